@@ -1,0 +1,1 @@
+//! Turns flags into calls, and results into exit codes.

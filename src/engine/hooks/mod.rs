@@ -1,0 +1,1 @@
+//! The builtin functions, by the names that `hook` attributes give them.

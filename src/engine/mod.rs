@@ -1,0 +1,3 @@
+//! Turns a definition into steps.
+
+mod hooks;

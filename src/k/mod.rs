@@ -1,0 +1,1 @@
+//! Turns K source into a definition.

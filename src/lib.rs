@@ -1,0 +1,15 @@
+//! A terminal explorer for runs of languages defined in the K Framework.
+//!
+//! The command line is the product; `docs/architecture.md` describes the layers behind it.
+
+#![allow(dead_code, unused_imports)]
+
+mod cli;
+mod engine;
+mod k;
+mod report;
+mod source;
+mod term;
+mod text;
+mod trace;
+mod ui;

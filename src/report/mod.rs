@@ -1,0 +1,1 @@
+//! Markdown with Mermaid diagrams, made from a trace.

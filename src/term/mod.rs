@@ -1,0 +1,27 @@
+//! Immutable, shared terms, their collections, and how they are written.
+//!
+//! This layer knows nothing of K source, rules or traces. A [`Term`] is one word and is not
+//! `Send`: its reference counts are plain integers, which is much of the engine's speed.
+//! Terms cross threads only as bytes.
+
+mod heap;
+mod identity;
+pub mod list;
+pub mod literal;
+pub mod map;
+mod node;
+mod number;
+pub mod print;
+pub mod sequence;
+mod signature;
+
+pub use node::{Term, TermRef};
+pub use signature::{Collection, CollectionKind, Form, Item, Notation, Piece, Signature, Sort, Symbol, SymbolInfo};
+
+/// Runs `work` on a fresh piece of stack if the current one is nearly used up.
+///
+/// Every function that recurses on the depth of a term or a pattern goes through this.
+#[inline]
+pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 * 1024, 8 * 1024 * 1024, work)
+}

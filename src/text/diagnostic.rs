@@ -1,0 +1,86 @@
+//! Errors for people, laid out like rustc's.
+
+use std::fmt;
+
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+
+use super::Span;
+
+/// One fault: its cause, its place if it has one, and what may help.
+#[derive(Clone, Debug)]
+pub struct Diagnostic {
+    pub message: String,
+    /// The place, and a few words to put under it.
+    pub place: Option<(Span, String)>,
+    pub notes: Vec<String>,
+}
+
+impl Diagnostic {
+    pub fn new(message: impl Into<String>) -> Diagnostic {
+        Diagnostic { message: message.into(), place: None, notes: Vec::new() }
+    }
+
+    pub fn at(span: &Span, message: impl Into<String>) -> Diagnostic {
+        Diagnostic { place: Some((span.clone(), String::new())), ..Diagnostic::new(message) }
+    }
+
+    pub fn label(mut self, text: impl Into<String>) -> Diagnostic {
+        if let Some((_, label)) = &mut self.place {
+            *label = text.into();
+        }
+        self
+    }
+
+    pub fn note(mut self, text: impl Into<String>) -> Diagnostic {
+        self.notes.push(text.into());
+        self
+    }
+}
+
+/// Starts with `error: ` and has no last newline.
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let snippet = self.place.as_ref().map(|(span, label)| {
+            let mark = AnnotationKind::Primary.span(span.range.clone()).label((!label.is_empty()).then_some(label));
+            Snippet::source(&span.file.text).path(&span.file.name).annotation(mark)
+        });
+        let notes = self.notes.iter().map(|note| Level::NOTE.message(note));
+        let group = Level::ERROR.primary_title(&self.message).elements(snippet).elements(notes);
+        out.write_str(&Renderer::plain().render(&[group]))
+    }
+}
+
+impl std::error::Error for Diagnostic {}
+
+/// Every fault that one job found; at least one.
+#[derive(Clone, Debug)]
+pub struct Diagnostics(pub Vec<Diagnostic>);
+
+impl From<Diagnostic> for Diagnostics {
+    fn from(diagnostic: Diagnostic) -> Diagnostics {
+        Diagnostics(vec![diagnostic])
+    }
+}
+
+impl fmt::Display for Diagnostics {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.0.iter().map(Diagnostic::to_string).collect::<Vec<_>>().join("\n\n"))
+    }
+}
+
+impl std::error::Error for Diagnostics {}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::text::SourceFile;
+
+    #[test]
+    fn shows_the_place_the_line_and_the_cause() {
+        let file = SourceFile::new("a.imp", "int x;\nx = ;\n");
+        let text = Diagnostic::at(&file.span(11..12), "unexpected `;`").label("expected `(`").to_string();
+        for part in ["error: unexpected `;`", "a.imp:2:5", "x = ;", "^ expected `(`"] {
+            assert!(text.contains(part), "{text}");
+        }
+    }
+}

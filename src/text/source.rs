@@ -1,0 +1,64 @@
+//! Named texts and places in them.
+
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+#[derive(Debug)]
+pub struct SourceFile {
+    /// The path as the user gave it, or another name for messages.
+    pub name: String,
+    pub text: String,
+    line_starts: OnceLock<Vec<usize>>,
+}
+
+impl SourceFile {
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<SourceFile> {
+        Arc::new(SourceFile { name: name.into(), text: text.into(), line_starts: OnceLock::new() })
+    }
+
+    pub fn span(self: &Arc<Self>, range: Range<usize>) -> Span {
+        let clamp = |offset: usize| self.text.floor_char_boundary(offset);
+        Span { file: Arc::clone(self), range: clamp(range.start)..clamp(range.end.max(range.start)) }
+    }
+
+    /// The line and column of a byte offset, both counted from 1.
+    pub fn line_and_column(&self, offset: usize) -> (usize, usize) {
+        let starts = self.line_starts.get_or_init(|| {
+            let breaks = memchr::memchr_iter(b'\n', self.text.as_bytes());
+            [0].into_iter().chain(breaks.map(|at| at + 1)).collect()
+        });
+        let line = starts.partition_point(|&start| start <= offset);
+        (line, self.text[starts[line - 1]..offset].chars().count() + 1)
+    }
+}
+
+/// A stretch of a file, between two character boundaries.
+#[derive(Clone)]
+pub struct Span {
+    pub file: Arc<SourceFile>,
+    pub range: Range<usize>,
+}
+
+impl Span {
+    pub fn text(&self) -> &str {
+        &self.file.text[self.range.clone()]
+    }
+
+    pub fn line(&self) -> usize {
+        self.file.line_and_column(self.range.start).0
+    }
+}
+
+/// `file:line:column`
+impl std::fmt::Display for Span {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let (line, column) = self.file.line_and_column(self.range.start);
+        write!(out, "{}:{line}:{column}", self.file.name)
+    }
+}
+
+impl std::fmt::Debug for Span {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        std::fmt::Display::fmt(self, out)
+    }
+}

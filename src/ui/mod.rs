@@ -1,0 +1,1 @@
+//! The explorer. It sees only a trace, and never learns where that came from.

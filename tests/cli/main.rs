@@ -1,0 +1,1 @@
+//! Tests that drive the real binary. They share one executable, since each more costs a link.
