@@ -168,7 +168,7 @@ pub fn extend(map: &mut Term, other: &Term) -> bool {
         *map = other.clone();
         return true;
     }
-    iter(other).fold(true, |disjoint, entry| put(map, entry.0.clone(), rank(entry.key())) && disjoint)
+    iter(other).filter(|entry| put(map, entry.0.clone(), rank(entry.key()))).count() == len(other)
 }
 
 fn put(map: &mut Term, leaf: Term, leaf_rank: u64) -> bool {
