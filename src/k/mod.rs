@@ -1,1 +1,3 @@
 //! Turns K source into a definition.
+
+pub mod prelude;
