@@ -41,8 +41,13 @@ fn rank(key: &Term) -> u64 {
     const HALF: i64 = 1 << (RANK_BITS - 2);
     match key.as_small() {
         Some(number) if (-HALF..HALF).contains(&number) => (number + HALF) as u64,
-        _ => 1 << (RANK_BITS - 1) | u64::from(key.digest()),
+        _ => hashed_rank(key.digest()),
     }
+}
+
+#[inline(always)]
+fn hashed_rank(digest: u32) -> u64 {
+    1 << (RANK_BITS - 1) | u64::from(digest)
 }
 
 /// The head of a node with several parts, which differ in the four rank bits at `shift`.
@@ -136,6 +141,15 @@ pub fn get<'a>(mut map: &'a Term, key: &Term) -> Option<&'a Term> {
     }
     let args = map.args();
     if args.first()? == key { args.last() } else { None }
+}
+
+/// The entries whose keys have this digest, leaving out the integers that are ordered by value.
+pub fn with_digest(mut map: &Term, digest: u32) -> impl Iterator<Item = Entry<'_>> {
+    let wanted = hashed_rank(digest);
+    while let Some(branch) = Branch::of(map).filter(|branch| branch.present & branch.bit(wanted) != 0) {
+        map = &parts(map)[(branch.present & (branch.bit(wanted) - 1)).count_ones() as usize];
+    }
+    iter(map).take_while(move |entry| rank(entry.key()) == wanted)
 }
 
 /// The value under `key` in a map, for changing; other owners of the map keep the old one.
