@@ -4,7 +4,7 @@ use std::fmt;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 
-use super::Span;
+use super::{Span, sanitize_lines};
 
 /// One fault: its cause, its place if it has one, and what may help.
 #[derive(Clone, Debug)]
@@ -46,7 +46,7 @@ impl fmt::Display for Diagnostic {
         });
         let notes = self.notes.iter().map(|note| Level::NOTE.message(note));
         let group = Level::ERROR.primary_title(&self.message).elements(snippet).elements(notes);
-        out.write_str(&Renderer::plain().render(&[group]))
+        out.write_str(&sanitize_lines(&Renderer::plain().render(&[group])))
     }
 }
 
@@ -82,5 +82,13 @@ mod tests {
         for part in ["error: unexpected `;`", "a.imp:2:5", "x = ;", "^ expected `(`"] {
             assert!(text.contains(part), "{text}");
         }
+    }
+
+    #[test]
+    fn no_part_carries_an_escape_sequence() {
+        let nasty = "\x1b[2J\u{9b}\u{202e}";
+        let file = SourceFile::new(nasty, nasty);
+        let text = Diagnostic::at(&file.span(0..1), nasty).label(nasty).note(nasty).to_string();
+        assert!(!text.contains(['\x1b', '\u{9b}', '\u{202e}']), "{text:?}");
     }
 }

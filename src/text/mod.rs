@@ -1,7 +1,16 @@
-//! Text that comes from users: where it came from, and errors that point into it.
+//! Text that comes from users: how it is decoded, where it came from, errors that point into it,
+//! and how it is made safe to show.
 
+mod decode;
 mod diagnostic;
+mod read;
+mod sanitize;
 mod source;
+mod suggest;
 
+pub use decode::{DecodingReader, decode};
 pub use diagnostic::{Diagnostic, Diagnostics};
+pub use read::{io_cause, read_source, read_source_from};
+pub use sanitize::{sanitize, sanitize_lines};
 pub use source::{SourceFile, Span};
+pub use suggest::{did_you_mean, suggest};
