@@ -109,7 +109,9 @@ impl<R: Read> DecodingReader<R> {
         let encoding = decoder.encoding();
         self.emit(text.as_bytes())?;
         match result {
-            DecoderResult::Malformed(..) if encoding == UTF_8 => Err("some bytes are not UTF-8, unlike the rest".into()),
+            DecoderResult::Malformed(..) if encoding == UTF_8 => {
+                Err("some bytes are not UTF-8, unlike the rest".into())
+            }
             DecoderResult::Malformed(..) => Err(format!("some bytes are not {}, unlike the rest", encoding.name())),
             _ => Ok(used),
         }
@@ -205,12 +207,15 @@ mod tests {
 
     #[test]
     fn legacy_encodings_are_told_apart() {
-        for text in ["// 合計を求める\nint n;\n", "print(\"酒屋\");\n", "x = \"表示\"\n", "int\u{3000}x;\n", "\"日本語\"\n"] {
+        for text in
+            ["// 合計を求める\nint n;\n", "print(\"酒屋\");\n", "x = \"表示\"\n", "int\u{3000}x;\n", "\"日本語\"\n"]
+        {
             for encoding in [UTF_8, SHIFT_JIS, EUC_JP] {
                 check(&encoding.encode(text).0, text);
             }
         }
-        for text in ["// café\n", "\"Größe\" \"déjà vu\"\n", "int\u{a0}x;\n", "\"Müller\"\n", "“hi” élève\n", "ação\n"] {
+        for text in ["// café\n", "\"Größe\" \"déjà vu\"\n", "int\u{a0}x;\n", "\"Müller\"\n", "“hi” élève\n", "ação\n"]
+        {
             check(&WINDOWS_1252.encode(text).0, text);
         }
     }

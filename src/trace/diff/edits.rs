@@ -1,0 +1,155 @@
+//! Finds what changed inside one cell's value.
+
+use similar::{Algorithm, capture_diff_slices};
+
+use super::Edit;
+use super::cells::{Sides, differing, differing_entries};
+use crate::term::{Signature, Symbol, Term, list, sequence, with_stack};
+use crate::trace::tree::shape::Shape;
+use crate::trace::tree::{Key, Path, Segment};
+
+/// Longer changed stretches are compared place by place, with no search for items that moved.
+const ALIGN_LIMIT: usize = 200;
+/// No more of a changed stretch of a list is read, since sharing lets a list outgrow memory.
+const STRETCH_LIMIT: usize = 1 << 20;
+/// How far into two computations a shared rest is looked for before both are read to the end.
+const NEAR_FRONT: usize = 8;
+/// Values nested deeper than this are shown as changed whole.
+const DEPTH_LIMIT: usize = 64;
+
+pub struct Edits<'s> {
+    signature: &'s Signature,
+    limit: usize,
+    /// The places being compared, which differ where an item has moved.
+    paths: [Path; 2],
+    labels: Vec<String>,
+    pub found: Vec<Edit>,
+    pub omitted: usize,
+}
+
+impl<'s> Edits<'s> {
+    /// The first `limit` edits in the cell at `path`.
+    pub fn of(signature: &'s Signature, path: &Path, sides: Sides<'_>, limit: usize) -> Edits<'s> {
+        let paths = [path.clone(), path.clone()];
+        let mut edits = Edits { signature, limit, paths, labels: Vec::new(), found: Vec::new(), omitted: 0 };
+        edits.values(sides);
+        if edits.found.is_empty() && edits.omitted == 0 {
+            edits.push(sides);
+        }
+        edits
+    }
+
+    fn push(&mut self, sides: Sides<'_>) {
+        if self.found.len() >= self.limit {
+            self.omitted += 1;
+            return;
+        }
+        let [old_path, path] = self.paths.clone();
+        let [before, after] = sides.map(|side| side.cloned());
+        let path = if after.is_some() { path } else { old_path.clone() };
+        self.found.push(Edit { path, old_path, label: self.labels.join(" / "), before, after });
+    }
+
+    fn inside(&mut self, segments: [Segment; 2], label: Option<String>, sides: Sides<'_>) {
+        let depth = self.labels.len();
+        self.labels.extend(label);
+        self.paths.iter_mut().zip(segments).for_each(|(path, segment)| path.0.push(segment));
+        with_stack(|| self.values(sides));
+        self.paths.iter_mut().for_each(|path| drop(path.0.pop()));
+        self.labels.truncate(depth);
+    }
+
+    fn values(&mut self, sides: Sides<'_>) {
+        let [Some(before), Some(after)] = sides else { return self.push(sides) };
+        match (Shape::of(self.signature, before), Shape::of(self.signature, after)) {
+            _ if before.is(after) => {}
+            _ if self.paths[0].0.len() > DEPTH_LIMIT => self.whole(sides),
+            (Shape::Cells(before), Shape::Cells(after)) => {
+                for (segment, sides) in differing(self.signature, before, after) {
+                    self.inside([segment.clone(), segment.clone()], Some(segment.label()), sides);
+                }
+            }
+            (Shape::Map(_), Shape::Map(_)) => self.entries(sides, true),
+            (Shape::Set(_), Shape::Set(_)) => self.entries(sides, false),
+            (Shape::List(_), Shape::List(_)) => self.lists(before, after),
+            (Shape::Computation(_), _) | (_, Shape::Computation(_)) => self.computations(before, after),
+            _ => self.whole(sides),
+        }
+    }
+
+    fn whole(&mut self, sides: Sides<'_>) {
+        if sides[0] != sides[1] {
+            self.push(sides);
+        }
+    }
+
+    fn entries(&mut self, maps: Sides<'_>, labelled: bool) {
+        for (entry, sides) in differing_entries(self.signature, maps) {
+            if self.found.len() >= self.limit {
+                self.omitted += 1;
+                continue;
+            }
+            let segment = Segment::Entry(Key::of(self.signature, entry.key()));
+            self.inside([segment.clone(), segment.clone()], labelled.then(|| segment.label()), sides);
+        }
+    }
+
+    fn lists(&mut self, before: &Term, after: &Term) {
+        let prefix = list::common_prefix(before, after);
+        let suffix = list::common_suffix(before, after).min(list::len(before).min(list::len(after)) - prefix);
+        let middles = [before, after].map(|items| list::slice(items, prefix, list::len(items) - suffix));
+        self.omitted += middles.iter().map(list::len).max().unwrap_or(0).saturating_sub(STRETCH_LIMIT);
+        let [old, new] = middles.each_ref().map(|middle| list::iter(middle).take(STRETCH_LIMIT).collect::<Vec<_>>());
+        self.stretch(prefix, &old, &new, true);
+    }
+
+    fn computations(&mut self, before: &Term, after: &Term) {
+        let shared = rests(before)
+            .enumerate()
+            .find_map(|(old_len, rest)| Some((old_len, rests(after).position(|other| other.is(rest))?)));
+        let (old_len, new_len) = shared.unwrap_or((usize::MAX, usize::MAX));
+        let old: Vec<&Term> = sequence::iter(before).take(old_len).collect();
+        let new: Vec<&Term> = sequence::iter(after).take(new_len).collect();
+        let suffix = old.iter().rev().zip(new.iter().rev()).take_while(|(old, new)| old == new).count();
+        let (old, new) = (&old[..old.len() - suffix], &new[..new.len() - suffix]);
+        let prefix = old.iter().zip(new).take_while(|(old, new)| old == new).count();
+        self.stretch(prefix, &old[prefix..], &new[prefix..], false);
+    }
+
+    /// Compares the items that lie between a common prefix of `start` items and a common suffix.
+    fn stretch(&mut self, start: usize, old: &[&Term], new: &[&Term], labelled: bool) {
+        let worth_aligning = old.len().min(new.len()) > 1 && old.len().max(new.len()) <= ALIGN_LIMIT;
+        let blocks = match worth_aligning {
+            true => {
+                let operations = capture_diff_slices(Algorithm::Myers, old, new);
+                operations.iter().map(|operation| (operation.old_range(), operation.new_range())).collect()
+            }
+            false => vec![(0..old.len(), 0..new.len())],
+        };
+        for (from, to) in blocks {
+            // Items of a list stay where they are; a computation's are replaced by unrelated ones.
+            let paired = if labelled || from.len() == to.len() { from.len().min(to.len()) } else { 0 };
+            let pairs = from.clone().zip(to.clone()).take(paired).map(|(from, to)| [Some(from), Some(to)]);
+            let removed = from.skip(paired).map(|from| [Some(from), None]);
+            for [from, to] in pairs.chain(removed).chain(to.skip(paired).map(|to| [None, Some(to)])) {
+                let sides = [from.map(|at| old[at]), to.map(|at| new[at])];
+                if sides[0] == sides[1] {
+                    continue;
+                } else if self.found.len() >= self.limit {
+                    self.omitted += 1;
+                    continue;
+                }
+                let places = [from.or(to), to.or(from)].map(|at| start + at.unwrap_or(0));
+                self.inside(places.map(Segment::Item), labelled.then(|| format!("[{}]", places[1])), sides);
+            }
+        }
+    }
+}
+
+/// A computation, then what is left of it after each of its first few items.
+fn rests(computation: &Term) -> impl Iterator<Item = &Term> {
+    let rests = std::iter::successors(Some(computation), |rest| {
+        rest.args().get(1).filter(|_| rest.symbol() == Symbol::SEQUENCE)
+    });
+    rests.take(NEAR_FRONT)
+}
