@@ -13,3 +13,5 @@ mod term;
 mod text;
 mod trace;
 mod ui;
+
+pub use cli::main;

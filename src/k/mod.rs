@@ -1,3 +1,4 @@
 //! Turns K source into a definition.
 
+pub mod bundled;
 pub mod prelude;

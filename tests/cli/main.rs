@@ -1,1 +1,5 @@
 //! Tests that drive the real binary. They share one executable, since each more costs a link.
+
+mod languages;
+mod support;
+mod usage;

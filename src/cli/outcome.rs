@@ -1,0 +1,76 @@
+//! How a command ends, and where its words go.
+
+use std::fmt::Display;
+use std::io::{self, BufWriter, StdoutLock, Write};
+use std::process::ExitCode;
+
+use crate::text::{Diagnostic, Diagnostics, io_cause, sanitize};
+
+pub type Outcome = Result<Exit, Failure>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Exit(pub u8);
+
+impl Exit {
+    pub const FINE: Exit = Exit(0);
+    /// A counterexample or a difference.
+    pub const FOUND: Exit = Exit(1);
+    pub const BAD_INPUT: Exit = Exit(2);
+    /// A bound was reached.
+    pub const NO_VERDICT: Exit = Exit(3);
+}
+
+#[derive(Debug)]
+pub enum Failure {
+    Refused(Diagnostics),
+    /// The reader of the output has gone, as `head` does once it has enough.
+    OutputClosed,
+}
+
+impl From<Diagnostics> for Failure {
+    fn from(diagnostics: Diagnostics) -> Failure {
+        Failure::Refused(diagnostics)
+    }
+}
+
+impl From<Diagnostic> for Failure {
+    fn from(diagnostic: Diagnostic) -> Failure {
+        Failure::Refused(diagnostic.into())
+    }
+}
+
+/// For standard output only: an error on any other file has to name that file.
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Failure {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Failure::OutputClosed,
+            _ => Diagnostic::new(format!("cannot write the output: {}", io_cause(&error))).into(),
+        }
+    }
+}
+
+pub fn finish(outcome: Outcome) -> ExitCode {
+    let exit = outcome.unwrap_or_else(|failure| match failure {
+        Failure::OutputClosed => Exit::FINE,
+        Failure::Refused(diagnostics) => {
+            to_stderr(diagnostics);
+            Exit::BAD_INPUT
+        }
+    });
+    ExitCode::from(exit.0)
+}
+
+/// Standard output. Flush it at the end, or a full disk goes unnoticed.
+pub fn output() -> BufWriter<StdoutLock<'static>> {
+    BufWriter::with_capacity(64 * 1024, io::stdout().lock())
+}
+
+/// Tells the user something that is not part of the result.
+pub fn note(text: &str) {
+    to_stderr(format_args!("note: {}", sanitize(text)));
+}
+
+fn to_stderr(text: impl Display) {
+    // With standard error closed there is nobody left to tell, and `eprintln!` would panic.
+    let _ = writeln!(io::stderr(), "{text}");
+}

@@ -1,0 +1,20 @@
+use crate::support::Folder;
+
+#[test]
+fn languages_are_listed_and_near_names_suggested() {
+    let folder = Folder::with(&[]);
+    assert!(folder.out("languages").starts_with("imp (.imp): "));
+    assert!(folder.refusal("languages impp").contains("did you mean `imp`?"));
+}
+
+#[test]
+fn copying_out_never_overwrites() {
+    let folder = Folder::with(&[]);
+    assert_eq!(folder.out("languages imp --copy here"), "here/imp\n");
+    assert!(folder.read("here/imp/language.toml").contains("extensions"));
+    folder.out("languages imp --copy here");
+
+    folder.write("here/imp/language.toml", "mine");
+    assert!(folder.refusal("languages --copy here").contains("here/imp/language.toml already exists"));
+    assert_eq!(folder.read("here/imp/language.toml"), "mine");
+}
