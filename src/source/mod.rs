@@ -1,1 +1,9 @@
 //! Makes a trace from a run, a file, a stream or another tool's output.
+
+mod input;
+mod open;
+mod options;
+
+pub use input::Input;
+pub use open::{open, open_input};
+pub use options::Options;

@@ -123,6 +123,38 @@ pub fn element(symbol: Symbol, element: Term) -> Term {
     Term::apply(symbol, [element])
 }
 
+/// The map made of `entries`, each from [`single`] or [`element`]; of equal keys the last wins.
+/// Much quicker than inserting them in turn.
+pub fn from_entries(symbol: Symbol, entries: Vec<Term>) -> Term {
+    fn build(symbol: Symbol, entries: &[(u64, Term)]) -> Term {
+        let (low, high) = match entries {
+            [] => return empty(symbol),
+            [(_, entry)] => return entry.clone(),
+            [(low, _), .., (high, _)] => (*low, *high),
+        };
+        if low == high {
+            let mut map = empty(symbol);
+            entries.iter().for_each(|(rank, entry)| _ = put(&mut map, entry.clone(), *rank));
+            return map;
+        }
+        let shift = (low ^ high).ilog2() & !3;
+        let mut branch = Branch { prefix: low >> (shift + 4) << (shift + 4), len: 0, shift, present: 0 };
+        let mut parts: SmallVec<[Term; 16]> = SmallVec::new();
+        for group in entries.chunk_by(|left, right| left.0 >> shift == right.0 >> shift) {
+            let part = build(symbol, group);
+            branch.present |= branch.bit(group[0].0);
+            branch.len += len(&part);
+            parts.push(part);
+        }
+        branch.build(symbol, parts)
+    }
+    let mut ranked: Vec<(u64, Term)> = entries.into_iter().map(|entry| (rank(Entry(&entry).key()), entry)).collect();
+    if !ranked.is_sorted_by_key(|(rank, _)| *rank) {
+        ranked.sort_by_key(|(rank, _)| *rank);
+    }
+    build(symbol, &ranked)
+}
+
 /// The disjoint smaller maps that a map of several entries is made of; otherwise nothing.
 pub fn parts(map: &Term) -> &[Term] {
     map.args().get(2..).unwrap_or(&[])
@@ -342,6 +374,28 @@ pub fn diff<'a>(before: &'a Term, after: &'a Term, changed: &mut impl FnMut(Opti
     }
 }
 
+/// As [`diff`], but where the keys are the same it does not compare values: an entry counts as
+/// changed unless it is shared. So the cost does not depend on the size of the values.
+pub fn edits<'a>(before: &'a Term, after: &'a Term, changed: &mut impl FnMut(Option<Entry<'a>>, Option<Entry<'a>>)) {
+    match (Branch::of(before), Branch::of(after)) {
+        (Some(old), Some(new))
+            if (old.prefix, old.shift, old.present) == (new.prefix, new.shift, new.present) && old.shift != TIED =>
+        {
+            for (old, new) in parts(before).iter().zip(parts(after)) {
+                if !old.is(new) {
+                    edits(old, new, changed);
+                }
+            }
+        }
+        (None, None) if before.is_node() && before.args().first() == after.args().first() => {
+            if !Entry(before).value().is(Entry(after).value()) {
+                changed(Some(Entry(before)), Some(Entry(after)));
+            }
+        }
+        _ => diff(before, after, changed),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use std::collections::BTreeMap;
@@ -392,6 +446,8 @@ mod tests {
                 insert(&mut rebuilt, key(n), Term::int(value));
             }
             prop_assert_eq!(&map, &rebuilt);
+            let entries = model.iter().map(|(&n, &value)| single(MAP, key(n), Term::int(value)));
+            prop_assert_eq!(&map, &from_entries(MAP, entries.collect()));
             prop_assert_eq!(len(&map), model.len());
             for n in 0..90 {
                 prop_assert_eq!(get(&map, &key(n)).and_then(Term::as_small), model.get(&n).copied());

@@ -239,6 +239,15 @@ impl Signature {
         Symbol(self.symbols.len() as u32 - 1)
     }
 
+    /// Copies what `fuller`, which grew from the same beginning, has beyond this.
+    pub fn catch_up(&mut self, fuller: &Signature) {
+        if fuller.sorts.len() > self.sorts.len() {
+            self.sorts.clone_from(&fuller.sorts);
+        }
+        self.symbols.extend_from_slice(fuller.symbols.get(self.symbols.len()..).unwrap_or_default());
+        self.brackets.extend_from_slice(fuller.brackets.get(self.brackets.len()..).unwrap_or_default());
+    }
+
     pub fn symbols(&self) -> impl ExactSizeIterator<Item = (Symbol, &SymbolInfo)> {
         self.symbols.iter().enumerate().map(|(index, info)| (Symbol(index as u32), info))
     }

@@ -1,15 +1,31 @@
 //! A run as steps and states, whatever it came from.
+//!
+//! A producer pushes states into a [`Recorder`], which keeps them as compressed blocks. A [`Trace`]
+//! is a handle on those blocks and on the tables beside them. Terms cannot cross threads, so each
+//! thread decodes the states that it needs through its own [`Reader`].
 
 pub mod abilities;
+mod block;
+mod codec;
 pub mod diff;
+mod filter;
+mod handle;
+mod produce;
+mod reader;
+mod recorder;
+mod sealer;
+mod shared;
+mod shown;
 #[cfg(test)]
 pub mod sketch;
+mod stored;
+mod tables;
 pub mod tree;
 
-/// An index into a trace's table of rules.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct RuleId(pub u32);
-
-/// A handle to a trace that may still be growing.
-#[derive(Clone)]
-pub struct Trace;
+pub use filter::{Filter, Level};
+pub use handle::Trace;
+pub use produce::Stop;
+pub use reader::{LazyStates, Reader, StateReader};
+pub use recorder::Recorder;
+pub use shown::Shown;
+pub use tables::{Activity, Note, Rule, RuleId, RuleKind, Status, Step, Subject, ThreadId, Violation};

@@ -1,0 +1,90 @@
+//! A file, a folder or a stream, whose start can be looked at before it is read.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Cursor, Read, Seek};
+use std::os::fd::AsFd;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::text::{DecodingReader, Diagnostic, SourceFile, io_cause, read_source_from};
+
+/// How much of an input its format is told from.
+const HEAD_BYTES: usize = 64 << 10;
+
+pub struct Input {
+    /// For messages and titles.
+    pub name: String,
+    /// None for standard input.
+    pub path: Option<PathBuf>,
+    file: File,
+    /// What has been read from `file`.
+    head: Vec<u8>,
+}
+
+impl Input {
+    /// Opens `path`, or standard input for `-`.
+    pub fn open(path: &Path) -> Result<Input, Diagnostic> {
+        let (name, path, file) = match path.as_os_str() == "-" {
+            true => ("standard input".into(), None, io::stdin().as_fd().try_clone_to_owned().map(File::from)),
+            false => (path.display().to_string(), Some(path.to_owned()), File::open(path)),
+        };
+        Ok(Input { file: file.map_err(|error| unreadable(&name, &error))?, name, path, head: Vec::new() })
+    }
+
+    /// The path, if this is a folder.
+    pub fn folder(&self) -> Option<&Path> {
+        self.path.as_deref().filter(|path| path.is_dir())
+    }
+
+    /// Reads more of the start, waiting for a stream only until it has something.
+    /// Says whether there was more to look at.
+    pub(super) fn look_further(&mut self) -> Result<bool, Diagnostic> {
+        let mut more = vec![0; HEAD_BYTES - self.head.len()];
+        let len = match self.folder().is_some() || more.is_empty() {
+            true => 0,
+            false => self.file.read(&mut more).map_err(|error| self.unreadable(&error))?,
+        };
+        self.head.extend(&more[..len]);
+        Ok(len > 0)
+    }
+
+    pub(super) fn head(&self) -> &[u8] {
+        &self.head
+    }
+
+    /// The start as text, as far as it decodes.
+    pub(super) fn head_text(&self) -> String {
+        let mut text = Vec::new();
+        let _ = DecodingReader::new(self.head()).read_to_end(&mut text);
+        String::from_utf8_lossy(&text).into_owned()
+    }
+
+    /// The input as a file that can be read at any offset, if it is one.
+    pub fn seekable(&self) -> Option<File> {
+        let whole = (&self.file).stream_position().is_ok_and(|position| position == self.head.len() as u64);
+        self.file.try_clone().ok().filter(|file| whole && file.metadata().is_ok_and(|about| about.is_file()))
+    }
+
+    /// Every byte, from the first.
+    pub fn into_bytes(self) -> impl Read + Send + 'static {
+        Cursor::new(self.head).chain(self.file)
+    }
+
+    /// The input as UTF-8 with `\n` line ends, whatever it was saved as.
+    pub fn into_text(self) -> impl BufRead + Send + 'static {
+        BufReader::with_capacity(HEAD_BYTES, DecodingReader::new(self.into_bytes()))
+    }
+
+    /// The whole text, as for a program.
+    pub fn into_source(self) -> Result<Arc<SourceFile>, Diagnostic> {
+        read_source_from(&self.name.clone(), self.into_bytes())
+    }
+
+    pub fn unreadable(&self, error: &io::Error) -> Diagnostic {
+        unreadable(&self.name, error)
+    }
+}
+
+pub(super) fn unreadable(name: &str, error: &io::Error) -> Diagnostic {
+    Diagnostic::new(format!("cannot read {name}: {}", io_cause(error)))
+}

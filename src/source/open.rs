@@ -1,0 +1,42 @@
+//! Tells an input's format by its content, and hands it to the reader of that format.
+
+use std::path::Path;
+
+use super::{Input, Options};
+use crate::text::{Diagnostic, Diagnostics};
+use crate::trace::Trace;
+
+/// A kind of trace that kstep reads.
+struct Format {
+    name: &'static str,
+    /// Sees the input's decoded start. For a stream it is asked again as more arrives.
+    recognises: fn(&Input, &str) -> bool,
+    open: fn(Input, &Options) -> Result<Trace, Diagnostics>,
+}
+
+const FORMATS: &[Format] = &[];
+
+/// Opens a program, a trace in any format, or `-`. It returns once state 0 is there; the rest
+/// arrives in the background, and [`Trace::wait_for`] waits for it.
+pub fn open(path: &Path, options: &Options) -> Result<Trace, Diagnostics> {
+    open_input(Input::open(path)?, options)
+}
+
+pub fn open_input(mut input: Input, options: &Options) -> Result<Trace, Diagnostics> {
+    loop {
+        let more = input.look_further()?;
+        let text = input.head_text();
+        if let Some(format) = FORMATS.iter().find(|format| (format.recognises)(&input, &text)) {
+            return (format.open)(input, options);
+        } else if !more {
+            return Err(unrecognised(&input).into());
+        }
+    }
+}
+
+fn unrecognised(input: &Input) -> Diagnostic {
+    let formats: Vec<&str> = FORMATS.iter().map(|format| format.name).collect();
+    Diagnostic::new(format!("{} is neither a trace nor a program in a known language", input.name))
+        .note(format!("kstep reads these traces: {}", formats.join(", ")))
+        .note("for a program, name its K definition with `-d`")
+}

@@ -1,0 +1,23 @@
+//! Everything that says how an input becomes a trace.
+
+use std::path::PathBuf;
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// A K file, a bundled language's name, or what an importer needs beside its input.
+    pub definition: Option<PathBuf>,
+    pub main_module: Option<String>,
+    pub syntax_module: Option<String>,
+    pub md_selector: Option<String>,
+    pub include: Vec<PathBuf>,
+    pub seed: Option<u64>,
+    /// Configuration variables, without their `$`.
+    pub variables: Vec<(String, String)>,
+    pub depth: Option<u64>,
+    pub allow_io: bool,
+    pub thread_by: Option<String>,
+    /// Which trace of a file that holds several, counted from 1.
+    pub trace: Option<u32>,
+    /// For the explorer: a file is watched for more steps, and the terminal is not the program's.
+    pub interactive: bool,
+}

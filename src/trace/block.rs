@@ -1,0 +1,143 @@
+//! A run of consecutive steps, stored together and summarised so that filters can skip it.
+
+use rustc_hash::FxHashMap;
+
+use super::codec::{Bytes, Fault, put_bytes, put_number};
+use super::stored::Stored;
+use super::{Step, ThreadId};
+use crate::text::Diagnostic;
+
+/// The most steps in one block.
+pub(super) const MAX_STEPS: u32 = 1 << 16;
+
+#[derive(Clone)]
+pub(super) struct Block {
+    /// The state before its first step.
+    pub base: u64,
+    pub count: u32,
+    /// Whether `changes` starts with the whole of state `base`, and so needs no earlier block.
+    pub keyframe: bool,
+    /// Each distinct step, and how often it occurs.
+    pub tally: Vec<(Step, u32)>,
+    pub spans: Vec<ThreadSpan>,
+    /// For each step, its index in `tally`.
+    pub order: Stored,
+    pub changes: Stored,
+}
+
+/// A thread's first and last step, counted from the block's base.
+#[derive(Clone, Copy)]
+pub(super) struct ThreadSpan {
+    pub thread: ThreadId,
+    pub first: u32,
+    pub last: u32,
+}
+
+impl Block {
+    /// A block of `steps` with nothing stored yet, and the unpacked bytes of its order.
+    pub fn summarise(base: u64, keyframe: bool, steps: &[Step]) -> (Block, Vec<u8>) {
+        let mut places: FxHashMap<u64, usize> = FxHashMap::default();
+        let (mut tally, mut ranges) = (Vec::new(), Vec::new());
+        let mut order = Vec::with_capacity(steps.len());
+        for (&step, number) in steps.iter().zip(1..) {
+            let key = u64::from(step.rule.0) | step.thread.map_or(0, |thread| u64::from(thread.0) + 1) << 32;
+            let place = *places.entry(key).or_insert_with(|| {
+                tally.push((step, 0));
+                ranges.push((number, number));
+                tally.len() - 1
+            });
+            tally[place].1 += 1;
+            ranges[place].1 = number;
+            put_number(&mut order, place as u64);
+        }
+        let threads = tally.iter().zip(ranges).filter_map(|((step, _), range)| Some((step.thread?, range)));
+        let mut spans: Vec<_> = threads.map(|(thread, (first, last))| ThreadSpan { thread, first, last }).collect();
+        spans.sort_by_key(|span| (span.thread, span.first));
+        spans.dedup_by(|later, kept| {
+            let same = later.thread == kept.thread;
+            kept.last = if same { kept.last.max(later.last) } else { kept.last };
+            same
+        });
+        let count = steps.len() as u32;
+        (Block { base, count, keyframe, tally, spans, order: Stored::Gone, changes: Stored::Gone }, order)
+    }
+
+    /// Its last step, and the state that this gives.
+    pub fn last(&self) -> u64 {
+        self.base + u64::from(self.count)
+    }
+
+    pub fn steps(&self) -> Result<Vec<Step>, Fault> {
+        const MISMATCH: Fault = Fault("its steps do not agree with its summary");
+        let order = self.order.unpacked()?;
+        let (mut order, mut left) = (Bytes::new(&order), self.tally.clone());
+        let mut steps = Vec::with_capacity(self.count as usize);
+        for _ in 0..self.count {
+            let (step, count) = left.get_mut(order.number()? as usize).ok_or(MISMATCH)?;
+            *count = count.checked_sub(1).ok_or(MISMATCH)?;
+            steps.push(*step);
+        }
+        Ok(steps)
+    }
+
+    /// Says that this block, which is at `index`, is damaged.
+    pub fn damage(&self, index: usize, fault: Fault) -> String {
+        let holds = match self.count {
+            0 => format!("state {}", self.base),
+            _ => format!("steps {} to {}", self.base + 1, self.last()),
+        };
+        format!("block {} of the trace ({holds}) is damaged: {}", index + 1, fault.0)
+    }
+
+    pub fn error(&self, index: usize, fault: Fault) -> Diagnostic {
+        Diagnostic::new(self.damage(index, fault))
+    }
+}
+
+/// What the program wrote during some steps.
+#[derive(Clone)]
+pub(super) struct OutputChunk {
+    pub first_step: u64,
+    pub last_step: u64,
+    /// For each piece: its distance in steps from the one before, its length, and its bytes.
+    pub pieces: Stored,
+}
+
+/// An [`OutputChunk`] being written.
+#[derive(Default)]
+pub(super) struct OutputDraft {
+    pub first_step: u64,
+    pub last_step: u64,
+    pub pieces: Vec<u8>,
+}
+
+impl OutputDraft {
+    pub fn add(&mut self, step: u64, bytes: &[u8]) {
+        if self.pieces.is_empty() {
+            (self.first_step, self.last_step) = (step, step);
+        }
+        put_number(&mut self.pieces, step - self.last_step);
+        put_bytes(&mut self.pieces, bytes);
+        self.last_step = step;
+    }
+}
+
+impl OutputChunk {
+    /// Calls `piece` with each step and what it wrote.
+    pub fn read(&self, mut piece: impl FnMut(u64, &[u8])) -> Result<(), Diagnostic> {
+        let mut read = || {
+            let pieces = self.pieces.unpacked()?;
+            let (mut pieces, mut step) = (Bytes::new(&pieces), self.first_step);
+            while !pieces.is_empty() {
+                step = step.saturating_add(pieces.number()?).min(self.last_step);
+                piece(step, pieces.bytes()?);
+            }
+            Ok(())
+        };
+        read().map_err(|fault| Diagnostic::new(self.damage(fault)))
+    }
+
+    pub fn damage(&self, fault: Fault) -> String {
+        format!("the block of output from steps {} to {} is damaged: {}", self.first_step, self.last_step, fault.0)
+    }
+}

@@ -1,0 +1,326 @@
+//! Writes each state as what it does not share with the ones before.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::{
+    INLINE_INT, MAX_CHANGE_DEPTH, MAX_WORK, Shape, TAG_BITS, blob_work, change_tag, edit_work, entry_work,
+    learn_shapes, node_work, put_bytes, put_number, term_tag,
+};
+use crate::term::map::Entry;
+use crate::term::{Signature, Symbol, Term, list, map, with_stack};
+use crate::text::Diagnostic;
+
+/// The least work between keyframes. Below it they cost more than they save a reader.
+const MIN_WINDOW_WORK: usize = 40_000;
+/// A smaller map is written whole rather than looking for one that it resembles.
+const RELATIVE_SEARCH_LEN: usize = 8;
+/// Room on the stack is checked once in this many levels.
+const LEVELS_PER_STACK_CHECK: u32 = 16;
+
+/// The entry before and the entry after.
+type Edits<'a> = SmallVec<[(Option<Entry<'a>>, Option<Entry<'a>>); 4]>;
+
+pub struct Encoder {
+    shapes: Vec<Shape>,
+    latest: Term,
+    /// The nodes written since the keyframe. Owning them keeps their addresses from being reused.
+    nodes: Vec<Term>,
+    numbers: FxHashMap<u64, u32>,
+    /// How many of `nodes` the keyframe holds.
+    keyframe_nodes: usize,
+    /// From a part of a map to the latest map that has it.
+    part_owners: FxHashMap<u64, u32>,
+    /// Maps that `part_owners` has not needed yet.
+    unindexed_maps: Vec<u32>,
+    work: usize,
+    keyframe_due: usize,
+}
+
+impl Default for Encoder {
+    fn default() -> Encoder {
+        Encoder {
+            shapes: Vec::new(),
+            latest: Term::DOT_K,
+            nodes: Vec::new(),
+            numbers: FxHashMap::default(),
+            keyframe_nodes: 0,
+            part_owners: FxHashMap::default(),
+            unindexed_maps: Vec::new(),
+            work: 0,
+            keyframe_due: 0,
+        }
+    }
+}
+
+#[inline(always)]
+fn put_tagged(out: &mut Vec<u8>, tag: u64, value: u64) {
+    put_number(out, value << TAG_BITS | tag);
+}
+
+#[inline(always)]
+fn put_int(out: &mut Vec<u8>, value: i64) {
+    put_tagged(out, term_tag::INT, ((value << 1) ^ (value >> 63)) as u64);
+}
+
+#[inline(always)]
+fn inline_int(term: &Term) -> Option<i64> {
+    term.as_small().filter(|value| (-INLINE_INT..INLINE_INT).contains(value))
+}
+
+impl Encoder {
+    pub fn learn(&mut self, signature: &Signature) {
+        learn_shapes(&mut self.shapes, signature);
+    }
+
+    pub fn latest(&self) -> &Term {
+        &self.latest
+    }
+
+    /// Goes on after a state that another encoder wrote, so a keyframe must come next.
+    pub fn resume_after(&mut self, state: Term) {
+        self.latest = state;
+        self.keyframe_due = 0;
+    }
+
+    #[inline]
+    pub fn wants_keyframe(&self) -> bool {
+        self.work >= self.keyframe_due
+    }
+
+    /// Writes a state whole. The next one is due after work in proportion to its size, so a step's
+    /// share of keyframes stays constant, and so does a jump's cost relative to reading one state.
+    pub fn keyframe(&mut self, state: Term, out: &mut Vec<u8>) -> Result<(), Diagnostic> {
+        self.numbers.clear();
+        self.part_owners.clear();
+        self.unindexed_maps.clear();
+        self.nodes.clear();
+        (self.work, self.keyframe_nodes) = (0, usize::MAX);
+        self.term(&state, None, 0, out);
+        self.keyframe_nodes = self.nodes.len();
+        self.keyframe_due = self.work + self.work.max(MIN_WINDOW_WORK);
+        self.latest = state;
+        self.check_size(self.keyframe_due)
+    }
+
+    #[inline]
+    pub fn step(&mut self, state: &Term, out: &mut Vec<u8>) -> Result<(), Diagnostic> {
+        let before = std::mem::replace(&mut self.latest, state.clone());
+        self.change(&before, state, 0, out);
+        self.check_size(self.work)
+    }
+
+    #[inline]
+    fn check_size(&self, work: usize) -> Result<(), Diagnostic> {
+        if work <= MAX_WORK {
+            return Ok(());
+        }
+        Err(Diagnostic::new(format!("a state is too large to trace: the limit is {} million nodes", MAX_WORK >> 21)))
+    }
+
+    #[inline(always)]
+    fn shape(&self, symbol: Symbol) -> Shape {
+        // The decoder is what refuses a symbol that the signature lacks.
+        self.shapes.get(symbol.index()).copied().unwrap_or(Shape::Token)
+    }
+
+    fn change(&mut self, before: &Term, after: &Term, depth: usize, out: &mut Vec<u8>) {
+        self.work += 1;
+        if before.symbol() == after.symbol() && depth < MAX_CHANGE_DEPTH {
+            match self.shape(after.symbol()) {
+                Shape::Cell { .. } if before.args().len() == after.args().len() => {
+                    for (index, (old, new)) in before.args().iter().zip(after.args()).enumerate() {
+                        if !old.is(new) {
+                            self.work += entry_work(after.args().len());
+                            put_tagged(out, change_tag::ARGUMENT, index as u64);
+                            self.change(old, new, depth + 1, out);
+                        }
+                    }
+                    return put_tagged(out, change_tag::END, 0);
+                }
+                Shape::Instances => return self.change_instances(before, after, depth, out),
+                _ => {}
+            }
+        }
+        put_tagged(out, change_tag::REPLACE, 0);
+        self.term(after, Some(before), 0, out);
+    }
+
+    #[inline(never)]
+    fn change_instances(&mut self, before: &Term, after: &Term, depth: usize, out: &mut Vec<u8>) {
+        map::edits(before, after, &mut |old, new| {
+            self.work += 1;
+            let (tag, entry) = match (old, new) {
+                (Some(_), Some(new)) => (change_tag::INSTANCE, new),
+                (None, Some(new)) => (change_tag::ADD, new),
+                (Some(old), None) => (change_tag::REMOVE, old),
+                (None, None) => return,
+            };
+            put_tagged(out, tag, 0);
+            self.term(entry.key(), None, 0, out);
+            match (old, new) {
+                (Some(old), Some(new)) => self.change(old.value(), new.value(), depth + 1, out),
+                (None, Some(new)) => self.term(new.value(), None, 0, out),
+                _ => {}
+            }
+        });
+        put_tagged(out, change_tag::END, 0);
+    }
+
+    /// Writes `term`, which stands where `replaced` stood.
+    #[inline(always)]
+    fn term(&mut self, term: &Term, replaced: Option<&Term>, depth: u32, out: &mut Vec<u8>) {
+        if self.short_form(term, out) {
+        } else if depth % LEVELS_PER_STACK_CHECK == LEVELS_PER_STACK_CHECK - 1 {
+            self.deep_node(term, replaced, depth + 1, out);
+        } else {
+            self.new_node(term, replaced, depth + 1, out);
+        }
+    }
+
+    #[inline(never)]
+    fn deep_node(&mut self, term: &Term, replaced: Option<&Term>, depth: u32, out: &mut Vec<u8>) {
+        with_stack(|| self.new_node(term, replaced, depth, out));
+    }
+
+    /// Writes `term` if one number says it, and says whether it did.
+    #[inline(always)]
+    fn short_form(&mut self, term: &Term, out: &mut Vec<u8>) -> bool {
+        if term.is_node() {
+            let Some(number) = self.number_of(term) else { return false };
+            // Either way, a loop in the program repeats the same bytes.
+            if number < self.keyframe_nodes {
+                put_tagged(out, term_tag::NUMBERED, number as u64);
+            } else {
+                put_tagged(out, term_tag::RECENT, (self.nodes.len() - 1 - number) as u64);
+            }
+        } else if term.as_small().is_none() {
+            put_tagged(out, term_tag::CONSTANT, term.symbol().0.into());
+        } else {
+            let Some(value) = inline_int(term) else { return false };
+            put_int(out, value);
+        }
+        true
+    }
+
+    #[inline(always)]
+    fn number_of(&self, term: &Term) -> Option<usize> {
+        // A node that has been written has `nodes` as a second owner.
+        if term.is_unique() { None } else { self.numbers.get(&term.word()).map(|&number| number as usize) }
+    }
+
+    /// Loops on the last argument, since chains of `~>` and lists lean that way.
+    fn new_node(&mut self, mut term: &Term, mut replaced: Option<&Term>, depth: u32, out: &mut Vec<u8>) {
+        loop {
+            self.numbers.insert(term.word(), self.nodes.len() as u32);
+            self.nodes.push(term.clone());
+            let symbol = term.symbol();
+            let Some((last, others)) = term.args().split_last() else { return self.blob(term, out) };
+            match self.shape(symbol) {
+                Shape::Map | Shape::Instances => return self.map(term, replaced, true, depth, out),
+                Shape::Set => return self.map(term, replaced, false, depth, out),
+                Shape::List => {
+                    let halves = list::halves(term);
+                    self.work += 2;
+                    put_tagged(out, term_tag::LIST, u64::from(symbol.0) << 1 | u64::from(halves.is_some()));
+                    halves.into_iter().for_each(|(front, _)| self.term(front, None, depth, out));
+                    term = halves.map_or(last, |(_, back)| back);
+                }
+                _ => {
+                    self.work += node_work(others.len() + 1);
+                    put_tagged(out, term_tag::NODE, symbol.0.into());
+                    put_number(out, others.len() as u64 + 1);
+                    for arg in others {
+                        self.term(arg, None, depth, out);
+                    }
+                    term = last;
+                }
+            }
+            replaced = None;
+            if self.short_form(term, out) {
+                return;
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn blob(&mut self, term: &Term, out: &mut Vec<u8>) {
+        let wide_int = term.as_small().map(i64::to_le_bytes);
+        let bytes = wide_int.as_ref().map_or(term.bytes().unwrap_or_default(), |bytes| bytes);
+        self.work += blob_work(bytes.len());
+        put_tagged(out, term_tag::BLOB, term.symbol().0.into());
+        put_bytes(out, bytes);
+    }
+
+    /// Writes a map as edits of an earlier one, or else of the empty one.
+    #[inline(never)]
+    fn map(&mut self, term: &Term, replaced: Option<&Term>, has_values: bool, depth: u32, out: &mut Vec<u8>) {
+        let (own_number, len) = (self.nodes.len() as u32 - 1, map::len(term));
+        let replaced = replaced.filter(|old| old.symbol() == term.symbol() && self.number_of(old).is_some());
+        let base = replaced.filter(|old| len <= RELATIVE_SEARCH_LEN || shares_a_part(old, term)).cloned();
+        let base = base.or_else(|| self.relative_of(term)).or_else(|| replaced.cloned());
+        let mut edits = Edits::new();
+        if let Some(base) = &base {
+            map::edits(base, term, &mut |old, new| edits.push((old, new)));
+        }
+        let mut last_key = 0;
+        match base.as_ref().filter(|_| edits.len() < len) {
+            Some(base) => {
+                let removed = || edits.iter().filter(|(_, new)| new.is_none()).filter_map(|(old, _)| *old);
+                self.work += 1 + edits.len() * edit_work(len.max(map::len(base)));
+                put_tagged(out, term_tag::MAP, (edits.len() - removed().count()) as u64);
+                self.term(base, None, depth, out);
+                put_number(out, removed().count() as u64);
+                removed().for_each(|entry| self.key(entry.key(), &mut last_key, depth, out));
+                for (old, new) in edits.iter().filter_map(|&(old, new)| Some((old, new?))) {
+                    self.key(new.key(), &mut last_key, depth, out);
+                    if has_values {
+                        self.term(new.value(), old.map(Entry::value), depth, out);
+                    }
+                }
+            }
+            None => {
+                self.work += 1 + len;
+                put_tagged(out, term_tag::MAP, len as u64);
+                put_tagged(out, term_tag::CONSTANT, term.symbol().0.into());
+                put_number(out, 0);
+                for entry in map::iter(term) {
+                    self.key(entry.key(), &mut last_key, depth, out);
+                    if has_values {
+                        let old = replaced.and_then(|old| map::get(old, entry.key()));
+                        self.term(entry.value(), old, depth, out);
+                    }
+                }
+            }
+        }
+        // Only now, since a map inside this one cannot be built from it.
+        if len > RELATIVE_SEARCH_LEN {
+            self.unindexed_maps.push(own_number);
+        }
+    }
+
+    /// Integer keys are written as differences, which a store's locations make tiny.
+    #[inline]
+    fn key(&mut self, key: &Term, last_key: &mut i64, depth: u32, out: &mut Vec<u8>) {
+        match inline_int(key) {
+            Some(value) => put_int(out, value - std::mem::replace(last_key, value)),
+            None => self.term(key, None, depth, out),
+        }
+    }
+
+    /// The latest map written that shares a part with `term`.
+    fn relative_of(&mut self, term: &Term) -> Option<Term> {
+        if map::len(term) <= RELATIVE_SEARCH_LEN {
+            return None;
+        }
+        for number in self.unindexed_maps.drain(..) {
+            self.part_owners.extend(map::parts(&self.nodes[number as usize]).iter().map(|part| (part.word(), number)));
+        }
+        let owners = map::parts(term).iter().filter_map(|part| self.part_owners.get(&part.word()));
+        owners.max().map(|&number| self.nodes[number as usize].clone())
+    }
+}
+
+fn shares_a_part(left: &Term, right: &Term) -> bool {
+    map::parts(left).iter().any(|part| map::parts(right).iter().any(|other| part.is(other)))
+}

@@ -1,0 +1,105 @@
+//! States as bytes: a keyframe, then what each step changed. `docs/trace-format.md` has the grammar.
+//!
+//! Between two keyframes every node is written once and numbered, so sharing survives. Maps and
+//! lists are written by their contents, never by their inner shape.
+
+mod bytes;
+mod decode;
+mod encode;
+mod terms;
+
+pub(super) use bytes::{Bytes, put_bytes, put_number};
+pub(super) use decode::Decoder;
+pub(super) use encode::Encoder;
+
+use crate::term::{CollectionKind, Form, Signature};
+
+/// Why stored bytes make no sense, to follow "is damaged: ".
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Fault(pub &'static str);
+
+impl Fault {
+    pub const CHECKSUM: Fault = Fault("its checksum does not match");
+    pub const TOO_LARGE: Fault = Fault("it is larger than any that kstep writes");
+}
+
+/// A term or a change starts with a number whose low bits are one of the tags below.
+const TAG_BITS: u32 = 3;
+
+mod term_tag {
+    pub const INT: u64 = 0;
+    pub const CONSTANT: u64 = 1;
+    pub const RECENT: u64 = 2;
+    pub const NUMBERED: u64 = 3;
+    pub const NODE: u64 = 4;
+    pub const BLOB: u64 = 5;
+    pub const MAP: u64 = 6;
+    pub const LIST: u64 = 7;
+}
+
+mod change_tag {
+    pub const END: u64 = 0;
+    pub const REPLACE: u64 = 1;
+    pub const ARGUMENT: u64 = 2;
+    pub const INSTANCE: u64 = 3;
+    pub const ADD: u64 = 4;
+    pub const REMOVE: u64 = 5;
+}
+
+/// Integers below this size are written inline; the difference of any two then fits too.
+const INLINE_INT: i64 = 1 << 58;
+/// Cells nested deeper than this are replaced whole.
+const MAX_CHANGE_DEPTH: usize = 200;
+/// Work is counted in nodes, and stands for the time and memory that decoding takes.
+/// This is the most between two keyframes.
+const MAX_WORK: usize = 1 << 24;
+
+fn node_work(arity: usize) -> usize {
+    1 + arity / 4
+}
+
+/// Entering a cell copies it now and then.
+fn entry_work(arity: usize) -> usize {
+    arity / 8
+}
+
+fn blob_work(len: usize) -> usize {
+    1 + len / 32
+}
+
+/// An edit of a map or a list copies a path, which is longer in a larger one.
+fn edit_work(len: usize) -> usize {
+    1 + (len | 1).ilog2() as usize
+}
+
+/// What terms with some head must look like.
+#[derive(Clone, Copy, PartialEq)]
+enum Shape {
+    Constructor { arity: u32 },
+    Token,
+    Cell { min_arity: u32, max_arity: u32 },
+    Map,
+    Set,
+    List,
+    Instances,
+}
+
+/// Extends `shapes`, which is indexed by symbol, to all of `signature`.
+fn learn_shapes(shapes: &mut Vec<Shape>, signature: &Signature) {
+    let added = (shapes.len()..signature.symbols().len()).map(|index| &signature[crate::term::Symbol(index as u32)]);
+    shapes.extend(added.map(|info| match &info.form {
+        Form::Constructor => Shape::Constructor { arity: info.notation.argument_sorts().count() as u32 },
+        Form::Token => Shape::Token,
+        Form::Cell { holds_cells: false, .. } => Shape::Cell { min_arity: 1, max_arity: 1 },
+        Form::Cell { holds_cells: true, .. } => Shape::Cell { min_arity: 0, max_arity: u32::MAX },
+        Form::Root { visible } => {
+            Shape::Cell { min_arity: u32::try_from(*visible).unwrap_or(u32::MAX), max_arity: u32::MAX }
+        }
+        Form::Collection(collection) => match collection.kind {
+            CollectionKind::Map => Shape::Map,
+            CollectionKind::Set => Shape::Set,
+            CollectionKind::List => Shape::List,
+            CollectionKind::Cells { .. } => Shape::Instances,
+        },
+    }));
+}

@@ -1,0 +1,164 @@
+//! The handle through which every thread sees a trace and steers its producer.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::abilities::Abilities;
+use super::shared::Shared;
+use super::{Activity, Note, Reader, Rule, Status, Subject, Violation};
+use crate::term::Signature;
+
+/// A trace that may still be growing. It always has a state 0.
+///
+/// Its producer is cancelled when the last clone, [`Reader`]s included, is dropped.
+#[derive(Clone)]
+pub struct Trace(Arc<Owner>);
+
+struct Owner(Arc<Shared>);
+
+impl Drop for Owner {
+    fn drop(&mut self) {
+        self.0.cancel();
+    }
+}
+
+impl Trace {
+    pub(super) fn of(shared: &Arc<Shared>) -> Trace {
+        Trace(Arc::new(Owner(Arc::clone(shared))))
+    }
+
+    pub(super) fn shared(&self) -> &Shared {
+        &self.0.0
+    }
+
+    /// Reads steps and states on the calling thread.
+    pub fn reader(&self) -> Reader {
+        Reader::new(self.clone())
+    }
+
+    pub fn title(&self) -> String {
+        self.shared().lock().tables.title.clone()
+    }
+
+    /// The number of steps so far, which is also the number of the last state.
+    pub fn steps(&self) -> u64 {
+        self.shared().lock().steps
+    }
+
+    /// Once this is over, [`Trace::steps`] is final.
+    pub fn status(&self) -> Status {
+        self.shared().lock().status.clone()
+    }
+
+    /// Covers every state that has been read so far, so ask for it after reading one.
+    pub fn signature(&self) -> Arc<Signature> {
+        let contents = self.shared().lock();
+        let (stored, lazy) = (contents.tables.signature.clone(), contents.lazy.clone());
+        drop(contents);
+        lazy.map_or(stored, |lazy| lazy.signature())
+    }
+
+    /// By [`super::RuleId`]. Covers every step so far.
+    pub fn rules(&self) -> Arc<Vec<Rule>> {
+        self.shared().lock().tables.rules.clone()
+    }
+
+    /// How often each rule has fired, by [`super::RuleId`].
+    pub fn firings(&self) -> Vec<u64> {
+        let contents = self.shared().lock();
+        let mut counts = contents.firings.clone();
+        counts.resize(contents.tables.rules.len(), 0);
+        counts
+    }
+
+    /// The threads' names, by [`super::ThreadId`]. Covers every step so far.
+    pub fn threads(&self) -> Arc<Vec<String>> {
+        self.shared().lock().tables.threads.clone()
+    }
+
+    /// By [`super::ThreadId`]; none for a thread that has made no step.
+    pub fn activity(&self) -> Vec<Option<Activity>> {
+        let contents = self.shared().lock();
+        let mut activity = contents.activity.clone();
+        activity.resize(contents.tables.threads.len(), None);
+        activity
+    }
+
+    pub fn notes(&self, subject: Subject) -> Vec<Note> {
+        self.shared().lock().tables.notes_on(subject)
+    }
+
+    /// Remarks on the whole trace, a line each.
+    pub fn notices(&self) -> Vec<String> {
+        let contents = self.shared().lock();
+        contents.tables.notices.iter().chain(&contents.damage).cloned().collect()
+    }
+
+    pub fn violation(&self) -> Option<Violation> {
+        self.shared().lock().tables.violation.clone()
+    }
+
+    /// Bytes that the source stored for itself.
+    pub fn attachment(&self) -> Option<Arc<[u8]>> {
+        self.shared().lock().tables.attachment.clone()
+    }
+
+    /// Whether the program has written anything; see [`Reader::output`].
+    pub fn has_output(&self) -> bool {
+        !self.shared().lock().output.is_empty()
+    }
+
+    pub fn abilities(&self) -> Option<Arc<dyn Abilities>> {
+        self.shared().lock().abilities.clone()
+    }
+
+    pub fn set_abilities(&self, abilities: Arc<dyn Abilities>) {
+        self.shared().update(|contents| contents.abilities = Some(abilities));
+    }
+
+    /// Calls `wake` on some other thread whenever steps arrive or the status changes. That can be
+    /// hundreds of times a second, so it should only set a flag or send a message.
+    pub fn on_change(&self, wake: impl Fn() + Send + Sync + 'static) {
+        self.shared().lock().watchers.push(Arc::new(wake));
+    }
+
+    pub fn pause(&self) {
+        self.shared().pause(Status::Paused);
+    }
+
+    /// Goes on after [`Trace::pause`], or up to the next limit.
+    pub fn resume(&self) {
+        self.shared().resume();
+    }
+
+    /// Asks the producer to stop; the trace keeps its steps and ends as cut short.
+    pub fn cancel(&self) {
+        self.shared().cancel();
+    }
+
+    /// Blocks until state `state` exists or the trace is over, and gives the number of steps.
+    /// It resumes at every limit, so `wait_for(u64::MAX)` waits for the real end.
+    pub fn wait_for(&self, state: u64) -> u64 {
+        loop {
+            if let Some(steps) = self.wait_at_most(state, Duration::from_secs(3600)) {
+                return steps;
+            }
+        }
+    }
+
+    /// As [`Trace::wait_for`], but gives nothing if `patience` runs out first.
+    pub fn wait_at_most(&self, state: u64, patience: Duration) -> Option<u64> {
+        self.shared().wait(patience, |contents| contents.steps >= state).then(|| self.steps())
+    }
+
+    /// Whether the two are clones of one handle.
+    pub fn is(&self, other: &Trace) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl std::fmt::Debug for Trace {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "{}: {} steps, {:?}", self.title(), self.steps(), self.status())
+    }
+}

@@ -1,0 +1,204 @@
+//! Reading steps, states and output, a window at a time.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use super::block::Block;
+use super::codec::Decoder;
+use super::{Step, Trace};
+use crate::term::{Signature, Term};
+use crate::text::Diagnostic;
+
+/// Enough for the two sides of a keyframe and a marked state.
+const WINDOWS: usize = 3;
+const STEP_LISTS: usize = 8;
+
+/// States that a source keeps in its own form and turns into terms on demand.
+pub trait LazyStates: Send + Sync {
+    /// A function from a state's number to the state, for use on one thread. Neighbouring states
+    /// should share what they have in common, which is what makes diffs quick.
+    fn reader(self: Arc<Self>) -> StateReader;
+
+    /// Covers every state that any reader has given, and only ever grows. It is asked for often.
+    fn signature(&self) -> Arc<Signature>;
+}
+
+pub type StateReader = Box<dyn FnMut(u64) -> Result<Term, Diagnostic>>;
+
+/// One thread's view of a trace. It is cheap to make, and quick near what it has just read.
+pub struct Reader {
+    trace: Trace,
+    steps: StepCache,
+    /// The most recently used first.
+    windows: Vec<Window>,
+    lazy: Option<StateReader>,
+}
+
+/// The states from one keyframe up to the next.
+struct Window {
+    first_block: usize,
+    base: u64,
+    /// The block being decoded, and its index.
+    block: (Arc<Block>, usize),
+    decoder: Decoder,
+}
+
+impl Reader {
+    pub(super) fn new(trace: Trace) -> Reader {
+        let lazy = trace.shared().lock().lazy.clone();
+        Reader { trace, steps: StepCache::default(), windows: Vec::new(), lazy: lazy.map(LazyStates::reader) }
+    }
+
+    pub fn trace(&self) -> &Trace {
+        &self.trace
+    }
+
+    /// Covers every state that has been read so far, so ask for it after reading one.
+    pub fn signature(&self) -> Arc<Signature> {
+        self.trace.signature()
+    }
+
+    /// The rule and thread of a step, counted from 1. No state is decoded.
+    pub fn step(&mut self, step: u64) -> Result<Step, Diagnostic> {
+        self.steps.step(&self.trace, step)
+    }
+
+    pub fn state(&mut self, state: u64) -> Result<Term, Diagnostic> {
+        if let Some(lazy) = &mut self.lazy {
+            let steps = self.trace.steps();
+            return if state <= steps { lazy(state) } else { Err(missing("state", state, steps)) };
+        }
+        self.focus(state, state)?;
+        self.read(state)
+    }
+
+    /// The states before and after a step. Unlike two calls of [`Reader::state`], these always
+    /// share all that the step left alone.
+    pub fn transition(&mut self, step: u64) -> Result<(Term, Term), Diagnostic> {
+        let before = step.checked_sub(1).ok_or_else(|| missing("step", step, self.trace.steps()))?;
+        if self.lazy.is_some() {
+            return Ok((self.state(before)?, self.state(step)?));
+        }
+        self.focus(before, step)?;
+        Ok((self.read(before)?, self.read(step)?))
+    }
+
+    /// The last `limit` bytes that the program had written by `state`.
+    pub fn output(&self, state: u64, limit: usize) -> Result<Vec<u8>, Diagnostic> {
+        let mut index = self.trace.shared().lock().output.partition_point(|chunk| chunk.first_step <= state);
+        let (mut parts, mut len) = (Vec::new(), 0);
+        while index > 0 && len < limit {
+            index -= 1;
+            let (chunk, mut part) = (self.trace.shared().lock().output[index].clone(), Vec::new());
+            chunk.read(|step, bytes| part.extend(if step <= state { bytes } else { &[] }))?;
+            len += part.len();
+            parts.push(part);
+        }
+        Ok(parts.into_iter().rev().flatten().skip(len.saturating_sub(limit)).collect())
+    }
+
+    /// Calls `piece` with each step among `steps` that wrote something, and what it wrote.
+    pub fn each_output(&self, steps: RangeInclusive<u64>, mut piece: impl FnMut(u64, &[u8])) -> Result<(), Diagnostic> {
+        let chunks: Vec<_> = {
+            let output = &self.trace.shared().lock().output;
+            let from = &output[output.partition_point(|chunk| chunk.last_step < *steps.start())..];
+            from.iter().take_while(|chunk| chunk.first_step <= *steps.end()).cloned().collect()
+        };
+        chunks.iter().try_for_each(|chunk| {
+            chunk.read(|step, bytes| {
+                if steps.contains(&step) {
+                    piece(step, bytes);
+                }
+            })
+        })
+    }
+
+    /// Brings to the front a window that holds both states, which are at most a step apart.
+    fn focus(&mut self, from: u64, to: u64) -> Result<(), Diagnostic> {
+        let holds = |window: &Window| window.base <= from && to <= window.block.0.last();
+        let place = match self.windows.iter().position(holds) {
+            Some(place) => place,
+            None => self.open_window(to)?,
+        };
+        self.windows[..=place].rotate_right(1);
+        Ok(())
+    }
+
+    fn open_window(&mut self, state: u64) -> Result<usize, Diagnostic> {
+        let contents = self.trace.shared().lock();
+        let blocks = contents.blocks.get(..=contents.block_of(state));
+        let blocks = blocks.ok_or_else(|| missing("state", state, contents.steps))?;
+        let first_block = blocks.iter().rposition(|block| block.keyframe).unwrap_or(0);
+        let (block, signature) = (blocks[first_block].clone(), contents.tables.signature.clone());
+        drop(contents);
+        if let Some(place) = self.windows.iter().position(|window| window.first_block == first_block) {
+            return Ok(place);
+        }
+        self.windows.truncate(WINDOWS - 1);
+        let decoder = block.changes.unpacked().and_then(|changes| Decoder::new(&signature, changes));
+        let decoder = decoder.map_err(|fault| block.error(first_block, fault))?;
+        self.windows.push(Window { first_block, base: block.base, block: (block, first_block), decoder });
+        Ok(self.windows.len() - 1)
+    }
+
+    fn read(&mut self, state: u64) -> Result<Term, Diagnostic> {
+        let result = self.windows[0].read(&self.trace, state);
+        if result.is_err() {
+            self.windows.remove(0);
+        }
+        result
+    }
+}
+
+impl Window {
+    fn read(&mut self, trace: &Trace, state: u64) -> Result<Term, Diagnostic> {
+        loop {
+            let (block, index) = &self.block;
+            let reached = self.decoder.state((state.min(block.last()) - self.base) as usize);
+            let reached = reached.map_err(|fault| block.error(*index, fault))?;
+            if state <= block.last() {
+                return Ok(reached);
+            }
+            let (index, contents) = (index + 1, trace.shared().lock());
+            let (block, signature) = (contents.blocks[index].clone(), contents.tables.signature.clone());
+            drop(contents);
+            self.decoder.feed(&signature, block.changes.unpacked().map_err(|fault| block.error(index, fault))?);
+            self.block = (block, index);
+        }
+    }
+}
+
+/// The steps of the blocks read last, each list with the state before it.
+#[derive(Default)]
+pub(super) struct StepCache(Vec<(u64, Vec<Step>)>);
+
+impl StepCache {
+    pub fn step(&mut self, trace: &Trace, step: u64) -> Result<Step, Diagnostic> {
+        let (base, steps) = self.around(trace, step)?;
+        Ok(steps[(step - base - 1) as usize])
+    }
+
+    /// The steps of the block that holds `step`, and the state before them.
+    pub fn around(&mut self, trace: &Trace, step: u64) -> Result<(u64, &[Step]), Diagnostic> {
+        match self.0.iter().position(|(base, steps)| *base < step && step <= base + steps.len() as u64) {
+            Some(place) => self.0[..=place].rotate_right(1),
+            None => {
+                let contents = trace.shared().lock();
+                let index = contents.block_of(step);
+                let block = contents.blocks.get(index).filter(|_| step > 0).cloned();
+                let block = block.ok_or_else(|| missing("step", step, contents.steps))?;
+                drop(contents);
+                self.0.truncate(STEP_LISTS - 1);
+                self.0.insert(0, (block.base, block.steps().map_err(|fault| block.error(index, fault))?));
+            }
+        }
+        Ok((self.0[0].0, &self.0[0].1))
+    }
+}
+
+fn missing(what: &str, number: u64, steps: u64) -> Diagnostic {
+    Diagnostic::new(format!(
+        "there is no {what} {number}: the trace has {steps} step{}",
+        if steps == 1 { "" } else { "s" }
+    ))
+}

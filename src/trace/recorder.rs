@@ -1,0 +1,276 @@
+//! What a producer writes a trace through.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::mpsc::{SyncSender, sync_channel};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use rustc_hash::FxHashMap;
+
+use super::abilities::Abilities;
+use super::block::{self, Block};
+use super::codec::Encoder;
+use super::sealer::{Draft, Message, Sealer, unstorable};
+use super::shared::Shared;
+use super::stored::{Spool, Stored, pack};
+use super::{LazyStates, Note, Rule, RuleId, Step, Stop, Subject, ThreadId, Trace, Violation};
+use crate::term::{Signature, Term};
+use crate::text::Diagnostic;
+
+/// Blocks start small, so that the first steps show at once and survive a cut.
+const FIRST_BLOCK_STEPS: usize = 32;
+const OUTPUT_CHUNK_BYTES: usize = 64 << 10;
+const MESSAGES_IN_FLIGHT: usize = 8;
+
+/// Give it the signature, then [`Recorder::start`], then [`Recorder::push`] for each step.
+/// Rules, threads and symbols may be added at any time before the first step that uses them.
+pub struct Recorder {
+    shared: Arc<Shared>,
+    draft: Arc<Mutex<Draft>>,
+    sealer: SyncSender<Message>,
+    encoder: Encoder,
+    steps: u64,
+    block_steps: usize,
+    /// Whether somebody can resume it after a pause.
+    pausable: bool,
+    /// How many sorts, symbols and brackets the trace has.
+    signature_size: [usize; 3],
+    rule_ids: FxHashMap<String, RuleId>,
+    thread_ids: FxHashMap<String, ThreadId>,
+}
+
+impl Recorder {
+    /// Runs `producer`, and returns once readers can see all that it pushed.
+    pub(super) fn drive(
+        shared: &Arc<Shared>,
+        pausable: bool,
+        producer: impl FnOnce(&mut Recorder) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        let (sender, inbox) = sync_channel(MESSAGES_IN_FLIGHT);
+        let draft = Arc::<Mutex<Draft>>::default();
+        let sealer = Sealer { shared: shared.clone(), draft: draft.clone(), inbox, spool: Spool::default() };
+        let sealer = std::thread::Builder::new().name("sealer".into()).spawn(|| sealer.run());
+        let sealer = sealer.map_err(|error| Diagnostic::new(format!("cannot start a thread: {error}")))?;
+        let mut recorder = Recorder {
+            shared: shared.clone(),
+            draft,
+            sealer: sender,
+            encoder: Encoder::default(),
+            steps: 0,
+            block_steps: FIRST_BLOCK_STEPS,
+            pausable,
+            signature_size: [0; 3],
+            rule_ids: FxHashMap::default(),
+            thread_ids: FxHashMap::default(),
+        };
+        let outcome = producer(&mut recorder);
+        close(&mut lock(&recorder.draft), &recorder.sealer);
+        drop(recorder);
+        sealer.join().map_err(|_| Diagnostic::new("an internal error ended the recording"))?;
+        outcome
+    }
+
+    /// Takes over what has been appended to `signature` since the last call; cheap if nothing has.
+    pub fn sync_signature(&mut self, signature: &Signature) {
+        let size = [signature.sorts().len(), signature.symbols().len(), signature.brackets.len()];
+        if size != self.signature_size {
+            self.signature_size = size;
+            Arc::make_mut(&mut self.shared.lock().tables.signature).catch_up(signature);
+            self.encoder.learn(signature);
+        }
+    }
+
+    /// Rules are numbered from 0 in the order that they are added.
+    pub fn add_rule(&mut self, rule: Rule) -> RuleId {
+        let mut contents = self.shared.lock();
+        let rules = Arc::make_mut(&mut contents.tables.rules);
+        let id = RuleId(rules.len() as u32);
+        self.rule_ids.entry(rule.name.clone()).or_insert(id);
+        rules.push(rule);
+        id
+    }
+
+    /// The first rule of that name, which is added as a labelled one if there is none.
+    pub fn rule_named(&mut self, name: &str) -> RuleId {
+        self.rule_ids.get(name).copied().unwrap_or_else(|| self.add_rule(Rule::labelled(name)))
+    }
+
+    /// The thread of that name, which is added if it is new.
+    pub fn thread_named(&mut self, name: &str) -> ThreadId {
+        self.thread_ids.get(name).copied().unwrap_or_else(|| {
+            let id = ThreadId(self.thread_ids.len() as u32);
+            Arc::make_mut(&mut self.shared.lock().tables.threads).push(name.into());
+            self.thread_ids.insert(name.into(), id);
+            id
+        })
+    }
+
+    /// Gives state 0.
+    pub fn start(&mut self, state: &Term) -> Result<(), Stop> {
+        let mut draft = lock(&self.draft);
+        self.encoder.keyframe(state.clone(), &mut draft.changes)?;
+        draft.keyframe = true;
+        close(&mut draft, &self.sealer);
+        Ok(())
+    }
+
+    /// Adds a step and the state that it gives. Blocks while the trace is paused.
+    ///
+    /// Its cost follows what `state` does not share with the state before.
+    #[inline]
+    pub fn push(&mut self, rule: RuleId, thread: Option<ThreadId>, state: &Term) -> Result<(), Stop> {
+        self.add(Step { rule, thread }, Some(state))
+    }
+
+    /// Stands for [`Recorder::start`] where the source keeps the states and reads them on demand.
+    pub fn start_lazy(&mut self, states: Arc<dyn LazyStates>) {
+        self.shared.lock().lazy = Some(states);
+        let mut draft = lock(&self.draft);
+        draft.keyframe = true;
+        close(&mut draft, &self.sealer);
+    }
+
+    /// Adds a step after [`Recorder::start_lazy`]. Its state must be readable already.
+    pub fn push_lazy(&mut self, rule: RuleId, thread: Option<ThreadId>) -> Result<(), Stop> {
+        self.add(Step { rule, thread }, None)
+    }
+
+    #[inline]
+    fn add(&mut self, step: Step, state: Option<&Term>) -> Result<(), Stop> {
+        if self.steps >= self.shared.free_until.load(Relaxed) && self.pausable {
+            self.shared.permit(self.steps)?;
+        }
+        let mut draft = lock(&self.draft);
+        if let Some(state) = state {
+            if self.encoder.wants_keyframe() {
+                close(&mut draft, &self.sealer);
+                self.encoder.keyframe(self.encoder.latest().clone(), &mut draft.changes)?;
+                draft.keyframe = true;
+            }
+            self.encoder.step(state, &mut draft.changes)?;
+        }
+        draft.steps.push(step);
+        self.steps += 1;
+        if draft.steps.len() >= self.block_steps {
+            self.block_steps = (self.block_steps * 2).min(block::MAX_STEPS as usize);
+            close(&mut draft, &self.sealer);
+        } else {
+            announce(&mut draft, &self.sealer);
+        }
+        Ok(())
+    }
+
+    /// Stands for [`Recorder::start`]: takes over the tables, output and steps of `trace` up to
+    /// `state`. Later terms must use its symbols. Its violation, notices and abilities stay behind.
+    pub fn start_from(&mut self, trace: &Trace, state: u64) -> Result<(), Stop> {
+        let mut reader = trace.reader();
+        let latest = reader.state(state)?;
+        let (tables, blocks, lazy) = {
+            let contents = trace.shared().lock();
+            let blocks = contents.blocks[..=contents.block_of(state)].to_vec();
+            (contents.tables.up_to(state), blocks, contents.lazy.is_some())
+        };
+        for (rule, id) in tables.rules.iter().zip(0..) {
+            self.rule_ids.entry(rule.name.clone()).or_insert(RuleId(id));
+        }
+        self.thread_ids.extend(tables.threads.iter().cloned().zip((0..).map(ThreadId)));
+        self.shared.lock().tables = tables;
+        self.sync_signature(&trace.signature());
+        if lazy {
+            return self.replay(&mut reader, 0..=state);
+        }
+        let mut blocks = blocks;
+        if let Some(last) = blocks.last_mut().filter(|block| block.last() > state) {
+            let steps: Vec<Step> = (last.base + 1..=state).map(|step| reader.step(step)).collect::<Result<_, _>>()?;
+            let (summary, order) = Block::summarise(last.base, last.keyframe, &steps);
+            let order = Stored::Memory(pack(&order).map_err(|error| unstorable(&error))?.into());
+            *last = Arc::new(Block { order, changes: last.changes.clone(), ..summary });
+        }
+        self.shared.update(|contents| blocks.into_iter().for_each(|block| contents.add_block(block)));
+        self.encoder.resume_after(latest);
+        self.steps = state;
+        lock(&self.draft).base = state;
+        reader.each_output(0..=state, |step, bytes| self.output_at(step, bytes))?;
+        Ok(())
+    }
+
+    /// Pushes the given states of a trace with the same tables, and the steps that give them.
+    pub(super) fn replay(
+        &mut self,
+        reader: &mut super::Reader,
+        states: std::ops::RangeInclusive<u64>,
+    ) -> Result<(), Stop> {
+        for number in states {
+            let state = reader.state(number)?;
+            self.sync_signature(&reader.signature());
+            if number == 0 { self.start(&state)? } else { self.add(reader.step(number)?, Some(&state))? }
+        }
+        Ok(())
+    }
+
+    /// The number of the latest state.
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    /// Adds what the program wrote in the latest step.
+    pub fn output(&mut self, bytes: &[u8]) {
+        self.output_at(self.steps, bytes);
+    }
+
+    fn output_at(&mut self, step: u64, bytes: &[u8]) {
+        let mut draft = lock(&self.draft);
+        for piece in bytes.chunks(OUTPUT_CHUNK_BYTES) {
+            draft.output.add(step, piece);
+            if draft.output.pieces.len() >= OUTPUT_CHUNK_BYTES {
+                close(&mut draft, &self.sealer);
+            } else {
+                announce(&mut draft, &self.sealer);
+            }
+        }
+    }
+
+    pub fn note(&mut self, subject: Subject, label: impl Into<String>, text: impl Into<String>) {
+        self.shared.lock().tables.add_note(subject, Note { label: label.into(), text: text.into() });
+    }
+
+    pub fn notice(&mut self, text: impl Into<String>) {
+        self.shared.update(|contents| contents.tables.notices.push(text.into()));
+    }
+
+    pub fn set_violation(&mut self, violation: Violation) {
+        self.shared.update(|contents| contents.tables.violation = Some(violation));
+    }
+
+    /// Stores bytes that come back as [`Trace::attachment`], from a file too. Call it once.
+    pub fn attach(&mut self, bytes: impl Into<Arc<[u8]>>) {
+        self.shared.lock().tables.attachment = Some(bytes.into());
+    }
+
+    pub fn set_abilities(&mut self, abilities: Arc<dyn Abilities>) {
+        self.shared.lock().abilities = Some(abilities);
+    }
+
+    /// Set once the trace is cancelled, for work that may take long between two steps.
+    pub fn cancel_flag(&self) -> Arc<AtomicBool> {
+        self.shared.cancelled.clone()
+    }
+}
+
+fn lock(draft: &Mutex<Draft>) -> MutexGuard<'_, Draft> {
+    draft.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+// Sending fails only if the sealer has ended the trace, which the next step finds out.
+
+#[cold]
+fn close(draft: &mut Draft, sealer: &SyncSender<Message>) {
+    let _ = sealer.send(Message::Full(draft.take()));
+}
+
+#[inline]
+fn announce(draft: &mut Draft, sealer: &SyncSender<Message>) {
+    if !draft.announced {
+        draft.announced = true;
+        let _ = sealer.send(Message::Begun);
+    }
+}

@@ -1,0 +1,221 @@
+//! What a trace's producer and its readers share, and how they wait for each other.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::abilities::Abilities;
+use super::block::{Block, OutputChunk};
+use super::tables::Tables;
+use super::{Activity, LazyStates, Status, Stop};
+use crate::text::Diagnostic;
+
+/// A producer pauses each time it has added this many steps,
+const STEP_ALLOWANCE: u64 = 20_000_000;
+/// or this many bytes.
+const BYTE_ALLOWANCE: u64 = 256 << 20;
+/// Waiting for a trace lifts those limits, but not beyond this many bytes.
+const WAITING_BYTE_LIMIT: u64 = 4 << 30;
+/// A producer whose blocks are being written out stays at most this many bytes ahead.
+const STREAM_WINDOW: u64 = 8 << 20;
+
+pub(super) struct Contents {
+    pub tables: Tables,
+    pub blocks: Vec<Arc<Block>>,
+    pub output: Vec<Arc<OutputChunk>>,
+    pub steps: u64,
+    pub firings: Vec<u64>,
+    pub activity: Vec<Option<Activity>>,
+    pub status: Status,
+    /// Faults of the file that this was read from, which a copy does not inherit.
+    pub damage: Vec<String>,
+    pub lazy: Option<Arc<dyn LazyStates>>,
+    pub abilities: Option<Arc<dyn Abilities>>,
+    pub watchers: Vec<Arc<dyn Fn() + Send + Sync>>,
+    /// The bytes that this process keeps for the trace, in memory or in a temporary file.
+    pub held_bytes: u64,
+    /// Whether blocks are written out and dropped as they come.
+    pub streaming: bool,
+    step_limit: u64,
+    byte_limit: u64,
+}
+
+impl Contents {
+    /// Appends a block that starts at the next step and names only known rules and threads.
+    pub fn add_block(&mut self, block: Arc<Block>) {
+        self.firings.resize(self.tables.rules.len(), 0);
+        self.activity.resize(self.tables.threads.len(), None);
+        for span in &block.spans {
+            let (first_step, last_step) = (block.base + u64::from(span.first), block.base + u64::from(span.last));
+            let activity = &mut self.activity[span.thread.index()];
+            activity.get_or_insert(Activity { first_step, last_step, steps: 0 }).last_step = last_step;
+        }
+        for &(step, count) in &block.tally {
+            self.firings[step.rule.index()] += u64::from(count);
+            if let Some(activity) = step.thread.and_then(|thread| self.activity[thread.index()].as_mut()) {
+                activity.steps += u64::from(count);
+            }
+        }
+        self.steps = block.last();
+        self.blocks.push(block);
+    }
+
+    /// The index of the block that ends at or after `state` and does so first.
+    pub fn block_of(&self, state: u64) -> usize {
+        self.blocks.partition_point(|block| block.last() < state)
+    }
+
+    fn limit_reached(&self, steps: u64) -> Option<String> {
+        if self.streaming {
+            None
+        } else if steps >= self.step_limit {
+            Some(format!("paused at the limit of {} million steps", self.step_limit / 1_000_000))
+        } else {
+            let full = self.held_bytes >= self.byte_limit;
+            full.then(|| format!("paused at the limit of {} MiB of temporary storage", self.byte_limit >> 20))
+        }
+    }
+}
+
+pub(super) struct Shared {
+    contents: Mutex<Contents>,
+    changed: Condvar,
+    pub cancelled: Arc<AtomicBool>,
+    /// The producer runs unchecked until it has this many steps; zero asks it to look up.
+    pub free_until: AtomicU64,
+}
+
+impl Shared {
+    pub fn new(title: String) -> Arc<Shared> {
+        let mut tables = Tables::default();
+        tables.title = title;
+        let contents = Contents {
+            tables,
+            blocks: Vec::new(),
+            output: Vec::new(),
+            steps: 0,
+            firings: Vec::new(),
+            activity: Vec::new(),
+            status: Status::Running,
+            damage: Vec::new(),
+            lazy: None,
+            abilities: None,
+            watchers: Vec::new(),
+            held_bytes: 0,
+            streaming: false,
+            step_limit: STEP_ALLOWANCE,
+            byte_limit: BYTE_ALLOWANCE,
+        };
+        let (cancelled, free_until) = (Arc::default(), AtomicU64::new(0));
+        Arc::new(Shared { contents: Mutex::new(contents), changed: Condvar::new(), cancelled, free_until })
+    }
+
+    pub fn lock(&self) -> MutexGuard<'_, Contents> {
+        self.contents.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Makes a change that waiters and watchers hear of.
+    pub fn update<T>(&self, change: impl FnOnce(&mut Contents) -> T) -> T {
+        let mut contents = self.lock();
+        let result = change(&mut contents);
+        self.free_until.store(0, Relaxed);
+        let watchers = contents.watchers.clone();
+        drop(contents);
+        self.changed.notify_all();
+        watchers.iter().for_each(|wake| wake());
+        result
+    }
+
+    pub fn pause(&self, status: Status) {
+        self.update(|contents| {
+            if matches!(contents.status, Status::Running) {
+                contents.status = status;
+            }
+        });
+    }
+
+    pub fn resume(&self) {
+        self.update(|contents| {
+            if matches!(contents.status, Status::AtLimit(_)) {
+                if contents.held_bytes >= contents.byte_limit {
+                    contents.byte_limit += BYTE_ALLOWANCE;
+                } else {
+                    contents.step_limit += STEP_ALLOWANCE;
+                }
+            }
+            if !contents.status.is_over() {
+                contents.status = Status::Running;
+            }
+        });
+    }
+
+    pub fn cancel(&self) {
+        self.update(|_| self.cancelled.store(true, Relaxed));
+    }
+
+    /// Ends the trace, unless it has ended already.
+    pub fn end(&self, outcome: Result<(), Stop>) {
+        let status = match outcome {
+            Ok(()) => Status::Finished,
+            Err(Stop::Cancelled) => Status::CutShort("the run was interrupted".into()),
+            Err(Stop::CutShort(reason)) => Status::CutShort(reason),
+            Err(Stop::Failed(faults)) => Status::Failed(faults),
+        };
+        self.update(|contents| {
+            if !contents.status.is_over() {
+                contents.status = status;
+            }
+        });
+    }
+
+    /// Holds the producer, which has made `steps` steps, for as long as it may not go on.
+    #[cold]
+    pub fn permit(&self, steps: u64) -> Result<(), Stop> {
+        let mut contents = self.lock();
+        loop {
+            if self.cancelled.load(Relaxed) || contents.status.is_over() {
+                return Err(Stop::Cancelled);
+            }
+            let running = matches!(contents.status, Status::Running);
+            if let Some(limit) = contents.limit_reached(steps).filter(|_| running) {
+                drop(contents);
+                self.pause(Status::AtLimit(limit));
+                contents = self.lock();
+            } else if running && !(contents.streaming && contents.held_bytes > STREAM_WINDOW) {
+                self.free_until.store(if contents.streaming { u64::MAX } else { contents.step_limit }, Relaxed);
+                return Ok(());
+            } else {
+                contents = self.changed.wait(contents).unwrap_or_else(PoisonError::into_inner);
+            }
+        }
+    }
+
+    /// Lets the producer run past its limits until `enough` holds or the trace is over.
+    /// Says whether either came about within `patience`.
+    pub fn wait(&self, patience: Duration, enough: impl Fn(&Contents) -> bool) -> bool {
+        let start = Instant::now();
+        let mut contents = self.lock();
+        while !enough(&contents) && !contents.status.is_over() {
+            if matches!(contents.status, Status::AtLimit(_)) {
+                let full = contents.held_bytes >= WAITING_BYTE_LIMIT;
+                drop(contents);
+                if full {
+                    self.end(Err(too_long().into()))
+                } else {
+                    self.resume()
+                }
+                contents = self.lock();
+            } else if let Some(left) = patience.checked_sub(start.elapsed()) {
+                contents = self.changed.wait_timeout(contents, left).unwrap_or_else(PoisonError::into_inner).0;
+            } else {
+                return false;
+            }
+        }
+        true
+    }
+}
+
+fn too_long() -> Diagnostic {
+    Diagnostic::new(format!("the trace has outgrown the {} GiB of temporary storage", WAITING_BYTE_LIMIT >> 30))
+        .note("`kstep record` writes a run of any length to a file")
+}
