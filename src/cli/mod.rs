@@ -1,15 +1,25 @@
 //! Turns flags into calls, and results into exit codes.
 
+mod compare;
+mod examples;
 mod languages;
 mod manual;
 mod options;
 mod outcome;
+mod reading;
+mod report;
+mod show;
+mod steps;
+mod view;
 
+use std::ffi::{OsStr, OsString};
+use std::path::Path;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use self::outcome::Outcome;
+use crate::text::suggest;
 
 const EXAMPLES: &str = "Examples:
   kstep                                     pick a bundled example
@@ -36,6 +46,16 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Open the explorer (the default)
+    View(view::View),
+    /// List the shown steps
+    Steps(steps::Steps),
+    /// Print one state, or what its step changed
+    Show(show::Show),
+    /// Find where two traces part
+    Compare(compare::Compare),
+    /// Write Markdown with Mermaid diagrams of the shown steps
+    Report(report::Report),
     /// List the bundled languages and their examples, or copy them out
     Languages(languages::Languages),
     /// Print a completion script for a shell
@@ -47,6 +67,11 @@ enum Command {
 impl Command {
     fn run(self) -> Outcome {
         match self {
+            Command::View(command) => command.run(),
+            Command::Steps(command) => command.run(),
+            Command::Show(command) => command.run(),
+            Command::Compare(command) => command.run(),
+            Command::Report(command) => command.run(),
             Command::Languages(command) => command.run(),
             Command::Completions(command) => command.run(),
             Command::Man(command) => command.run(),
@@ -56,5 +81,19 @@ impl Command {
 
 /// Does what the process's arguments ask.
 pub fn main() -> ExitCode {
-    outcome::finish(Cli::parse().command.run())
+    let mut args: Vec<OsString> = std::env::args_os().collect();
+    if !args.get(1).is_some_and(|first| is_command(first)) {
+        args.insert(args.len().min(1), "view".into());
+    }
+    outcome::finish(Cli::parse_from(args).command.run())
+}
+
+/// A word that is near a command and names no file counts too, so that the command is suggested.
+fn is_command(word: &OsStr) -> bool {
+    let Some(word) = word.to_str() else { return false };
+    let is_mistyped = || {
+        let is_near = !suggest(word, Cli::command().get_subcommands().map(clap::Command::get_name)).is_empty();
+        is_near && word.chars().all(char::is_alphabetic) && !Path::new(word).exists()
+    };
+    matches!(word, "help" | "-h" | "--help" | "-V" | "--version") || Command::has_subcommand(word) || is_mistyped()
 }

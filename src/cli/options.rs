@@ -5,6 +5,10 @@ use std::str::FromStr;
 
 use clap::{Args, ValueHint};
 
+use crate::source;
+use crate::text::Diagnostics;
+use crate::trace::{Filter, Level, Trace};
+
 #[derive(Args, Clone, Debug)]
 #[command(next_help_heading = "Definition")]
 pub struct DefinitionOptions {
@@ -61,6 +65,13 @@ pub struct FilterOptions {
     pub all: bool,
 }
 
+impl FilterOptions {
+    pub fn filter(&self) -> Filter {
+        let level = self.all.then_some(Level::All);
+        Filter { level, rules: self.rules.clone(), threads: self.threads.clone(), steps: None }
+    }
+}
+
 #[derive(Args, Clone, Debug)]
 #[command(next_help_heading = "Traces of other tools")]
 pub struct ImportOptions {
@@ -81,6 +92,52 @@ pub struct SourceOptions {
     pub run: RunOptions,
     #[command(flatten)]
     pub import: ImportOptions,
+}
+
+impl SourceOptions {
+    pub fn options(&self) -> source::Options {
+        source::Options {
+            thread_by: self.import.thread_by.clone(),
+            trace: self.import.trace,
+            ..self.definition.with(&self.run)
+        }
+    }
+}
+
+impl DefinitionOptions {
+    pub fn with(&self, run: &RunOptions) -> source::Options {
+        let DefinitionOptions { definition, main_module, syntax_module, md_selector, include } = self.clone();
+        let RunOptions { seed, variables, depth, allow_io } = run.clone();
+        let rest = source::Options::default();
+        source::Options {
+            definition,
+            main_module,
+            syntax_module,
+            md_selector,
+            include,
+            seed,
+            variables,
+            depth,
+            allow_io,
+            ..rest
+        }
+    }
+}
+
+/// An INPUT, and how to read it.
+#[derive(Args, Clone, Debug)]
+pub struct TraceOptions {
+    /// A program, a trace, or - for standard input
+    #[arg(value_hint = ValueHint::AnyPath, help_heading = None)]
+    pub input: PathBuf,
+    #[command(flatten)]
+    pub source: SourceOptions,
+}
+
+impl TraceOptions {
+    pub fn open(&self) -> Result<Trace, Diagnostics> {
+        source::open(&self.input, &self.source.options())
+    }
 }
 
 /// The value of `--at`.

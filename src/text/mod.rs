@@ -11,6 +11,6 @@ mod suggest;
 pub use decode::{DecodingReader, decode};
 pub use diagnostic::{Diagnostic, Diagnostics};
 pub use read::{io_cause, read_source, read_source_from};
-pub use sanitize::{sanitize, sanitize_lines};
+pub use sanitize::{sanitize, sanitize_json, sanitize_lines};
 pub use source::{SourceFile, Span};
 pub use suggest::{did_you_mean, suggest};

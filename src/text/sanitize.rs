@@ -13,6 +13,12 @@ pub fn sanitize_lines(text: &str) -> Cow<'_, str> {
     escape(text, |character| is_unsafe(character) && !matches!(character, '\n' | '\t'))
 }
 
+/// Compact JSON with the same meaning. JSON writers leave some of these characters as they are.
+pub fn sanitize_json(json: &str) -> Cow<'_, str> {
+    let escaped = |c: char| if is_unsafe(c) { format!("\\u{:04x}", u32::from(c)) } else { c.into() };
+    if json.contains(is_unsafe) { json.chars().map(escaped).collect() } else { Cow::Borrowed(json) }
+}
+
 fn is_unsafe(character: char) -> bool {
     let reorders =
         matches!(character, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');

@@ -7,6 +7,7 @@
 pub mod abilities;
 mod block;
 mod codec;
+pub mod compare;
 pub mod diff;
 mod filter;
 mod handle;

@@ -1,5 +1,6 @@
 //! States for tests, written in one line: `T(thread#0(k=a~b+1) store={x:[1,2]})`.
 
+use super::{Recorder, Trace};
 use crate::term::{
     Collection, CollectionKind, Form, Item, Notation, Signature, Sort, Symbol, SymbolInfo, Term, list, map, sequence,
 };
@@ -94,4 +95,23 @@ impl Sketch {
             word.parse().map_or_else(token, Term::int)
         }
     }
+}
+
+/// A trace from its first state and lines of `rule state` or `rule@thread state`.
+pub fn trace(first: &str, steps: &[&str]) -> Trace {
+    let build = |recorder: &mut Recorder| {
+        let mut sketch = Sketch::default();
+        let state = sketch.state(first);
+        recorder.sync_signature(&sketch.signature);
+        recorder.start(&state)?;
+        for (who, state) in steps.iter().filter_map(|line| line.split_once(' ')) {
+            let (name, thread) = who.split_once('@').map_or((who, None), |(name, thread)| (name, Some(thread)));
+            let (rule, state) = (recorder.rule_named(name), sketch.state(state));
+            let thread = thread.map(|thread| recorder.thread_named(thread));
+            recorder.sync_signature(&sketch.signature);
+            recorder.push(rule, thread, &state)?;
+        }
+        Ok(())
+    };
+    Trace::build("sketch", build).unwrap()
 }

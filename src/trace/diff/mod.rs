@@ -49,7 +49,8 @@ impl Mark {
 pub struct Edit {
     /// Its place in the later state; if it went, in the earlier one.
     pub path: Path,
-    old_path: Path,
+    /// Its place in the earlier state, which differs if it is an item that moved.
+    pub old_path: Path,
     /// The keys and indices that lead to it from its cell; empty for a whole value, an element of
     /// a set and an item of a computation.
     pub label: String,
