@@ -201,6 +201,19 @@ impl Term {
             .then(|| unsafe { slice::from_raw_parts(self.header().add(1).cast(), (shape >> FLAG_BITS) as usize) })
     }
 
+    /// The bytes of a blob, for changing. A shared one is copied first, so no other owner sees it.
+    pub fn bytes_mut(&mut self) -> Option<&mut [u8]> {
+        let len = self.bytes()?.len();
+        if !self.is_unique() {
+            *self = Term::blob(self.symbol(), self.bytes()?);
+        }
+        // SAFETY: this is the only owner of a blob of `len` bytes, and it stays borrowed.
+        unsafe {
+            (*self.header()).hash = 0;
+            Some(slice::from_raw_parts_mut(self.header().add(1).cast(), len))
+        }
+    }
+
     /// The bytes of a token or string, if they are UTF-8.
     pub fn text(&self) -> Option<&str> {
         std::str::from_utf8(self.bytes()?).ok()
