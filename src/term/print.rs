@@ -114,7 +114,7 @@ impl<'s> Printer<'s> {
             Form::Token => None,
             Form::Collection(collection) => Some(match size(collection, term) {
                 0 => collection.unit,
-                1 => collection.element,
+                1 if !self.encloses(collection) => collection.element,
                 _ => collection.concat,
             }),
             _ => Some(term.symbol()),
@@ -257,12 +257,18 @@ impl<'s> Printer<'s> {
         self.pieces(joiner, part(last + 1..notation.format.len()), place, &mut |_, _, _| {});
     }
 
+    /// Whether the collection stands between brackets of its own, as `{1}` does and none of K's do.
+    fn encloses(&self, collection: &Collection) -> bool {
+        let notation = &self.signature[collection.concat].notation;
+        !notation.associative && matches!(notation.items.first(), Some(Item::Terminal(_)))
+    }
+
     fn collection(&mut self, collection: &Collection, term: &Term, place: Place) {
         let element = |entry| element(collection, entry);
         match (size(collection, term), collection.kind) {
             (0, _) => self.application(collection.unit, &[], place),
             (1, CollectionKind::Cells { .. }) => map::iter(term).for_each(|entry| self.bare(element(entry), place)),
-            (1, _) => self.application(collection.element, term.args(), place),
+            (1, _) if !self.encloses(collection) => self.application(collection.element, term.args(), place),
             (_, CollectionKind::List) => {
                 let items = list::iter(term).map(|item| Node::Element(collection.element, std::slice::from_ref(item)));
                 self.chain(collection.concat, items, place);
