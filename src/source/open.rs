@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::import::{itf, kcfg, kore, tlc};
 use super::{Input, Options};
 use crate::text::{Diagnostic, Diagnostics};
 use crate::trace::Trace;
@@ -14,7 +15,12 @@ struct Format {
     open: fn(Input, &Options) -> Result<Trace, Diagnostics>,
 }
 
-const FORMATS: &[Format] = &[];
+const FORMATS: &[Format] = &[
+    Format { name: "proof hints of K's LLVM backend", recognises: kore::recognises, open: kore::open },
+    Format { name: "pyk and Kontrol proofs", recognises: kcfg::recognises, open: kcfg::open },
+    Format { name: "ITF from Quint and Apalache", recognises: itf::recognises, open: itf::open },
+    Format { name: "TLC's output", recognises: tlc::recognises, open: tlc::open },
+];
 
 /// Opens a program, a trace in any format, or `-`. It returns once state 0 is there; the rest
 /// arrives in the background, and [`Trace::wait_for`] waits for it.

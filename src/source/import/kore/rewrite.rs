@@ -1,0 +1,202 @@
+//! A definition's rewrite rules: their two sides, and a text for people.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::definition::Axiom;
+use super::symbols::Symbols;
+use super::syntax::Scanner;
+use crate::source::import::fault::{Fault, Parsed};
+use crate::source::import::kterms::{Configurations, Vocabulary};
+use crate::term::{Term, with_stack};
+use crate::trace::tree::text_of;
+
+const SIDE_BYTES: usize = 2000;
+/// K's own aliases nest two deep; more than this can only be a cycle.
+const ALIAS_DEPTH: usize = 8;
+
+/// From each variable to its value.
+pub type Substitution = FxHashMap<Term, Term>;
+
+pub struct Rewrite {
+    left: Term,
+    right: Term,
+    requires: Vec<Term>,
+    variables: FxHashSet<Term>,
+}
+
+/// A definition's text, and where its aliases are.
+pub struct Aliases<'a> {
+    pub text: &'a str,
+    pub offsets: &'a FxHashMap<&'a str, usize>,
+}
+
+impl Aliases<'_> {
+    fn pattern(&self, symbols: &mut Symbols, scanner: &mut Scanner<'_>) -> Parsed<Term> {
+        symbols.pattern(scanner, &|name| self.offsets.contains_key(name))
+    }
+
+    /// The configuration in one side of a rule. The conditions joined to it go to `conditions`.
+    fn configuration(&self, symbols: &mut Symbols, side: &Term, conditions: &mut Vec<Term>) -> Parsed<Option<Term>> {
+        let (mut pending, mut found) = (vec![(side.clone(), 0)], None);
+        while let Some((term, depth)) = pending.pop() {
+            let vocabulary = &symbols.configurations.vocabulary;
+            let head = vocabulary.head(&term);
+            if let Some(&offset) = self.offsets.get(head) {
+                if depth == ALIAS_DEPTH {
+                    return Err(Fault::at(offset, "this alias is defined by itself"));
+                }
+                pending.push((self.expand(symbols, offset, term.args())?, depth + 1));
+            } else if head == "\\and" {
+                pending.extend(term.args().iter().rev().map(|part| (part.clone(), depth)));
+            } else if head == "\\equals" {
+                conditions.extend(term.args().first().cloned());
+            } else if !head.starts_with('\\') || head == "\\or" {
+                found.get_or_insert(term);
+            }
+        }
+        Ok(found)
+    }
+
+    fn expand(&self, symbols: &mut Symbols, offset: usize, arguments: &[Term]) -> Parsed<Term> {
+        let mut scanner = Scanner::new(self.text, offset);
+        let head = self.pattern(symbols, &mut scanner)?;
+        scanner.expect(b':')?;
+        scanner.expect(b'=')?;
+        let body = self.pattern(symbols, &mut scanner)?;
+        let values = head.args().iter().cloned().zip(arguments.iter().cloned()).collect();
+        Ok(substitute(&body, &values))
+    }
+}
+
+impl Rewrite {
+    pub fn read(symbols: &mut Symbols, aliases: &Aliases<'_>, axiom: &Axiom<'_>) -> Parsed<Rewrite> {
+        let pattern = aliases.pattern(symbols, &mut Scanner::new(aliases.text, axiom.offset))?;
+        let malformed = || Fault::at(axiom.offset, "this rewrite does not have a configuration on each side");
+        let [left, right] = pattern.args() else { return Err(malformed()) };
+        let mut requires = Vec::new();
+        let left = aliases.configuration(symbols, left, &mut requires)?.ok_or_else(malformed)?;
+        // A rule that ends in `#Bottom` has no configuration there.
+        let right = aliases.configuration(symbols, right, &mut Vec::new())?.unwrap_or(right.clone());
+        let (mut variables, mut pending) = (FxHashSet::default(), vec![&pattern, &left, &right]);
+        while let Some(term) = pending.pop() {
+            variables.extend(symbols.configurations.vocabulary.is_variable(term).then(|| term.clone()));
+            pending.extend(term.args());
+        }
+        Ok(Rewrite { left, right, requires, variables })
+    }
+
+    /// A variable that has a value and is not the rule's.
+    pub fn stranger<'v>(&self, values: &'v Substitution) -> Option<&'v Term> {
+        values.keys().find(|variable| !self.variables.contains(variable))
+    }
+
+    /// The configuration that the rule was applied to.
+    pub fn before(&self, vocabulary: &Vocabulary, values: &Substitution) -> Term {
+        instantiate(vocabulary, &self.left, values)
+    }
+
+    /// The configuration that it gave, with its functions not yet evaluated.
+    pub fn after(&self, vocabulary: &Vocabulary, values: &Substitution) -> Term {
+        instantiate(vocabulary, &self.right, values)
+    }
+
+    /// The instance of a repeated cell whose `<k>` the rule acted on.
+    pub fn thread(&self, vocabulary: &Vocabulary, values: &Substitution) -> Option<Term> {
+        let mut pending = vec![(&self.left, None)];
+        while let Some((term, instance)) = pending.pop() {
+            if vocabulary.cell_name(term) == Some("k") {
+                return instance.map(|instance| instantiate(vocabulary, instance, values));
+            }
+            let instance = if vocabulary.wraps_instance(term) { term.args().last() } else { instance };
+            pending.extend(term.args().iter().rev().map(|arg| (arg, instance)));
+        }
+        None
+    }
+
+    /// The rule much as it was written: a line for each cell that it reads or changes; and the cells that it changes.
+    pub fn describe(&self, configurations: &mut Configurations) -> (String, Vec<String>) {
+        let nothing = Substitution::default();
+        let vocabulary = &configurations.vocabulary;
+        let (left, right) = (self.before(vocabulary, &nothing), self.after(vocabulary, &nothing));
+        let mut lines = Description::default();
+        // `#as` names appear on the right, so the two sides are compared with them resolved.
+        describe(
+            configurations,
+            &left,
+            &substitute(&right, &names(&configurations.vocabulary, &self.left)),
+            &mut lines,
+        );
+        let mut text = format!("rule {}", lines.cells.join("\n     "));
+        for condition in &self.requires {
+            text.push_str(&format!("\n  requires {}", shown(configurations, condition)));
+        }
+        (text, lines.writes)
+    }
+}
+
+#[derive(Default)]
+struct Description {
+    cells: Vec<String>,
+    writes: Vec<String>,
+}
+
+fn shown(configurations: &mut Configurations, written: &Term) -> String {
+    let value = configurations.value(written);
+    text_of(&configurations.vocabulary.signature, &value, SIDE_BYTES)
+}
+
+fn describe(configurations: &mut Configurations, left: &Term, right: &Term, lines: &mut Description) {
+    let vocabulary = &configurations.vocabulary;
+    let is_unused = |term: &Term| vocabulary.is_variable(term) && term.text().is_some_and(|name| name.starts_with('_'));
+    let same_head = left.symbol() == right.symbol() && left.is_node();
+    let cell = vocabulary.cell_name(left).filter(|_| same_head).map(str::to_owned);
+    let (name, left, right) = match (&cell, left.args(), right.args()) {
+        (Some(name), [inner], [other]) if !configurations.is_structure(inner) => (Some(name), inner, other),
+        (_, inner, others) if same_head && configurations.is_structure(left) => {
+            let pairs = inner.iter().zip(others).skip(usize::from(vocabulary.wraps_instance(left) && inner.len() == 2));
+            return pairs.for_each(|(left, right)| with_stack(|| describe(configurations, left, right, lines)));
+        }
+        _ => (None, left, right),
+    };
+    if left == right && (is_unused(left) || name.is_none()) {
+        return;
+    }
+    let mut body = shown(configurations, left);
+    if left != right {
+        body = format!("{body} => {}", shown(configurations, right));
+        lines.writes.extend(name.cloned());
+    }
+    lines.cells.push(name.map_or(body.clone(), |name| format!("<{name}> {body} </{name}>")));
+}
+
+/// The patterns that `#as` gives a name to.
+fn names(vocabulary: &Vocabulary, pattern: &Term) -> Substitution {
+    let (mut names, mut pending) = (Substitution::default(), vec![pattern]);
+    while let Some(term) = pending.pop() {
+        if let ("\\and", [named, name]) = (vocabulary.head(term), term.args()) {
+            names.insert(name.clone(), instantiate(vocabulary, named, &Substitution::default()));
+        }
+        pending.extend(term.args());
+    }
+    names
+}
+
+fn substitute(pattern: &Term, values: &Substitution) -> Term {
+    match (values.get(pattern), pattern.args()) {
+        (Some(value), _) => value.clone(),
+        (None, []) => pattern.clone(),
+        (None, args) => with_stack(|| Term::apply(pattern.symbol(), args.iter().map(|arg| substitute(arg, values)))),
+    }
+}
+
+/// Like [`substitute`], and resolves `pattern #as Name` to the value of the name.
+fn instantiate(vocabulary: &Vocabulary, pattern: &Term, values: &Substitution) -> Term {
+    with_stack(|| match pattern.args() {
+        [] => values.get(pattern).unwrap_or(pattern).clone(),
+        parts if vocabulary.head(pattern) == "\\and" => {
+            let bound = parts.iter().find(|part| values.contains_key(part));
+            instantiate(vocabulary, bound.unwrap_or(&parts[0]), values)
+        }
+        args => Term::apply(pattern.symbol(), args.iter().map(|arg| instantiate(vocabulary, arg, values))),
+    })
+}

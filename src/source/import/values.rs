@@ -1,0 +1,115 @@
+//! The values of TLA+ and Quint as terms, which print as each language writes them.
+
+use rustc_hash::FxHashMap;
+
+use super::symbols::{add_collection, add_root, add_symbol, enclosed};
+use crate::term::{CollectionKind, Form, Notation, Signature, Sort, Symbol, Term, map};
+
+/// Far above what a model checker writes, and low enough that dropping a parser's memory is safe.
+pub const NESTING_LIMIT: usize = 1000;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Dialect {
+    Tla,
+    Quint,
+}
+
+pub struct Values {
+    pub signature: Signature,
+    pub set: Symbol,
+    pub sequence: Symbol,
+    pub tuple: Symbol,
+    pub record: Symbol,
+    pub function: Symbol,
+    /// A variant that holds a collection is a map from its tag, so that it is compared by key.
+    variant: Symbol,
+    word: Symbol,
+    booleans: [Term; 2],
+    tags: FxHashMap<Term, Symbol>,
+    variables: FxHashMap<Term, Symbol>,
+    roots: FxHashMap<usize, Symbol>,
+}
+
+impl Values {
+    pub fn new(dialect: Dialect) -> Values {
+        use CollectionKind::{List, Map, Set};
+        let mut signature = Signature::default();
+        let mut add = |name, kind, [tla, quint]: [[&str; 5]; 2]| {
+            add_collection(&mut signature, name, kind, if dialect == Dialect::Tla { tla } else { quint })
+        };
+        let angled = ["<<>>", "<<", "%1", ", ", ">>"];
+        let set = add("set", Set, [["{}", "{", "%1", ", ", "}"], ["Set()", "Set(", "%1", ", ", ")"]]);
+        let sequence = add("sequence", List, [angled, ["[]", "[", "%1", ", ", "]"]]);
+        let tuple = add("tuple", List, [angled, ["()", "(", "%1", ", ", ")"]]);
+        let record = add("record", Map, [["[]", "[", "%1 |-> %2", ", ", "]"], ["{}", "{ ", "%1: %2", ", ", " }"]]);
+        let function =
+            add("function", Map, [["<<>>", "(", "%1 :> %2", " @@ ", ")"], ["Map()", "Map(", "%1 -> %2", ", ", ")"]]);
+        let variant = add("variant", Map, [["", "", "%1(%2)", "", ""]; 2]);
+        let word = add_symbol(&mut signature, "word", Form::Token, Notation::default());
+        let booleans = match dialect {
+            Dialect::Tla => ["FALSE", "TRUE"].map(|name| {
+                Term::constant(add_symbol(&mut signature, name, Form::Constructor, Notation::terminal(name)))
+            }),
+            Dialect::Quint => [Term::FALSE, Term::TRUE],
+        };
+        let (tags, variables, roots) = Default::default();
+        Values { signature, set, sequence, tuple, record, function, variant, word, booleans, tags, variables, roots }
+    }
+
+    pub fn boolean(&self, value: bool) -> Term {
+        self.booleans[usize::from(value)].clone()
+    }
+
+    /// Text that is shown as it is: a field's name, a model value, or a value that is not taken apart.
+    pub fn word(&self, text: &str) -> Term {
+        Term::blob(self.word, text.as_bytes())
+    }
+
+    /// `tag` is a word. An empty tuple or record, or Apalache's unit value, is no payload.
+    pub fn variant(&mut self, tag: Term, payload: Term) -> Term {
+        let is_unit = [self.tuple, self.record].iter().any(|&symbol| payload.is(&Term::constant(symbol)))
+            || payload.text() == Some("U_OF_UNIT");
+        if is_unit {
+            return tag;
+        } else if self.signature.collection(payload.symbol()).is_some() {
+            return map::single(self.variant, tag, payload);
+        }
+        let symbol = *self.tags.entry(tag).or_insert_with_key(|tag| {
+            let name = tag.text().unwrap_or_default();
+            let notation = enclosed(&[&format!("{name}("), ")"]);
+            add_symbol(&mut self.signature, name, Form::Constructor, notation)
+        });
+        Term::apply(symbol, [payload])
+    }
+
+    /// The tag and the payload of a variant that has one.
+    pub fn payload<'t>(&'t self, value: &'t Term) -> Option<(&'t str, &'t Term)> {
+        let info = &self.signature[value.symbol()];
+        match value.args() {
+            [tag, payload] if value.symbol() == self.variant => Some((tag.text()?, payload)),
+            [payload] if info.form == Form::Constructor => Some((&info.name, payload)),
+            _ => None,
+        }
+    }
+
+    /// The cell for the variable whose name is the word `name`.
+    pub fn variable(&mut self, name: &Term, value: Term) -> Term {
+        if !self.variables.contains_key(name) {
+            let (text, form) = (name.text().unwrap_or_default(), Form::Cell { holds_cells: false, color: None });
+            let symbol = add_symbol(&mut self.signature, text, form, Notation::cell(text, &[Sort::ITEM]));
+            self.variables.insert(name.clone(), symbol);
+        }
+        Term::apply(self.variables[name], [value])
+    }
+
+    pub fn state(&mut self, cells: &[Term]) -> Term {
+        let root = *self.roots.entry(cells.len()).or_insert_with(|| add_root(&mut self.signature, cells.len()));
+        Term::apply(root, cells.iter().cloned())
+    }
+}
+
+/// An integer of any size, if `digits` is one.
+pub fn integer(digits: &str) -> Option<Term> {
+    let big = || digits.parse().ok().filter(|_| !digits.contains('_')).map(|value| Term::big(&value));
+    digits.parse().ok().map(Term::int).or_else(big)
+}
