@@ -6,7 +6,9 @@ mod languages;
 mod manual;
 mod options;
 mod outcome;
+mod progress;
 mod reading;
+mod record;
 mod report;
 mod show;
 mod steps;
@@ -48,6 +50,8 @@ struct Cli {
 enum Command {
     /// Open the explorer (the default)
     View(view::View),
+    /// Write a trace file
+    Record(record::Record),
     /// List the shown steps
     Steps(steps::Steps),
     /// Print one state, or what its step changed
@@ -68,6 +72,7 @@ impl Command {
     fn run(self) -> Outcome {
         match self {
             Command::View(command) => command.run(),
+            Command::Record(command) => command.run(),
             Command::Steps(command) => command.run(),
             Command::Show(command) => command.run(),
             Command::Compare(command) => command.run(),

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use super::options::At;
 use super::outcome::{Exit, Failure, Outcome, note};
+use super::progress::Progress;
 use crate::text::Diagnostic;
 use crate::trace::{Filter, Status, Trace};
 
@@ -14,8 +15,13 @@ const PATIENCE: Duration = Duration::from_secs(2);
 pub fn wait_for(trace: &Trace, state: u64, filter: &Filter) -> u64 {
     trace.wait_at_most(state, PATIENCE).unwrap_or_else(|| {
         warn_of_stray_names(trace, filter);
-        trace.wait_for(state)
+        wait_visibly(trace, state)
     })
+}
+
+fn wait_visibly(trace: &Trace, state: u64) -> u64 {
+    let _progress = Progress::of(trace, "reading");
+    trace.wait_for(state)
 }
 
 pub fn warn_of_stray_names(trace: &Trace, filter: &Filter) {
@@ -31,8 +37,8 @@ pub fn check_filter(trace: &Trace, filter: &Filter) -> Result<(), Failure> {
 
 /// The number of the state that `--at` names, once it is there.
 pub fn resolve(trace: &Trace, at: At) -> Result<u64, Failure> {
-    let At::Step(step) = at else { return Ok(trace.wait_for(u64::MAX)) };
-    let steps = trace.wait_for(step);
+    let At::Step(step) = at else { return Ok(wait_visibly(trace, u64::MAX)) };
+    let steps = wait_visibly(trace, step);
     if step > steps {
         conclude(trace)?;
         return Err(Diagnostic::new(format!("there is no step {step}: the last is {steps}")).into());

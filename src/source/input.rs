@@ -1,12 +1,14 @@
 //! A file, a folder or a stream, whose start can be looked at before it is read.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Cursor, Read, Seek};
+use std::io::{self, BufRead, Cursor, Read, Seek};
 use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::Options;
 use crate::text::{DecodingReader, Diagnostic, SourceFile, io_cause, read_source_from};
+use crate::trace::Growth;
 
 /// How much of an input its format is told from.
 const HEAD_BYTES: usize = 64 << 10;
@@ -34,6 +36,15 @@ impl Input {
     /// The path, if this is a folder.
     pub fn folder(&self) -> Option<&Path> {
         self.path.as_deref().filter(|path| path.is_dir())
+    }
+
+    pub(super) fn has_extension(&self, extensions: &[&str]) -> bool {
+        self.path.as_deref().is_some_and(|path| has_extension(path, extensions))
+    }
+
+    /// What to wait on at the end of the input, if it is a file that is to be followed.
+    pub fn growth(&self, options: &Options) -> Option<Growth> {
+        Some(Growth::of(self.path.clone().filter(|_| options.interactive)?, self.seekable()?))
     }
 
     /// Reads more of the start, waiting for a stream only until it has something.
@@ -72,7 +83,7 @@ impl Input {
 
     /// The input as UTF-8 with `\n` line ends, whatever it was saved as.
     pub fn into_text(self) -> impl BufRead + Send + 'static {
-        BufReader::with_capacity(HEAD_BYTES, DecodingReader::new(self.into_bytes()))
+        DecodingReader::new(self.into_bytes())
     }
 
     /// The whole text, as for a program.
@@ -83,6 +94,10 @@ impl Input {
     pub fn unreadable(&self, error: &io::Error) -> Diagnostic {
         unreadable(&self.name, error)
     }
+}
+
+pub(super) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|own| extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)))
 }
 
 pub(super) fn unreadable(name: &str, error: &io::Error) -> Diagnostic {

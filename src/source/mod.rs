@@ -2,9 +2,12 @@
 
 mod import;
 mod input;
+mod jsonl;
 mod open;
 mod options;
+mod save;
 
 pub use input::Input;
 pub use open::{open, open_input};
 pub use options::Options;
+pub use save::{Destination, save};

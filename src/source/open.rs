@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use super::import::{itf, kcfg, kore, tlc};
-use super::{Input, Options};
+use super::{Input, Options, jsonl};
 use crate::text::{Diagnostic, Diagnostics};
-use crate::trace::Trace;
+use crate::trace::{Trace, file};
 
 /// A kind of trace that kstep reads.
 struct Format {
@@ -16,6 +16,8 @@ struct Format {
 }
 
 const FORMATS: &[Format] = &[
+    Format { name: ".ktrace", recognises: |input, _| file::recognises(input.head()), open: open_trace_file },
+    Format { name: "JSON Lines", recognises: |_, start| jsonl::recognises(start), open: jsonl::open },
     Format { name: "proof hints of K's LLVM backend", recognises: kore::recognises, open: kore::open },
     Format { name: "pyk and Kontrol proofs", recognises: kcfg::recognises, open: kcfg::open },
     Format { name: "ITF from Quint and Apalache", recognises: itf::recognises, open: itf::open },
@@ -35,9 +37,21 @@ pub fn open_input(mut input: Input, options: &Options) -> Result<Trace, Diagnost
         if let Some(format) = FORMATS.iter().find(|format| (format.recognises)(&input, &text)) {
             return (format.open)(input, options);
         } else if !more {
-            return Err(unrecognised(&input).into());
+            break;
         }
     }
+    // The reader of the format that its name promises can best say what is wrong with it.
+    if input.has_extension(&["ktrace"]) {
+        return open_trace_file(input, options);
+    } else if input.has_extension(jsonl::EXTENSIONS) {
+        return jsonl::open(input, options);
+    }
+    Err(unrecognised(&input).into())
+}
+
+fn open_trace_file(input: Input, options: &Options) -> Result<Trace, Diagnostics> {
+    let (name, file, growth) = (input.name.clone(), input.seekable(), input.growth(options));
+    Trace::read_file(name, input.into_bytes(), file, growth)
 }
 
 fn unrecognised(input: &Input) -> Diagnostic {

@@ -185,7 +185,12 @@ impl<'s> Printer<'s> {
     fn application(&mut self, symbol: Symbol, args: &[Term], place: Place) {
         self.layout(symbol, place, &mut |printer, index, inside| {
             if let (Some(arg), Some((_, item))) = (args.get(index), inside.parent) {
+                let len = printer.out.len();
                 printer.node(printer.in_sort(arg, printer.item_sort(symbol, item)), inside);
+                // An absent cell that is written as nothing takes no line.
+                if printer.out.len() == len && printer.at_line_start && printer.out.ends_with('\n') {
+                    printer.out.pop();
+                }
             }
         });
     }

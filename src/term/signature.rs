@@ -260,6 +260,10 @@ impl Signature {
         self.sorts.get(sort.index()).map_or("?", |info| &info.name)
     }
 
+    pub fn supersorts(&self, sort: Sort) -> &[Sort] {
+        self.sorts.get(sort.index()).map_or(&[], |info| &info.above)
+    }
+
     /// Whether `lower` is `upper` or lies below it.
     pub fn is_subsort(&self, lower: Sort, upper: Sort) -> bool {
         lower == upper

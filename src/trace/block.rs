@@ -4,13 +4,14 @@ use rustc_hash::FxHashMap;
 
 use super::codec::{Bytes, Fault, put_bytes, put_number};
 use super::stored::Stored;
+use super::tables::Extent;
 use super::{Step, ThreadId};
 use crate::text::Diagnostic;
 
 /// The most steps in one block.
 pub(super) const MAX_STEPS: u32 = 1 << 16;
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(super) struct Block {
     /// The state before its first step.
     pub base: u64,
@@ -23,6 +24,8 @@ pub(super) struct Block {
     /// For each step, its index in `tally`.
     pub order: Stored,
     pub changes: Stored,
+    /// How much of the tables it needs.
+    pub extent: Extent,
 }
 
 /// A thread's first and last step, counted from the block's base.
@@ -59,7 +62,7 @@ impl Block {
             same
         });
         let count = steps.len() as u32;
-        (Block { base, count, keyframe, tally, spans, order: Stored::Gone, changes: Stored::Gone }, order)
+        (Block { base, count, keyframe, tally, spans, ..Block::default() }, order)
     }
 
     /// Its last step, and the state that this gives.

@@ -5,8 +5,11 @@ use std::time::Duration;
 
 use super::abilities::Abilities;
 use super::shared::Shared;
-use super::{Activity, Note, Reader, Rule, Status, Subject, Violation};
+use super::{Activity, Note, Reader, Rule, Status, Stop, Subject, Violation};
 use crate::term::Signature;
+
+/// Long enough for the steps that a stuck producer has pushed to reach readers.
+const GRACE: Duration = Duration::from_millis(600);
 
 /// A trace that may still be growing. It always has a state 0.
 ///
@@ -45,7 +48,7 @@ impl Trace {
         self.shared().lock().steps
     }
 
-    /// Once this is over, [`Trace::steps`] is final.
+    /// Once this is over, [`Trace::steps`] is final, unless a file is watched and it grows again.
     pub fn status(&self) -> Status {
         self.shared().lock().status.clone()
     }
@@ -95,7 +98,9 @@ impl Trace {
     }
 
     pub fn violation(&self) -> Option<Violation> {
-        self.shared().lock().tables.violation.clone()
+        let contents = self.shared().lock();
+        let violation = contents.tables.violation.clone();
+        violation.map(|violation| Violation { state: violation.state.min(contents.steps), ..violation })
     }
 
     /// Bytes that the source stored for itself.
@@ -134,6 +139,13 @@ impl Trace {
     /// Asks the producer to stop; the trace keeps its steps and ends as cut short.
     pub fn cancel(&self) {
         self.shared().cancel();
+    }
+
+    /// Cancels the trace, and ends it even if its producer is stuck, as on a silent pipe.
+    pub fn interrupt(&self) {
+        self.cancel();
+        self.shared().wait(GRACE, |_| false);
+        self.shared().end(Err(Stop::Cancelled));
     }
 
     /// Blocks until state `state` exists or the trace is over, and gives the number of steps.

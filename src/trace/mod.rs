@@ -9,7 +9,10 @@ mod block;
 mod codec;
 pub mod compare;
 pub mod diff;
+mod export;
+pub mod file;
 mod filter;
+mod growth;
 mod handle;
 mod produce;
 mod reader;
@@ -21,9 +24,13 @@ mod shown;
 pub mod sketch;
 mod stored;
 mod tables;
+#[cfg(test)]
+mod tests;
 pub mod tree;
 
+pub use export::{ExportError, Pace};
 pub use filter::{Filter, Level};
+pub use growth::Growth;
 pub use handle::Trace;
 pub use produce::Stop;
 pub use reader::{LazyStates, Reader, StateReader};

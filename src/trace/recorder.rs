@@ -12,7 +12,7 @@ use super::codec::Encoder;
 use super::sealer::{Draft, Message, Sealer, unstorable};
 use super::shared::Shared;
 use super::stored::{Spool, Stored, pack};
-use super::{LazyStates, Note, Rule, RuleId, Step, Stop, Subject, ThreadId, Trace, Violation};
+use super::{Growth, LazyStates, Note, Reader, Rule, RuleId, Step, Stop, Subject, ThreadId, Trace, Violation};
 use crate::term::{Signature, Term};
 use crate::text::Diagnostic;
 
@@ -63,7 +63,7 @@ impl Recorder {
             thread_ids: FxHashMap::default(),
         };
         let outcome = producer(&mut recorder);
-        close(&mut lock(&recorder.draft), &recorder.sealer);
+        recorder.close(&mut lock(&recorder.draft));
         drop(recorder);
         sealer.join().map_err(|_| Diagnostic::new("an internal error ended the recording"))?;
         outcome
@@ -109,7 +109,7 @@ impl Recorder {
         let mut draft = lock(&self.draft);
         self.encoder.keyframe(state.clone(), &mut draft.changes)?;
         draft.keyframe = true;
-        close(&mut draft, &self.sealer);
+        self.close(&mut draft);
         Ok(())
     }
 
@@ -126,7 +126,7 @@ impl Recorder {
         self.shared.lock().lazy = Some(states);
         let mut draft = lock(&self.draft);
         draft.keyframe = true;
-        close(&mut draft, &self.sealer);
+        self.close(&mut draft);
     }
 
     /// Adds a step after [`Recorder::start_lazy`]. Its state must be readable already.
@@ -142,7 +142,7 @@ impl Recorder {
         let mut draft = lock(&self.draft);
         if let Some(state) = state {
             if self.encoder.wants_keyframe() {
-                close(&mut draft, &self.sealer);
+                self.close(&mut draft);
                 self.encoder.keyframe(self.encoder.latest().clone(), &mut draft.changes)?;
                 draft.keyframe = true;
             }
@@ -152,9 +152,9 @@ impl Recorder {
         self.steps += 1;
         if draft.steps.len() >= self.block_steps {
             self.block_steps = (self.block_steps * 2).min(block::MAX_STEPS as usize);
-            close(&mut draft, &self.sealer);
+            self.close(&mut draft);
         } else {
-            announce(&mut draft, &self.sealer);
+            self.announce(&mut draft);
         }
         Ok(())
     }
@@ -176,7 +176,7 @@ impl Recorder {
         self.shared.lock().tables = tables;
         self.sync_signature(&trace.signature());
         if lazy {
-            return self.replay(&mut reader, 0..=state);
+            return (0..=state).try_for_each(|number| self.copy(&mut reader, number));
         }
         let mut blocks = blocks;
         if let Some(last) = blocks.last_mut().filter(|block| block.last() > state) {
@@ -185,6 +185,8 @@ impl Recorder {
             let order = Stored::Memory(pack(&order).map_err(|error| unstorable(&error))?.into());
             *last = Arc::new(Block { order, changes: last.changes.clone(), ..summary });
         }
+        let extent = self.shared.lock().tables.extent();
+        blocks.iter_mut().for_each(|block| Arc::make_mut(block).extent = extent);
         self.shared.update(|contents| blocks.into_iter().for_each(|block| contents.add_block(block)));
         self.encoder.resume_after(latest);
         self.steps = state;
@@ -193,18 +195,19 @@ impl Recorder {
         Ok(())
     }
 
-    /// Pushes the given states of a trace with the same tables, and the steps that give them.
-    pub(super) fn replay(
-        &mut self,
-        reader: &mut super::Reader,
-        states: std::ops::RangeInclusive<u64>,
-    ) -> Result<(), Stop> {
-        for number in states {
-            let state = reader.state(number)?;
-            self.sync_signature(&reader.signature());
-            if number == 0 { self.start(&state)? } else { self.add(reader.step(number)?, Some(&state))? }
-        }
-        Ok(())
+    /// Pushes one state of a trace with the same rules and threads, and the step that gives it.
+    pub(super) fn copy(&mut self, reader: &mut Reader, number: u64) -> Result<(), Stop> {
+        let state = reader.state(number)?;
+        self.sync_signature(&reader.signature());
+        if number == 0 { self.start(&state) } else { self.add(reader.step(number)?, Some(&state)) }
+    }
+
+    /// Takes over all the tables of `trace` but its signature.
+    pub(super) fn copy_tables(&mut self, trace: &Trace) {
+        let mut tables = trace.shared().lock().tables.clone();
+        let mut contents = self.shared.lock();
+        tables.signature = contents.tables.signature.clone();
+        contents.tables = tables;
     }
 
     /// The number of the latest state.
@@ -222,9 +225,9 @@ impl Recorder {
         for piece in bytes.chunks(OUTPUT_CHUNK_BYTES) {
             draft.output.add(step, piece);
             if draft.output.pieces.len() >= OUTPUT_CHUNK_BYTES {
-                close(&mut draft, &self.sealer);
+                self.close(&mut draft);
             } else {
-                announce(&mut draft, &self.sealer);
+                self.announce(&mut draft);
             }
         }
     }
@@ -254,23 +257,33 @@ impl Recorder {
     pub fn cancel_flag(&self) -> Arc<AtomicBool> {
         self.shared.cancelled.clone()
     }
+
+    /// Waits for a file to grow. Meanwhile the trace shows `outcome`, as if it had ended so.
+    pub fn await_growth(&mut self, growth: &mut Growth, outcome: Result<(), Stop>) -> Result<(), Stop> {
+        let (marker, passed) = sync_channel(0);
+        let mut draft = lock(&self.draft);
+        self.close(&mut draft);
+        let _ = self.sealer.send(Message::Marker(marker));
+        drop(draft);
+        let _ = passed.recv();
+        growth.wait(&self.shared, outcome)
+    }
+
+    /// Sending fails only if the sealer has ended the trace, which the next step finds out.
+    #[cold]
+    fn close(&self, draft: &mut Draft) {
+        let _ = self.sealer.send(Message::Full(draft.take(&self.shared)));
+    }
+
+    #[inline]
+    fn announce(&self, draft: &mut Draft) {
+        if !draft.announced {
+            draft.announced = true;
+            let _ = self.sealer.send(Message::Begun);
+        }
+    }
 }
 
 fn lock(draft: &Mutex<Draft>) -> MutexGuard<'_, Draft> {
     draft.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-// Sending fails only if the sealer has ended the trace, which the next step finds out.
-
-#[cold]
-fn close(draft: &mut Draft, sealer: &SyncSender<Message>) {
-    let _ = sealer.send(Message::Full(draft.take()));
-}
-
-#[inline]
-fn announce(draft: &mut Draft, sealer: &SyncSender<Message>) {
-    if !draft.announced {
-        draft.announced = true;
-        let _ = sealer.send(Message::Begun);
-    }
 }

@@ -3,7 +3,7 @@
 //! It also takes steps that have waited too long, so they show while their producer is stuck.
 
 use std::io;
-use std::sync::mpsc::{Receiver, RecvTimeoutError};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender};
 use std::sync::{Arc, Mutex, TryLockError};
 use std::time::Duration;
 
@@ -11,6 +11,7 @@ use super::Step;
 use super::block::{Block, OutputChunk, OutputDraft};
 use super::shared::Shared;
 use super::stored::{Spool, Stored, pack};
+use super::tables::Extent;
 use crate::text::Diagnostic;
 
 const LIVE_DELAY: Duration = Duration::from_millis(30);
@@ -25,13 +26,16 @@ pub(super) struct Draft {
     pub steps: Vec<Step>,
     pub changes: Vec<u8>,
     pub output: OutputDraft,
+    /// Set when it is taken.
+    pub extent: Extent,
     /// Whether the sealer knows that this holds something.
     pub announced: bool,
 }
 
 impl Draft {
     /// Leaves the empty draft that follows this one.
-    pub fn take(&mut self) -> Draft {
+    pub fn take(&mut self, shared: &Shared) -> Draft {
+        self.extent = shared.lock().tables.extent();
         let next = Draft {
             base: self.base + self.steps.len() as u64,
             steps: Vec::with_capacity(self.steps.len() * 9 / 8),
@@ -46,6 +50,8 @@ impl Draft {
 pub(super) enum Message {
     Begun,
     Full(Draft),
+    /// Dropped once all before it is visible.
+    Marker(SyncSender<()>),
 }
 
 pub(super) struct Sealer {
@@ -74,6 +80,10 @@ impl Sealer {
             waiting = match message {
                 Ok(Message::Begun) => true,
                 Ok(Message::Full(draft)) => self.seal(draft).map(|()| false)?,
+                Ok(Message::Marker(marker)) => {
+                    drop(marker);
+                    waiting
+                }
                 Err(RecvTimeoutError::Timeout) => !self.take_overdue()?,
                 Err(RecvTimeoutError::Disconnected) => return Ok(()),
             };
@@ -88,7 +98,7 @@ impl Sealer {
             Err(TryLockError::Poisoned(_)) => return Ok(true),
         };
         let mut messages: Vec<Message> = self.inbox.try_iter().collect();
-        messages.push(Message::Full(draft.take()));
+        messages.push(Message::Full(draft.take(&self.shared)));
         drop(draft);
         for message in messages {
             if let Message::Full(draft) = message {
@@ -109,7 +119,8 @@ impl Sealer {
         let (mut block, mut output) = (None, None);
         if draft.keyframe || !draft.steps.is_empty() {
             let (summary, order) = Block::summarise(draft.base, draft.keyframe, &draft.steps);
-            block = Some(Block { order: keep(&order)?, changes: keep(&draft.changes)?, ..summary });
+            block =
+                Some(Block { order: keep(&order)?, changes: keep(&draft.changes)?, extent: draft.extent, ..summary });
         }
         let OutputDraft { first_step, last_step, pieces } = draft.output;
         if !pieces.is_empty() {

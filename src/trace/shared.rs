@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::abilities::Abilities;
 use super::block::{Block, OutputChunk};
+use super::stored::Stored;
 use super::tables::Tables;
 use super::{Activity, LazyStates, Status, Stop};
 use crate::text::Diagnostic;
@@ -18,6 +19,7 @@ const BYTE_ALLOWANCE: u64 = 256 << 20;
 const WAITING_BYTE_LIMIT: u64 = 4 << 30;
 /// A producer whose blocks are being written out stays at most this many bytes ahead.
 const STREAM_WINDOW: u64 = 8 << 20;
+const LISTED_DAMAGE: usize = 5;
 
 pub(super) struct Contents {
     pub tables: Tables,
@@ -36,7 +38,11 @@ pub(super) struct Contents {
     pub held_bytes: u64,
     /// Whether blocks are written out and dropped as they come.
     pub streaming: bool,
-    step_limit: u64,
+    /// The latest state that has been written out.
+    pub written_state: u64,
+    /// How many blocks and output chunks have been dropped so.
+    released: (usize, usize),
+    pub step_limit: u64,
     byte_limit: u64,
 }
 
@@ -63,6 +69,47 @@ impl Contents {
     /// The index of the block that ends at or after `state` and does so first.
     pub fn block_of(&self, state: u64) -> usize {
         self.blocks.partition_point(|block| block.last() < state)
+    }
+
+    /// Ends the trace, unless it has ended already.
+    pub fn end(&mut self, outcome: Result<(), Stop>) {
+        self.status = match outcome {
+            _ if self.status.is_over() => return,
+            Ok(()) => Status::Finished,
+            Err(Stop::Cancelled) => Status::CutShort("the run was interrupted".into()),
+            Err(Stop::CutShort(reason)) => Status::CutShort(reason),
+            Err(Stop::Failed(faults)) => Status::Failed(faults),
+        };
+    }
+
+    pub fn note_damage(&mut self, text: String) {
+        match self.damage.len() {
+            0..LISTED_DAMAGE => self.damage.push(text),
+            LISTED_DAMAGE => self.damage.push("later blocks are damaged too".into()),
+            _ => {}
+        }
+    }
+
+    /// If streaming, notes that `state` is written out, and drops the blocks and output before those given.
+    pub fn release(&mut self, state: u64, block: usize, chunk: usize) {
+        if !self.streaming {
+            return;
+        }
+        self.written_state = state;
+        for block in self.blocks.iter_mut().take(block).skip(self.released.0) {
+            self.held_bytes = self.held_bytes.saturating_sub(block.order.len() + block.changes.len());
+            *block = Arc::new(Block { base: block.base, count: block.count, ..Block::default() });
+        }
+        for chunk in self.output.iter_mut().take(chunk).skip(self.released.1) {
+            self.held_bytes = self.held_bytes.saturating_sub(chunk.pieces.len());
+            Arc::make_mut(chunk).pieces = Stored::default();
+        }
+        self.released = (self.released.0.max(block), self.released.1.max(chunk));
+    }
+
+    /// Whether a writer has work to do before the producer should give it more.
+    fn is_far_ahead(&self) -> bool {
+        self.streaming && self.held_bytes > STREAM_WINDOW && self.steps > self.written_state + 1
     }
 
     fn limit_reached(&self, steps: u64) -> Option<String> {
@@ -103,6 +150,8 @@ impl Shared {
             watchers: Vec::new(),
             held_bytes: 0,
             streaming: false,
+            written_state: 0,
+            released: (0, 0),
             step_limit: STEP_ALLOWANCE,
             byte_limit: BYTE_ALLOWANCE,
         };
@@ -153,19 +202,14 @@ impl Shared {
         self.update(|_| self.cancelled.store(true, Relaxed));
     }
 
-    /// Ends the trace, unless it has ended already.
     pub fn end(&self, outcome: Result<(), Stop>) {
-        let status = match outcome {
-            Ok(()) => Status::Finished,
-            Err(Stop::Cancelled) => Status::CutShort("the run was interrupted".into()),
-            Err(Stop::CutShort(reason)) => Status::CutShort(reason),
-            Err(Stop::Failed(faults)) => Status::Failed(faults),
-        };
-        self.update(|contents| {
-            if !contents.status.is_over() {
-                contents.status = status;
-            }
-        });
+        self.update(|contents| contents.end(outcome));
+    }
+
+    /// Has the producer stay only a little ahead of whoever writes its blocks out, with no limit.
+    pub fn start_streaming(&self) {
+        self.update(|contents| contents.streaming = true);
+        self.resume();
     }
 
     /// Holds the producer, which has made `steps` steps, for as long as it may not go on.
@@ -181,7 +225,7 @@ impl Shared {
                 drop(contents);
                 self.pause(Status::AtLimit(limit));
                 contents = self.lock();
-            } else if running && !(contents.streaming && contents.held_bytes > STREAM_WINDOW) {
+            } else if running && !contents.is_far_ahead() {
                 self.free_until.store(if contents.streaming { u64::MAX } else { contents.step_limit }, Relaxed);
                 return Ok(());
             } else {

@@ -16,14 +16,14 @@ const COMPRESSION_LEVEL: i32 = 3;
 #[derive(Clone)]
 pub(super) enum Stored {
     Memory(Arc<[u8]>),
-    File {
-        file: Arc<File>,
-        offset: u64,
-        len: u32,
-        checksum: u32,
-    },
-    /// Written out and dropped.
-    Gone,
+    File { file: Arc<File>, offset: u64, len: u32, checksum: u32 },
+    Lost(Fault),
+}
+
+impl Default for Stored {
+    fn default() -> Stored {
+        Stored::Lost(Fault("it was not kept"))
+    }
 }
 
 impl Stored {
@@ -31,7 +31,7 @@ impl Stored {
         match self {
             Stored::Memory(bytes) => bytes.len() as u64,
             Stored::File { len, .. } => u64::from(*len),
-            Stored::Gone => 0,
+            Stored::Lost(_) => 0,
         }
     }
 
@@ -43,7 +43,7 @@ impl Stored {
                 file.read_exact_at(&mut bytes, *offset).map_err(|_| Fault("its bytes can no longer be read"))?;
                 (crc32fast::hash(&bytes) == *checksum).then(|| bytes.into()).ok_or(Fault::CHECKSUM)
             }
-            Stored::Gone => Err(Fault("it was not kept")),
+            Stored::Lost(fault) => Err(*fault),
         }
     }
 

@@ -148,7 +148,52 @@ pub(super) struct Tables {
     pub attachment: Option<Arc<[u8]>>,
 }
 
+/// How long each of the tables was at some time.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) struct Extent {
+    pub sorts: usize,
+    pub symbols: usize,
+    pub brackets: usize,
+    pub rules: usize,
+    pub threads: usize,
+    pub notes: usize,
+    pub notices: usize,
+    pub violation: bool,
+    pub attachment: bool,
+}
+
+impl Extent {
+    /// The least extent that covers both.
+    pub fn or(self, other: Extent) -> Extent {
+        Extent {
+            sorts: self.sorts.max(other.sorts),
+            symbols: self.symbols.max(other.symbols),
+            brackets: self.brackets.max(other.brackets),
+            rules: self.rules.max(other.rules),
+            threads: self.threads.max(other.threads),
+            notes: self.notes.max(other.notes),
+            notices: self.notices.max(other.notices),
+            violation: self.violation || other.violation,
+            attachment: self.attachment || other.attachment,
+        }
+    }
+}
+
 impl Tables {
+    pub fn extent(&self) -> Extent {
+        Extent {
+            sorts: self.signature.sorts().len(),
+            symbols: self.signature.symbols().len(),
+            brackets: self.signature.brackets.len(),
+            rules: self.rules.len(),
+            threads: self.threads.len(),
+            notes: self.notes.len(),
+            notices: self.notices.len(),
+            violation: self.violation.is_some(),
+            attachment: self.attachment.is_some(),
+        }
+    }
+
     pub fn add_note(&mut self, subject: Subject, note: Note) {
         self.notes_by_subject.entry(subject).or_default().push(self.notes.len());
         self.notes.push((subject, note));

@@ -7,6 +7,8 @@ mod bytes;
 mod decode;
 mod encode;
 mod terms;
+#[cfg(test)]
+pub(super) mod tests;
 
 pub(super) use bytes::{Bytes, put_bytes, put_number};
 pub(super) use decode::Decoder;

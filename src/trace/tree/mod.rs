@@ -3,7 +3,7 @@
 //! All text that leaves this module is on one line and safe for a terminal.
 
 mod path;
-pub(super) mod shape;
+pub mod shape;
 
 use std::ops::Range;
 

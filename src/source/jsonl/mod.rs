@@ -1,0 +1,13 @@
+//! JSON Lines traces, which any program can write. `docs/trace-format.md` describes them.
+
+mod read;
+mod states;
+#[cfg(test)]
+mod tests;
+mod vocabulary;
+mod write;
+
+pub use read::{open, recognises};
+pub use write::write;
+
+pub const EXTENSIONS: &[&str] = &["jsonl", "ndjson"];

@@ -1,0 +1,112 @@
+//! The symbols that JSON states are made of. Each key that is shown as a cell adds some.
+
+use rustc_hash::FxHashMap;
+
+use crate::term::{Collection, CollectionKind, Form, Item, Notation, Piece, Signature, Sort, Symbol, SymbolInfo, Term};
+
+/// A token that is written back as it stands: `null`, or a number that is not an integer.
+pub const LITERAL: &str = "#JsonLiteral";
+/// The root of a state that is not shown as cells, and lies whole in its one cell.
+pub const WRAPPER: &str = "#JsonWrapper";
+/// Past this many symbols, objects with new keys become maps, which need none.
+const MAX_SYMBOLS: usize = 20_000;
+/// Larger cells are padded to a power of two, so that a growing one needs few symbols.
+const EXACT_ARITY: usize = 16;
+
+pub struct Vocabulary {
+    pub signature: Signature,
+    pub literal: Symbol,
+    pub key: Symbol,
+    pub list: Symbol,
+    pub map: Symbol,
+    pub wrapper: Symbol,
+    absent: Symbol,
+    /// For each name, its symbols by how many cells they hold; none stands for one value.
+    cells: FxHashMap<Box<str>, Vec<(Option<usize>, Symbol)>>,
+    roots: FxHashMap<usize, Symbol>,
+}
+
+fn add(signature: &mut Signature, name: &str, form: Form, notation: Notation) -> Symbol {
+    signature.add_symbol(SymbolInfo { name: name.into(), sort: Sort::ITEM, form, notation })
+}
+
+/// A constructor that is written as `parts`, with an argument for each `_`.
+fn constructor(signature: &mut Signature, parts: &[&str]) -> Symbol {
+    let item = |&part: &&str| if part == "_" { Item::Argument(Sort::ITEM) } else { Item::Terminal(part.into()) };
+    let (items, format) = (parts.iter().map(item).collect(), (0..parts.len()).map(Piece::Item).collect());
+    add(signature, &parts.concat(), Form::Constructor, Notation { items, format, ..Notation::default() })
+}
+
+fn collection(signature: &mut Signature, kind: CollectionKind, [open, close]: [&str; 2], element: &[&str]) -> Symbol {
+    let [unit, element, concat] =
+        [&[open, close], element, &[open, "_", ", ", "_", close]].map(|parts| constructor(signature, parts));
+    let form = Form::Collection(Collection { kind, unit, element, concat });
+    add(signature, &format!("#Json{kind:?}"), form, Notation::default())
+}
+
+fn root_notation(arity: usize) -> Notation {
+    let format = (0..arity).flat_map(|index| [Piece::Newline, Piece::Item(index)]).skip(1).collect();
+    Notation { items: vec![Item::Argument(Sort::ITEM); arity], format, ..Notation::default() }
+}
+
+impl Default for Vocabulary {
+    fn default() -> Vocabulary {
+        let mut signature = Signature::default();
+        Vocabulary {
+            literal: add(&mut signature, LITERAL, Form::Token, Notation::default()),
+            key: add(&mut signature, "#JsonKey", Form::Token, Notation::default()),
+            list: collection(&mut signature, CollectionKind::List, ["[", "]"], &["_"]),
+            map: collection(&mut signature, CollectionKind::Map, ["{", "}"], &["_", ": ", "_"]),
+            wrapper: add(&mut signature, WRAPPER, Form::Root { visible: 1 }, root_notation(1)),
+            absent: constructor(&mut signature, &[]),
+            signature,
+            cells: FxHashMap::default(),
+            roots: FxHashMap::default(),
+        }
+    }
+}
+
+impl Vocabulary {
+    /// Whether a cell of this name may be made.
+    pub fn admits(&self, name: &str) -> bool {
+        self.signature.symbols().len() < MAX_SYMBOLS || self.cells.contains_key(name)
+    }
+
+    pub fn leaf(&mut self, name: &str, value: Term) -> Term {
+        Term::apply(self.cell_symbol(name, None), [value])
+    }
+
+    /// The cell `name` around `cells`; without a name, the root.
+    pub fn group(&mut self, name: Option<&str>, mut cells: Vec<Term>) -> Term {
+        let arity = if cells.len() <= EXACT_ARITY { cells.len() } else { cells.len().next_power_of_two() };
+        cells.resize(arity, Term::constant(self.absent));
+        let add_root = || add(&mut self.signature, "", Form::Root { visible: arity }, root_notation(arity));
+        let symbol = match name {
+            Some(name) => self.cell_symbol(name, Some(arity)),
+            None => *self.roots.entry(arity).or_insert_with(add_root),
+        };
+        Term::apply(symbol, cells)
+    }
+
+    /// The cells of a term made by [`Vocabulary::group`]; none for any other term.
+    pub fn cells_of<'t>(&self, term: &'t Term) -> Option<&'t [Term]> {
+        let form = &self.signature[term.symbol()].form;
+        let is_group = matches!(form, Form::Cell { holds_cells: true, .. } | Form::Root { .. });
+        let len = term.args().partition_point(|cell| cell.symbol() != self.absent);
+        (is_group && term.symbol() != self.wrapper).then(|| &term.args()[..len])
+    }
+
+    pub fn name_of(&self, cell: &Term) -> &str {
+        &self.signature[cell.symbol()].name
+    }
+
+    fn cell_symbol(&mut self, name: &str, holds: Option<usize>) -> Symbol {
+        if let Some(&(_, symbol)) = self.cells.get(name).into_iter().flatten().find(|(other, _)| *other == holds) {
+            return symbol;
+        }
+        let notation = Notation::cell(name, &vec![Sort::ITEM; holds.unwrap_or(1)]);
+        let symbol = add(&mut self.signature, name, Form::Cell { holds_cells: holds.is_some(), color: None }, notation);
+        self.cells.entry(name.into()).or_default().push((holds, symbol));
+        symbol
+    }
+}
