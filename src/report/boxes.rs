@@ -6,8 +6,9 @@ use crate::term::{Signature, Term};
 use crate::trace::diff::{Diff, Mark};
 use crate::trace::tree::{Kind, Node, Path, Segment};
 
-/// Deeper cells are summed up in one box.
-const DEPTH_LIMIT: usize = 8;
+/// Mermaid pads each level of boxes more than the last, so deeper cells are lines in one box.
+const UNCHANGED_DEPTH: usize = 3;
+const CHANGED_DEPTH: usize = 7;
 
 /// How much a picture may hold.
 #[derive(Clone, Copy)]
@@ -104,7 +105,8 @@ impl Framer<'_> {
     }
 
     fn cell(&self, node: &Node, room: &mut usize) -> CellBox {
-        let opens = node.holds_cells(self.signature) && node.path.0.len() < DEPTH_LIMIT && *room > 0;
+        let deepest = if self.is_touched(&node.path) { CHANGED_DEPTH } else { UNCHANGED_DEPTH };
+        let opens = node.holds_cells(self.signature) && node.path.0.len() <= deepest && *room > 0;
         let inner = if opens { self.cells(node, room) } else { Vec::new() };
         let content = if inner.is_empty() { Content::Lines(self.lines(node)) } else { Content::Cells(inner) };
         CellBox { name: node.label(), mark: self.mark(&node.path), content }
@@ -125,7 +127,9 @@ impl Framer<'_> {
                 Kind::Task if at > 0 => "~> ".into(),
                 _ => String::new(),
             };
-            let text = lead + &child.text(self.signature, self.detail.line_bytes);
+            let value = child.text(self.signature, self.detail.line_bytes);
+            let is_nested = child.holds_cells(self.signature) && child.child_count(self.signature) > 0;
+            let text = if is_nested { format!("{lead}{{{value}}}") } else { lead + &value };
             lines.push(Line { text, mark: self.mark(&child.path) });
         }
         lines.extend((count > next).then(|| more(count - next)));

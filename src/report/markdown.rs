@@ -39,7 +39,7 @@ pub fn write(trace: &Trace, options: &Options, out: &mut dyn Write, cancel: &Ato
         let painter = Painter { signature: &signature, changed_only: options.changed_only };
         if !options.join {
             describe(trace, &scene, out)?;
-            write!(out, "\n{}", block("mermaid", painter.step(&scene, None).text()))?;
+            write!(out, "\n{}", block("mermaid", &painter.step(&scene, None).text()))?;
         } else if let Some(chain) = &mut chain
             && let Some(chart) = painter.chained(&chain.chart, chain.last, &scene, next.as_ref())
         {
@@ -64,7 +64,7 @@ struct Chain {
 
 impl Chain {
     fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        write!(out, "\n## Steps {} to {}\n\n{}", self.first, self.last, block("mermaid", self.chart.text()))
+        write!(out, "\n## Steps {} to {}\n\n{}", self.first, self.last, block("mermaid", &self.chart.text()))
     }
 }
 

@@ -2,12 +2,12 @@
 
 use super::boxes::{CellBox, Content, Line};
 use super::escape::label;
+use super::layout;
 use crate::trace::diff::Mark;
 
 /// Mermaid refuses more than 50,000 characters or 500 edges, and a diagram cannot raise either limit.
 const TEXT_LIMIT: usize = 48_000;
 const EDGE_LIMIT: usize = 490;
-const WRAP_COLUMNS: usize = 44;
 const NAME_BYTES: usize = 120;
 
 const HEADER: &str = r#"%%{init: {"flowchart": {"nodeSpacing": 12, "rankSpacing": 16, "padding": 8, "wrappingWidth": 900, "subGraphTitleMargin": {"top": 4, "bottom": 8}}}}%%
@@ -25,6 +25,8 @@ classDef rule fill:#ddf4ff,stroke:#0969da,color:#1f2328
 #[derive(Clone)]
 pub struct Flowchart {
     text: String,
+    /// These go last, since an edge to a subgraph wipes its class.
+    classes: String,
     nodes: usize,
     edges: usize,
     /// The end of the chain.
@@ -33,16 +35,16 @@ pub struct Flowchart {
 
 impl Flowchart {
     pub fn new() -> Flowchart {
-        Flowchart { text: HEADER.into(), nodes: 0, edges: 0, last: None }
+        Flowchart { text: HEADER.into(), classes: String::new(), nodes: 0, edges: 0, last: None }
     }
 
-    pub fn text(&self) -> &str {
-        &self.text
+    pub fn text(&self) -> String {
+        format!("{}{}", self.text, self.classes)
     }
 
     /// Whether Mermaid will draw it.
     pub fn fits(&self) -> bool {
-        self.text.len() <= TEXT_LIMIT && self.edges <= EDGE_LIMIT
+        self.text.len() + self.classes.len() <= TEXT_LIMIT && self.edges <= EDGE_LIMIT
     }
 
     pub fn state(&mut self, title: &str, cells: &[CellBox]) {
@@ -88,12 +90,18 @@ impl Flowchart {
     fn group(&mut self, html: &str, class: &str, cells: &[CellBox], depth: usize) -> String {
         let id = self.id();
         self.line(depth, &format!("subgraph {id}[\"{html}\"]"));
-        self.line(depth + 1, "direction TB");
-        for cell in cells {
-            self.cell(cell, depth + 1);
+        // Mermaid places boxes by their edges alone, so invisible ones hold them in rows and in order.
+        let (rows, _) = layout::rows(cells, depth);
+        let is_chain = rows.len() == 1 && cells.iter().any(|cell| matches!(cell.content, Content::Cells(_)));
+        self.line(depth + 1, if is_chain { "direction LR" } else { "direction TB" });
+        let ids: Vec<String> = cells.iter().map(|cell| self.cell(cell, depth + 1)).collect();
+        let chain = (1..ids.len()).filter(|_| is_chain).map(|index| (index - 1, index));
+        for (from, to) in chain.chain(rows.windows(2).flat_map(|pair| layout::ties(&pair[0], &pair[1]))) {
+            self.line(depth + 1, &format!("{} ~~~ {}", ids[from], ids[to]));
+            self.edges += 1;
         }
         self.line(depth, "end");
-        self.line(depth, &format!("class {id} {class}"));
+        self.classes.push_str(&format!("class {id} {class}\n"));
         id
     }
 
@@ -128,16 +136,8 @@ fn line_html(line: &Line) -> String {
     }
 }
 
-/// Mermaid's own wrapping differs between versions, and never breaks a long word.
 fn wrapped(text: &str) -> String {
-    let (mut lines, mut rest) = (Vec::new(), text);
-    while let Some((end, _)) = rest.char_indices().nth(WRAP_COLUMNS) {
-        let end = rest[..end].rfind(' ').filter(|&space| space > end / 2).unwrap_or(end);
-        lines.push(label(&rest[..end]));
-        rest = rest[end..].trim_start_matches(' ');
-    }
-    lines.push(label(rest));
-    lines.join("<br>")
+    layout::wrap(text).into_iter().map(label).collect::<Vec<String>>().join("<br>")
 }
 
 fn clipped(name: &str) -> String {

@@ -3,6 +3,7 @@
 mod boxes;
 mod diagram;
 mod escape;
+mod layout;
 mod markdown;
 mod mermaid;
 #[cfg(test)]
