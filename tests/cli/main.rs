@@ -2,5 +2,6 @@
 
 mod languages;
 mod record;
+mod printing;
 mod support;
 mod usage;

@@ -22,7 +22,7 @@ pub struct Edits<'s> {
     limit: usize,
     /// The places being compared, which differ where an item has moved.
     paths: [Path; 2],
-    labels: Vec<String>,
+    labels: Vec<Option<String>>,
     pub found: Vec<Edit>,
     pub omitted: usize,
 }
@@ -47,16 +47,17 @@ impl<'s> Edits<'s> {
         let [old_path, path] = self.paths.clone();
         let [before, after] = sides.map(|side| side.cloned());
         let path = if after.is_some() { path } else { old_path.clone() };
-        self.found.push(Edit { path, old_path, label: self.labels.join(" / "), before, after });
+        let label = self.labels.iter().flatten().map(String::as_str).collect::<Vec<&str>>().join(" / ");
+        let is_unkeyed = self.labels.last() == Some(&None);
+        self.found.push(Edit { path, old_path, label, is_unkeyed, before, after });
     }
 
     fn inside(&mut self, segments: [Segment; 2], label: Option<String>, sides: Sides<'_>) {
-        let depth = self.labels.len();
-        self.labels.extend(label);
+        self.labels.push(label);
         self.paths.iter_mut().zip(segments).for_each(|(path, segment)| path.0.push(segment));
         with_stack(|| self.values(sides));
         self.paths.iter_mut().for_each(|path| drop(path.0.pop()));
-        self.labels.truncate(depth);
+        self.labels.pop();
     }
 
     fn values(&mut self, sides: Sides<'_>) {
@@ -72,7 +73,8 @@ impl<'s> Edits<'s> {
             (Shape::Map(_), Shape::Map(_)) => self.entries(sides, true),
             (Shape::Set(_), Shape::Set(_)) => self.entries(sides, false),
             (Shape::List(_), Shape::List(_)) => self.lists(before, after),
-            (Shape::Computation(_), _) | (_, Shape::Computation(_)) => self.computations(before, after),
+            (Shape::Computation(_), Shape::Computation(_) | Shape::Constructor(_) | Shape::Atom(_))
+            | (Shape::Constructor(_) | Shape::Atom(_), Shape::Computation(_)) => self.computations(before, after),
             _ => self.whole(sides),
         }
     }

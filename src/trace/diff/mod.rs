@@ -54,6 +54,8 @@ pub struct Edit {
     /// The keys and indices that lead to it from its cell; empty for a whole value, an element of
     /// a set and an item of a computation.
     pub label: String,
+    /// Whether it has no key or index of its own, so that the label names what holds it.
+    is_unkeyed: bool,
     pub before: Option<Term>,
     pub after: Option<Term>,
 }
@@ -67,6 +69,7 @@ impl Edit {
     pub fn prefix(&self) -> String {
         match self.path.last() {
             _ if self.label.is_empty() => String::new(),
+            _ if self.is_unkeyed => format!("{}: ", self.label),
             Some(Segment::Entry(_)) => format!("{} |-> ", self.label),
             Some(Segment::Item(_)) => format!("{} ", self.label),
             _ => format!("{}: ", self.label),

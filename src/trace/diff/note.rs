@@ -30,12 +30,11 @@ pub fn note(signature: &Signature, before: &Term, after: &Term) -> String {
 fn list(signature: &Signature, changes: &[(Path, Sides<'_>)], name_of: &dyn Fn(&Edit) -> Option<String>) -> String {
     let mut parts = Vec::new();
     for (path, sides) in changes.iter().take(MOST_PARTS) {
-        let cell = path.last().map(Segment::label).unwrap_or_default();
         let edits = Edits::of(signature, path, *sides, MOST_PARTS);
         if edits.omitted > 0 {
-            parts.push(format!("{cell} ({} changes)", edits.found.len() + edits.omitted));
+            parts.push(format!("{} ({} changes)", path.short(), edits.found.len() + edits.omitted));
         } else {
-            parts.extend(edits.found.iter().map(|edit| describe(signature, &cell, edit, name_of(edit))));
+            parts.extend(edits.found.iter().map(|edit| describe(signature, edit, name_of(edit))));
         }
     }
     if parts.len() > MOST_PARTS || changes.len() > MOST_PARTS {
@@ -45,19 +44,18 @@ fn list(signature: &Signature, changes: &[(Path, Sides<'_>)], name_of: &dyn Fn(&
     parts.join(", ")
 }
 
-fn describe(signature: &Signature, cell: &str, edit: &Edit, variable: Option<String>) -> String {
+fn describe(signature: &Signature, edit: &Edit, variable: Option<String>) -> String {
     let text = |side: &Option<Term>| side.as_ref().map(|term| value_text(signature, term, VALUE_BYTES));
     let (before, after) = (text(&edit.before).unwrap_or_default(), text(&edit.after).unwrap_or_default());
+    let is_item = matches!(edit.path.last(), Some(Segment::Item(_)));
+    let is_member = edit.is_unkeyed || (is_item && edit.mark() != Mark::Changed);
     let name = variable.unwrap_or_else(|| match edit.path.last() {
+        _ if is_member => edit.path.parent().unwrap_or_default().short(),
         // A name speaks for itself; a number does not.
-        Some(Segment::Entry(Key::Other { .. })) if !edit.label.is_empty() => edit.label.clone(),
-        Some(Segment::Entry(_)) if !edit.label.is_empty() => edit.path.short(),
-        Some(Segment::Item(_)) if edit.mark() == Mark::Changed && !edit.label.is_empty() => edit.path.short(),
+        Some(Segment::Entry(Key::Other { .. })) => edit.label.clone(),
         Some(segment) if segment.is_cell() => segment.label(),
-        _ => cell.to_owned(),
+        _ => edit.path.short(),
     });
-    let is_member = edit.label.is_empty() && matches!(edit.path.last(), Some(Segment::Entry(_)));
-    let is_member = is_member || matches!(edit.path.last(), Some(Segment::Item(_)));
     match edit.mark() {
         Mark::Changed if before == after => format!("{name} changed"),
         Mark::Changed => format!("{name} {before}→{after}"),

@@ -1,3 +1,5 @@
+use proptest::prelude::*;
+
 use super::*;
 use crate::trace::sketch::Sketch;
 
@@ -73,4 +75,39 @@ fn marks_follow_moved_items_and_reach_past_the_limit() {
     assert!(changed_at(signature, &before, &after, &nodes[3].path));
     assert!(!changed_at(signature, &before, &after, &nodes[4].path));
     assert_eq!(changed_cells(signature, &before, &after).iter().map(Path::to_string).collect::<Vec<_>>(), ["k", "s"]);
+}
+
+#[test]
+fn an_item_inside_an_entry_is_not_taken_for_the_entry() {
+    check("s={a:x~y}", "s={a:y}", &["s - a: x"], "s[a] -x");
+}
+
+fn values() -> impl Strategy<Value = String> {
+    "[ab12]".prop_recursive(3, 12, 4, |inner| {
+        let several = || prop::collection::vec(inner.clone(), 0..4);
+        let keyed = |values: Vec<String>| values.iter().zip(["x", "7", "y"]).map(|(v, k)| format!("{k}:{v},")).collect();
+        prop_oneof![
+            several().prop_map(|items| format!("[{}]", items.join(","))),
+            several().prop_map(keyed).prop_map(|entries: String| format!("{{{entries}}}")),
+            several().prop_map(|items| items.iter().map(|item| format!("{item}~")).collect::<String>() + "."),
+        ]
+    })
+}
+
+proptest! {
+    #[test]
+    fn every_edit_is_a_real_difference_at_its_path(before in values(), after in values()) {
+        let mut sketch = Sketch::default();
+        let (before, after) = (sketch.state(&format!("v={before}")), sketch.state(&format!("v={after}")));
+        let signature = &sketch.signature;
+        let diff = Diff::new(signature, &before, &after, 100);
+        prop_assert_eq!(diff.cells.is_empty(), before == after);
+        for edit in diff.cells.iter().flat_map(|cell| &cell.edits) {
+            prop_assert_ne!(&edit.before, &edit.after);
+            for (state, path, side) in [(&before, &edit.old_path, &edit.before), (&after, &edit.path, &edit.after)] {
+                let found = Node::find(signature, state, path).map(|node| node.value(signature).clone());
+                prop_assert!(side.is_none() || found == *side, "{} is {:?}, not {:?}", path, found, side);
+            }
+        }
+    }
 }

@@ -18,7 +18,7 @@ pub enum Shape<'t> {
     List(&'t Term),
     Computation(&'t Term),
     Constructor(&'t Term),
-    Atom,
+    Atom(&'t Term),
 }
 
 /// The value of a cell that holds one; any other term itself.
@@ -70,7 +70,7 @@ impl<'t> Shape<'t> {
                 CollectionKind::Cells { .. } => Shape::Cells(std::slice::from_ref(term)),
             },
             _ if matches!(term.symbol(), Symbol::SEQUENCE | Symbol::DOT_K) => Shape::Computation(term),
-            _ if term.args().is_empty() => Shape::Atom,
+            _ if term.args().is_empty() => Shape::Atom(term),
             _ => Shape::Constructor(term),
         }
     }
@@ -82,7 +82,7 @@ impl<'t> Shape<'t> {
             Shape::List(items) => list::len(items),
             Shape::Computation(items) => sequence::iter(items).count(),
             Shape::Constructor(term) => operands(term).len(),
-            Shape::Atom => 0,
+            Shape::Atom(_) => 0,
         }
     }
 
@@ -97,7 +97,7 @@ impl<'t> Shape<'t> {
             Shape::List(items) => range.map_while(|at| Some((Segment::Item(at), list::get(items, at)?))).collect(),
             Shape::Computation(items) => numbered(sequence::iter(items), range, Segment::Item),
             Shape::Constructor(term) => numbered(operands(term).into_iter(), range, Segment::Argument),
-            Shape::Atom => Vec::new(),
+            Shape::Atom(_) => Vec::new(),
         }
     }
 
@@ -116,7 +116,7 @@ impl<'t> Shape<'t> {
             (Shape::List(items), &Segment::Item(index)) => list::get(items, index),
             (Shape::Computation(items), &Segment::Item(index)) => sequence::iter(items).nth(index),
             // A computation of one item is that item.
-            (Shape::Constructor(term), Segment::Item(0)) => Some(term),
+            (Shape::Constructor(term) | Shape::Atom(term), Segment::Item(0)) => Some(term),
             (Shape::Constructor(term), &Segment::Argument(index)) => operands(term).get(index).copied(),
             _ => None,
         }
