@@ -1,8 +1,7 @@
 //! `kstep record`
 
 use std::io::{self, IsTerminal};
-use std::os::unix::fs::MetadataExt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
 use std::time::{Duration, Instant};
@@ -67,18 +66,11 @@ impl Record {
     }
 
     fn check_output(&self) -> Result<(), Diagnostic> {
-        let identity =
-            |path: &Path| path.metadata().ok().filter(|about| about.is_file()).map(|it| (it.dev(), it.ino()));
-        let mut inputs = [Some(&self.trace.input), self.trace.source.definition.definition.as_ref()].into_iter();
-        if self.output.as_os_str() == "-" {
-            if !self.json && io::stdout().is_terminal() {
-                let fault = Diagnostic::new("a .ktrace is binary, and standard output is a terminal");
-                return Err(fault.note("name a file with `-o`, pipe it into `kstep -`, or add `--json`"));
-            }
-        } else if identity(&self.output)
-            .is_some_and(|output| inputs.any(|it| it.and_then(|it| identity(it)) == Some(output)))
-        {
-            return Err(Diagnostic::new(format!("{} is an input: name another file with `-o`", self.output.display())));
+        if self.output.as_os_str() != "-" {
+            return self.trace.check_spared_by(&self.output);
+        } else if !self.json && io::stdout().is_terminal() {
+            let fault = Diagnostic::new("a .ktrace is binary, and standard output is a terminal");
+            return Err(fault.note("name a file with `-o`, pipe it into `kstep -`, or add `--json`"));
         }
         Ok(())
     }

@@ -10,7 +10,6 @@ use super::options::{FilterOptions, TraceOptions};
 use super::outcome::{Outcome, output};
 use super::reading;
 use crate::report;
-use crate::text::Diagnostic;
 
 #[derive(Args)]
 #[command(after_help = "Examples:
@@ -38,13 +37,7 @@ pub struct Report {
 impl Report {
     pub fn run(self) -> Outcome {
         let file = self.output.filter(|path| path.as_os_str() != "-");
-        let target = file.as_ref().and_then(|path| path.canonicalize().ok());
-        let inputs = [Some(&self.trace.input), self.trace.source.definition.definition.as_ref()];
-        if let Some(input) =
-            inputs.into_iter().flatten().find(|it| target.is_some() && it.canonicalize().ok() == target)
-        {
-            return Err(Diagnostic::new(format!("the report would replace its input, {}", input.display())).into());
-        }
+        file.iter().try_for_each(|path| self.trace.check_spared_by(path))?;
         let (trace, filter) = (self.trace.open()?, self.filter.filter());
         reading::wait_for(&trace, u64::MAX, &filter);
         reading::check_filter(&trace, &filter)?;

@@ -10,7 +10,7 @@ mod mermaid;
 mod tests;
 
 use std::fs::{File, Permissions};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Seek, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 use std::sync::atomic::AtomicBool;
@@ -71,9 +71,12 @@ fn replace(trace: &Trace, options: &Options, path: &Path, cancel: &AtomicBool) -
     }
     let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
     let folder = path.parent().unwrap_or(&path);
-    folder.metadata()?;
-    let draft = tempfile::Builder::new().permissions(Permissions::from_mode(0o666)).tempfile_in(folder)?;
-    let drawn = fill(draft.as_file())?;
+    // The slow part goes to a file without a name, which a killed process does not leave behind.
+    let mut text = tempfile::tempfile_in(folder)?;
+    let drawn = fill(&text)?;
+    text.rewind()?;
+    let mut draft = tempfile::Builder::new().permissions(Permissions::from_mode(0o666)).tempfile_in(folder)?;
+    io::copy(&mut text, draft.as_file_mut())?;
     draft.persist(&path).map_err(io::Error::from)?;
     Ok(drawn)
 }

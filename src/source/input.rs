@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::Options;
+use crate::k::bundled;
 use crate::text::{DecodingReader, Diagnostic, SourceFile, io_cause, read_source_from};
 use crate::trace::Growth;
 
@@ -28,7 +29,7 @@ impl Input {
     pub fn open(path: &Path) -> Result<Input, Diagnostic> {
         let (name, path, file) = match path.as_os_str() == "-" {
             true => ("standard input".into(), None, io::stdin().as_fd().try_clone_to_owned().map(File::from)),
-            false => (path.display().to_string(), Some(path.to_owned()), File::open(path)),
+            false => (path.display().to_string(), Some(path.to_owned()), open_file(path)),
         };
         Ok(Input { file: file.map_err(|error| unreadable(&name, &error))?, name, path, head: Vec::new() })
     }
@@ -98,6 +99,17 @@ impl Input {
 
 pub(super) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     path.extension().is_some_and(|own| extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)))
+}
+
+/// Where there is no such file, a path that `kstep languages` lists is the bundled one.
+fn open_file(path: &Path) -> io::Result<File> {
+    File::open(path).or_else(|error| {
+        let listed = path.to_str().and_then(bundled::file).filter(|file| Path::new(&file.name) == path);
+        let source = listed.filter(|_| error.kind() == io::ErrorKind::NotFound).ok_or(error)?;
+        let copy = tempfile::tempfile()?;
+        std::os::unix::fs::FileExt::write_all_at(&copy, source.text.as_bytes(), 0)?;
+        Ok(copy)
+    })
 }
 
 pub(super) fn unreadable(name: &str, error: &io::Error) -> Diagnostic {

@@ -18,3 +18,13 @@ fn copying_out_never_overwrites() {
     assert!(folder.refusal("languages --copy here").contains("here/imp/language.toml already exists"));
     assert_eq!(folder.read("here/imp/language.toml"), "mine");
 }
+
+#[test]
+fn kstep_alone_offers_the_examples_that_are_listed() {
+    let folder = Folder::with(&[]);
+    let (offer, listing) = (folder.out(""), folder.out("languages"));
+    assert!(offer.contains("\nimp: "), "{offer}");
+    for example in listing.lines().filter(|line| line.starts_with("  ")) {
+        assert!(offer.contains(example.rsplit('/').next().unwrap()), "{example} is not in {offer}");
+    }
+}

@@ -86,7 +86,7 @@ fn a_report_is_the_same_every_time_and_spares_its_input() {
     assert_eq!(folder.read("a.md"), folder.out("report a.jsonl"));
     assert_eq!(folder.read("a.md").matches("```mermaid").count(), 3);
     assert_eq!(folder.out("report a.jsonl --join").matches("```mermaid").count(), 1);
-    assert!(folder.refusal("report a.jsonl -o ./a.jsonl").contains("would replace its input"));
+    assert!(folder.refusal("report a.jsonl -o ./a.jsonl").contains("is an input"));
     assert_eq!(folder.read("a.jsonl"), LOCK);
 }
 
