@@ -5,7 +5,14 @@ use crate::text::{sanitize, sanitize_lines};
 /// For the inside of a quoted Mermaid label, which is also read as HTML, Markdown and KaTeX.
 pub fn label(text: &str) -> String {
     let mut out = String::with_capacity(text.len());
+    let mut previous = None;
     for character in sanitize(text).chars() {
+        // Formulas, line breaks and icons are looked for after entities are read, so a tag has to split them.
+        if matches!((previous, character), (Some('$'), '$') | (Some('\\'), 'n') | (Some(':'), 'f')) {
+            out.push_str("<wbr>");
+        }
+        // HTML would draw a run of spaces as one.
+        let character = if (previous.replace(character), character) == (Some(' '), ' ') { '\u{a0}' } else { character };
         let is_plain = match character {
             // Mermaid takes `direction TB` for a statement anywhere, and Markdown links `www.`.
             ' ' => !out.ends_with("direction"),
@@ -50,8 +57,11 @@ mod tests {
 
     #[test]
     fn labels_hold_no_markup() {
-        assert_eq!(label("x |-> \"<b>\" `a` #35; $$"), "x |-#gt; #quot;#lt;b#gt;#quot; #96;a#96; #35;35; #36;#36;");
-        assert_eq!(label("direction TB fa:fa-car\n酒"), "direction#32;TB fa#58;fa-car#92;n酒");
+        assert_eq!(
+            label("x |-> \"<b>\" `a` #35; $$"),
+            "x |-#gt; #quot;#lt;b#gt;#quot; #96;a#96; #35;35; #36;<wbr>#36;"
+        );
+        assert_eq!(label("direction TB fa:fa-car\n酒"), "direction#32;TB fa#58;<wbr>fa-car#92;<wbr>n酒");
     }
 
     #[test]

@@ -59,7 +59,9 @@ fn compare_names_the_step_and_sets_the_exit_code() {
 
     let ran = folder.run("compare a.jsonl b.jsonl");
     assert_eq!(ran.code, 1);
-    assert!(ran.out.starts_with("the traces part at step 2: the states differ\n") && ran.out.ends_with("x\n  ~ 1 → 2\n"));
+    assert!(
+        ran.out.starts_with("the traces part at step 2: the states differ\n") && ran.out.ends_with("x\n  ~ 1 → 2\n")
+    );
     let ran = folder.run("compare a.jsonl short.jsonl");
     assert_eq!((ran.code, ran.out.lines().next()), (1, Some("the traces part at step 2: B has ended")));
 }

@@ -1,7 +1,7 @@
 //! Tells an encoding from bytes.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{EUC_JP, Encoding, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{BIG5, EUC_JP, EUC_KR, Encoding, GBK, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// The encoding that the start of a file declares by a byte-order mark or betrays by its zero
 /// bytes, and the length of the mark.
@@ -45,6 +45,9 @@ pub fn from_sample(sample: &[u8], whole: bool) -> Result<&'static Encoding, Stri
             _ if good > 0 => Ok(UTF_8),
             _ => Err("the text is not UTF-8, UTF-16, Shift_JIS, EUC-JP or Latin-1".into()),
         },
+        (Some(text), None) | (None, Some(text)) if lacks_kana(&text) && [GBK, BIG5, EUC_KR].contains(&guess(None)) => {
+            Err(format!("the text looks like {}, which kstep does not read", guess(None).name()))
+        }
         (Some(_), None) => Ok(SHIFT_JIS),
         (None, Some(_)) => Ok(EUC_JP),
         (Some(_), Some(_)) => Some(guess(Some(b"jp")))
@@ -64,6 +67,11 @@ fn reading(encoding: &'static Encoding, sample: &[u8], whole: bool) -> Option<St
 fn is_japanese(text: &str) -> bool {
     let odd = text.chars().filter(|c| matches!(c, '\u{80}' | '\u{e000}'..='\u{f8ff}' | '\u{ff61}'..='\u{ff9f}'));
     odd.count() * 4 < text.chars().filter(|c| !c.is_ascii()).count()
+}
+
+/// Chinese and Korean misread as Japanese are all kanji. So are a few Japanese words, which prove nothing.
+fn lacks_kana(text: &str) -> bool {
+    text.chars().filter(|c| !c.is_ascii()).count() > 8 && !text.contains(|c| ('\u{3041}'..='\u{30ff}').contains(&c))
 }
 
 /// Accents and curly quotes misread as Japanese give stray kanji: inside Latin words, or rare ones.

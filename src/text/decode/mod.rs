@@ -225,6 +225,7 @@ mod tests {
         let refusal = |bytes: &[u8]| decode("f", bytes).unwrap_err().message;
         assert!(refusal(&WINDOWS_1251.encode("x\n// сумма чисел\n").0).contains("line 2: the text is not UTF-8"));
         assert!(refusal(&["é酒é\n\n".as_bytes(), b"\xff\n"].concat()).contains("line 3: some bytes are not UTF-8"));
+        assert!(refusal(&encoding_rs::GBK.encode("// 这个程序计算从一到五的和\n").0).contains("looks like GBK"));
         assert!(refusal(b"\x7fELF\x02\x01\x01\0\0\0\0\0").contains("not text"));
         assert!(refusal(b"\xff\xfe\0\0a\0\0\0").contains("UTF-32"));
     }

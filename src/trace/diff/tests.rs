@@ -85,7 +85,8 @@ fn an_item_inside_an_entry_is_not_taken_for_the_entry() {
 fn values() -> impl Strategy<Value = String> {
     "[ab12]".prop_recursive(3, 12, 4, |inner| {
         let several = || prop::collection::vec(inner.clone(), 0..4);
-        let keyed = |values: Vec<String>| values.iter().zip(["x", "7", "y"]).map(|(v, k)| format!("{k}:{v},")).collect();
+        let keyed =
+            |values: Vec<String>| values.iter().zip(["x", "7", "y"]).map(|(v, k)| format!("{k}:{v},")).collect();
         prop_oneof![
             several().prop_map(|items| format!("[{}]", items.join(","))),
             several().prop_map(keyed).prop_map(|entries: String| format!("{{{entries}}}")),
