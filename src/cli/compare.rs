@@ -1,10 +1,11 @@
 //! `kstep compare`
 
-use std::io::Write;
+use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 
+use super::explorer::{self, ExplorerOptions};
 use super::options::{FilterOptions, SourceOptions};
 use super::outcome::{Exit, Failure, Outcome, note, output};
 use super::{reading, show};
@@ -12,6 +13,7 @@ use crate::source;
 use crate::text::{Diagnostic, sanitize};
 use crate::trace::compare::{Basis, Difference, Merged, Verdict, compare, merge};
 use crate::trace::{Level, Status, Trace};
+use crate::ui::Session;
 
 #[derive(Args)]
 #[command(after_help = "Examples:
@@ -20,7 +22,8 @@ use crate::trace::{Level, Status, Trace};
   kstep compare sum.imp sum.imp --definition-b my-imp.k --rule assign
   kstep compare sum5.imp sum6.imp --rules-only
 
-Every step is compared, unless --rule or --thread picks some.")]
+Every step is compared, unless --rule or --thread picks some. On a terminal, the two runs open
+side by side where they part.")]
 pub struct Compare {
     /// A program or a trace
     #[arg(value_hint = ValueHint::AnyPath)]
@@ -41,6 +44,8 @@ pub struct Compare {
     filter: FilterOptions,
     #[command(flatten)]
     source: SourceOptions,
+    #[command(flatten)]
+    looks: ExplorerOptions,
 }
 
 impl Compare {
@@ -75,8 +80,17 @@ impl Compare {
                 Exit::FINE
             }
             Verdict::Part(steps, difference) => {
+                let mut exit = Exit::FOUND;
+                if io::stdout().is_terminal() {
+                    let other = Some((traces[1].clone(), steps));
+                    let session = Session { filter: self.filter.filter(), other, ..Session::of(traces[0].clone()) };
+                    // The explorer's other threads have to reach standard output to restore the terminal.
+                    drop(out);
+                    exit = explorer::open(session, self.looks.settings()?, exit)?;
+                    out = output();
+                }
                 write_parting(traces, steps, difference, &mut out)?;
-                Exit::FOUND
+                exit
             }
         };
         out.flush()?;

@@ -2,6 +2,7 @@
 
 mod compare;
 mod examples;
+mod explorer;
 mod languages;
 mod manual;
 mod options;

@@ -1,15 +1,19 @@
 //! `kstep view`, which is also what runs when no command is named.
 
 use std::io::{self, IsTerminal};
+use std::os::unix::fs::FileTypeExt;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use clap::{Args, ValueHint};
 
+use super::explorer::{self, ExplorerOptions};
 use super::options::{FilterOptions, SourceOptions};
 use super::outcome::{Exit, Outcome};
-use super::{examples, steps};
+use super::{examples, reading, steps};
 use crate::source;
 use crate::text::Diagnostic;
+use crate::ui::{Reload, Session};
 
 #[derive(Args)]
 #[command(after_help = "Examples:
@@ -26,6 +30,8 @@ pub struct View {
     filter: FilterOptions,
     #[command(flatten)]
     source: SourceOptions,
+    #[command(flatten)]
+    looks: ExplorerOptions,
 }
 
 impl View {
@@ -41,6 +47,20 @@ impl View {
                 None => return Ok(Exit::FINE),
             },
         };
-        steps::list(&source::open(&input, &self.source.options())?, &self.filter.filter(), false)
+        let filter = self.filter.filter();
+        if !io::stdout().is_terminal() {
+            return steps::list(&source::open(&input, &self.source.options())?, &filter, false);
+        }
+        let settings = self.looks.settings()?;
+        let options = source::Options { interactive: true, ..self.source.options() };
+        let trace = source::open(&input, &options)?;
+        if trace.status().is_over() {
+            reading::check_filter(&trace, &filter)?;
+        }
+        // A pipe cannot be read twice.
+        let rereadable =
+            input.as_os_str() != "-" && input.metadata().map_or(true, |about| !about.file_type().is_fifo());
+        let reload = rereadable.then(|| Arc::new(move || source::open(&input, &options)) as Reload);
+        explorer::open(Session { trace, filter, reload, other: None }, settings, Exit::FINE)
     }
 }

@@ -77,7 +77,7 @@ impl Filter {
     }
 
     /// Whether steps without a thread pass, and then whether each thread does.
-    pub(super) fn thread_mask(&self, threads: &[String]) -> Vec<bool> {
+    pub fn thread_mask(&self, threads: &[String]) -> Vec<bool> {
         let patterns = Patterns::new(&self.threads);
         let named = threads.iter().map(|name| patterns.verdict(&[name]));
         [patterns.verdict(&[])].into_iter().chain(named).map(|verdict| verdict.unwrap_or(true)).collect()

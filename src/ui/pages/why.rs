@@ -1,0 +1,52 @@
+//! Why rules do or do not fire in a state.
+
+use super::rule;
+use crate::trace::Rule;
+use crate::trace::abilities::{Attempt, Outcome, SortedText};
+use crate::ui::look::{Look, Role};
+use crate::ui::widgets::Document;
+
+pub fn page(look: &Look, rules: &[Rule], attempts: &[Attempt]) -> Document {
+    let mut document = Document::default();
+    if attempts.is_empty() {
+        document.text(look, "No rule comes near to matching this state.", Role::Text);
+    }
+    for attempt in attempts {
+        let Some(tried) = rules.get(attempt.rule.index()) else { continue };
+        document.gap();
+        let mut title = rule::title(look, tried);
+        title.extend(attempt.thread.iter().map(|thread| look.span(format!("  in thread {thread}"), Role::Quiet)));
+        document.line(title);
+        rule::source(&mut document, look, tried);
+        verdict(&mut document, look, rules, &attempt.outcome);
+    }
+    document
+}
+
+fn verdict(document: &mut Document, look: &Look, rules: &[Rule], outcome: &Outcome) {
+    let mut fails = |cause: String, detail: &str| {
+        document.item(
+            vec![look.span("× ", Role::Error)],
+            [vec![look.span(cause, Role::Error)], look.k_source(detail)].concat(),
+        );
+    };
+    match outcome {
+        Outcome::Fires => document.line(vec![look.span("√ can fire here", Role::Added)]),
+        Outcome::Outranked(other) => {
+            let name = rules.get(other.index()).map_or("another rule", |rule| &rule.name);
+            fails(format!("it matches, but {name} has a higher priority"), "");
+        }
+        Outcome::Mismatch { cell, pattern, found } => {
+            fails(format!("<{cell}> does not match"), "");
+            for (label, SortedText { text, sort }) in [("  wants  ", pattern), ("  finds  ", found)] {
+                let body = vec![look.span(text, Role::Text), look.span(format!("  (sort {sort})"), Role::Quiet)];
+                document.item(vec![look.span(label, Role::Quiet)], body);
+            }
+        }
+        Outcome::Condition { text, values } => {
+            fails("the side condition is false: ".into(), &text.split_whitespace().collect::<Vec<_>>().join(" "));
+            rule::equations(document, look, values, usize::MAX);
+        }
+        Outcome::Error(cause) => fails(format!("evaluating it fails: {cause}"), ""),
+    }
+}

@@ -1,0 +1,159 @@
+//! The state as a tree, one screenful of it at a time.
+
+mod outline;
+
+use std::ops::Range;
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+use ratatui::text::Line;
+use ratatui::widgets::StatefulWidget;
+use tui_tree_widget::{Tree, TreeItem, TreeState};
+
+pub use self::outline::{Outline, Part, Row};
+use super::changes;
+use crate::term::Signature;
+use crate::trace::diff::Mark;
+use crate::trace::tree::{Kind, Segment};
+use crate::ui::look::{Look, Role, Spans, width};
+use crate::ui::search::Needle;
+use crate::ui::widgets::{highlight, scroll_to};
+
+/// The rows of one state, and how far they are scrolled.
+#[derive(Default)]
+pub struct TreeView {
+    pub rows: Vec<Row>,
+    pub top: usize,
+    /// Whether the rows are of a new state, whose changes should be brought into view.
+    pub fresh: bool,
+}
+
+pub struct TreeStyle<'a> {
+    pub look: &'a Look,
+    pub signature: &'a Signature,
+    pub needle: Option<&'a Needle>,
+    pub focused: bool,
+}
+
+impl TreeView {
+    /// Returns the rows in view, and how many there are.
+    pub fn draw(
+        &mut self,
+        cursor: Option<usize>,
+        style: &TreeStyle<'_>,
+        area: Rect,
+        buffer: &mut Buffer,
+    ) -> (Range<usize>, usize) {
+        let (height, len) = (usize::from(area.height), self.rows.len());
+        if std::mem::take(&mut self.fresh) && !style.focused {
+            self.show_changes(height);
+        }
+        self.top =
+            cursor.map_or(self.top.min(len.saturating_sub(height)), |cursor| scroll_to(self.top, cursor, height, len));
+        let shown = self.top.min(len)..len.min(self.top + height);
+
+        // The widget gets the rows in view and the nodes above the first of them, however large the state is.
+        let mut indices = self.ancestors(shown.start);
+        let above = indices.len();
+        indices.extend(shown.clone());
+        let mut state = TreeState::default();
+        let items = self.items(&mut indices.into_iter().peekable(), &mut Vec::new(), &mut state, style, area.width);
+        let (closed, open) = (style.look.span("▶ ", Role::Text), style.look.span("▼ ", Role::Text));
+        if let Ok(tree) = Tree::new(&items) {
+            let tree = tree.node_closed_symbol(&closed.content).node_open_symbol(&open.content);
+            // It can scroll only as far as it has once been drawn.
+            let sliver = Rect::new(0, 0, 1, 1);
+            tree.clone().render(sliver, &mut Buffer::empty(sliver), &mut state);
+            state.scroll_down(above);
+            tree.render(area, buffer, &mut state);
+        }
+        if let Some(row) = cursor.and_then(|cursor| area.rows().nth(cursor.checked_sub(self.top)?)) {
+            highlight(style.look, row, if style.focused { Role::Selection } else { Role::Current }, buffer);
+        }
+        (shown, len)
+    }
+
+    /// Scrolls as little as shows the innermost changes. Where they do not fit, those outside `<k>` win.
+    fn show_changes(&mut self, height: usize) {
+        let is_innermost = |&index: &usize| {
+            let (row, next) = (&self.rows[index], self.rows.get(index + 1));
+            row.mark.is_some() && !next.is_some_and(|next| next.depth > row.depth && next.mark.is_some())
+        };
+        let in_k = |&index: &usize| self.rows[index].node.path.0.contains(&Segment::Cell("k".into()));
+        let (computations, others): (Vec<usize>, Vec<usize>) =
+            (0..self.rows.len()).filter(is_innermost).partition(in_k);
+        for &index in computations.iter().rev().chain(&others) {
+            self.top =
+                self.top.min(index.saturating_sub(self.rows[index].depth)).max((index + 1).saturating_sub(height));
+        }
+    }
+
+    fn ancestors(&self, index: usize) -> Vec<usize> {
+        let depth = self.rows.get(index).map_or(0, |row| row.depth);
+        (0..depth).filter_map(|depth| self.rows[..index].iter().rposition(|row| row.depth == depth)).collect()
+    }
+
+    fn items(
+        &self,
+        indices: &mut std::iter::Peekable<std::vec::IntoIter<usize>>,
+        parents: &mut Vec<usize>,
+        state: &mut TreeState<usize>,
+        style: &TreeStyle<'_>,
+        columns: u16,
+    ) -> Vec<TreeItem<'static, usize>> {
+        let mut items = Vec::new();
+        while let Some(index) = indices.next_if(|&index| self.rows[index].depth == parents.len()) {
+            let row = &self.rows[index];
+            parents.push(index);
+            let mut children = self.items(indices, parents, state, style, columns);
+            if row.part == Part::Node && row.page.is_some() {
+                state.open(parents.clone());
+            }
+            parents.pop();
+            // The widget draws a fold sign only for an item that has a child.
+            if children.is_empty() && row.part == Part::Node && row.children > 0 {
+                children.push(TreeItem::new_leaf(usize::MAX, ""));
+            }
+            let room = usize::from(columns).saturating_sub(2 * row.depth + 2);
+            items.extend(TreeItem::new(index, Line::from(style.line(row, room)), children));
+        }
+        items
+    }
+}
+
+impl TreeStyle<'_> {
+    fn line(&self, row: &Row, room: usize) -> Spans {
+        let (look, node) = (self.look, &row.node);
+        match (row.part, &row.page) {
+            (Part::Earlier, Some(page)) => return vec![look.span(format!("… {} earlier", page.start), Role::Quiet)],
+            (Part::Later, Some(page)) => {
+                return vec![look.span(format!("… {} more", row.children - page.end), Role::Quiet)];
+            }
+            _ => {}
+        }
+        let open = row.page.is_some();
+        let role = row.mark.map_or(Role::Text, changes::role);
+        let mut spans = match (node.kind, node.path.last()) {
+            (Kind::Cell | Kind::Instance, _) => {
+                let name = look.styled(node.label(), look.theme.cell(node.color(self.signature)));
+                vec![name, look.span(if open { "" } else { ": " }, Role::Quiet)]
+            }
+            (Kind::Entry, _) => {
+                vec![look.span(node.label(), role), look.span(if open { " |->" } else { " |-> " }, Role::Quiet)]
+            }
+            (Kind::Item, _) => vec![look.span(format!("[{}] ", node.label()), Role::Quiet)],
+            (Kind::Task, Some(Segment::Item(1..))) => vec![look.span("~> ", Role::Quiet)],
+            _ => Vec::new(),
+        };
+        if !open || node.holds_operands(self.signature) || width(&spans) == 0 {
+            // Three bytes make a wide character of two columns.
+            spans.push(look.span(node.text(self.signature, room * 2), role));
+        }
+        if let Some(needle) = self.needle {
+            spans = look.mark_matches(spans, |text| needle.find_all(text));
+        }
+        let Some(mark) = row.mark else { return look.clip(spans, room) };
+        let sign = look.span(if mark == Mark::Added { " +" } else { " *" }, role);
+        [look.clip(spans, room.saturating_sub(2)), vec![sign]].concat()
+    }
+}

@@ -1,0 +1,68 @@
+//! Shares the screen among the panes.
+
+use ratatui::layout::Rect;
+
+use super::Pane;
+
+/// From this width the rule has a pane of its own, and the timeline the full height.
+const WIDE: u16 = 140;
+/// Below this size there is room for the focused pane alone.
+const SMALLEST: (u16, u16) = (50, 12);
+
+#[derive(Clone, Copy, Default)]
+pub struct Wishes {
+    pub output: bool,
+    pub rule: bool,
+    pub side_by_side: bool,
+}
+
+fn beside(area: Rect, percent: u32) -> (Rect, Rect) {
+    let width = (u32::from(area.width) * percent / 100) as u16;
+    (Rect { width, ..area }, Rect { x: area.x + width, width: area.width - width, ..area })
+}
+
+/// Cuts `height` rows off the bottom, or as many as there are.
+pub fn above(area: Rect, height: u16) -> (Rect, Rect) {
+    let height = height.min(area.height);
+    (Rect { height: area.height - height, ..area }, Rect { y: area.bottom() - height, height, ..area })
+}
+
+pub fn is_cramped(area: Rect) -> bool {
+    area.width < SMALLEST.0 || area.height < SMALLEST.1
+}
+
+/// The panes in the order that Tab visits them.
+pub fn arrange(area: Rect, wishes: Wishes) -> Vec<(Pane, Rect)> {
+    let lower = (area.height / 3).max(8);
+    if wishes.side_by_side {
+        let (top, bottom) = above(area, lower + 1);
+        let ((left, right), (timeline, diff)) = (beside(top, 50), beside(bottom, 42));
+        return vec![(Pane::Timeline, timeline), (Pane::Configuration, left), (Pane::Other, right), (Pane::Diff, diff)];
+    }
+    let wide = area.width >= WIDE;
+    let (timeline, mut configuration, mut diff);
+    if wide {
+        let rest;
+        (timeline, rest) = beside(area, 33);
+        (configuration, diff) = above(rest, lower);
+    } else {
+        let top;
+        (top, diff) = above(area, lower);
+        (timeline, configuration) = beside(top, 50);
+    }
+    let mut extras = Vec::new();
+    if wide && wishes.rule {
+        let rule;
+        (configuration, rule) = beside(configuration, 56);
+        extras.push((Pane::Rule, rule));
+    }
+    if wishes.output {
+        let output;
+        (diff, output) = beside(diff, 72);
+        extras.push((Pane::Output, output));
+    }
+    [(Pane::Timeline, timeline), (Pane::Configuration, configuration), (Pane::Diff, diff)]
+        .into_iter()
+        .chain(extras)
+        .collect()
+}

@@ -1,0 +1,121 @@
+//! A lane for each thread: when it starts, steps, waits and ends.
+
+use ratatui::text::Span;
+
+use super::Timeline;
+use crate::trace::{Activity, Step, ThreadId, Trace};
+use crate::ui::look::{Look, Role, Spans};
+
+pub const LEGEND: &[(&str, &str)] = &[
+    ("●", "the thread that made the step"),
+    ("◆", "other steps were possible"),
+    ("┬ ┴", "a thread starts, and ends"),
+    ("┊", "a thread waits"),
+];
+
+struct Lane {
+    thread: ThreadId,
+    name: String,
+    activity: Option<Activity>,
+}
+
+pub struct Lanes {
+    lanes: Vec<Lane>,
+    /// Of each lane, with the space after it.
+    columns: usize,
+    over: bool,
+    /// Whether the heading alone tells whose step a row is.
+    pub speak_for_themselves: bool,
+}
+
+impl Lanes {
+    /// Every thread if they fit in `room`, and otherwise the first few of `busy`.
+    pub fn new(look: &Look, trace: &Trace, busy: impl Iterator<Item = ThreadId>, room: usize) -> Lanes {
+        let (names, activity) = (trace.threads(), trace.activity());
+        let all_fit = 2 * names.len() <= room;
+        let mut threads: Vec<ThreadId> =
+            if all_fit { (0..names.len() as u32).map(ThreadId).collect() } else { busy.collect() };
+        threads.sort_by(|left, right| crate::term::print::natural_order(&names[left.index()], &names[right.index()]));
+        threads.dedup();
+        let widest =
+            threads.iter().map(|thread| look.span(&names[thread.index()], Role::Text).width()).max().unwrap_or(0);
+        let speak_for_themselves = (widest + 1) * threads.len() <= room;
+        let columns = if speak_for_themselves { widest.max(1) + 1 } else { 2 };
+        threads.truncate(if speak_for_themselves { usize::MAX } else { room / 3 });
+        let lane = |thread: ThreadId| Lane {
+            thread,
+            name: names[thread.index()].clone(),
+            activity: activity.get(thread.index()).copied().flatten(),
+        };
+        Lanes {
+            lanes: threads.into_iter().map(lane).collect(),
+            columns,
+            over: trace.status().is_over(),
+            speak_for_themselves,
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.lanes.is_empty()
+    }
+
+    pub fn heading(&self, look: &Look) -> Spans {
+        self.row(look, |lane| if self.speak_for_themselves { &lane.name } else { "" })
+    }
+
+    /// The lanes at step `number`, whose row comes after that of step `above`.
+    pub fn at_step(
+        &self,
+        look: &Look,
+        timeline: &Timeline,
+        above: Option<u64>,
+        number: u64,
+        step: Option<Step>,
+    ) -> Spans {
+        self.row(look, |lane| {
+            let was_alive = above.is_none_or(|above| self.is_alive(timeline, lane, above));
+            match (was_alive, self.is_alive(timeline, lane, number)) {
+                _ if step.is_some_and(|step| step.thread == Some(lane.thread)) => {
+                    if timeline.had_choice(number) {
+                        "◆"
+                    } else {
+                        "●"
+                    }
+                }
+                (false, true) => "┬",
+                (true, false) if above.is_some() => "┴",
+                (_, true) => line(timeline, lane, number),
+                _ => "",
+            }
+        })
+    }
+
+    /// The lanes among the hidden steps after step `above`.
+    pub fn after_step(&self, look: &Look, timeline: &Timeline, above: u64) -> Spans {
+        self.row(look, |lane| if self.is_alive(timeline, lane, above) { line(timeline, lane, above) } else { "" })
+    }
+
+    /// Where states do not show threads, one lives from its first step to its last.
+    fn is_alive(&self, timeline: &Timeline, lane: &Lane, state: u64) -> bool {
+        match timeline.details.get(state).and_then(|details| details.alive.as_ref()) {
+            Some(alive) => alive.contains(&lane.name),
+            None => lane.activity.is_some_and(|it| it.first_step <= state + 1 && (state <= it.last_step || !self.over)),
+        }
+    }
+
+    fn row<'s>(&'s self, look: &Look, sign: impl Fn(&'s Lane) -> &'s str) -> Spans {
+        let cell = |lane: &'s Lane| -> Vec<Span<'static>> {
+            look.column(vec![look.styled(sign(lane), look.theme.lane(lane.thread.index()))], self.columns)
+        };
+        self.lanes.iter().flat_map(cell).collect()
+    }
+}
+
+fn line(timeline: &Timeline, lane: &Lane, state: u64) -> &'static str {
+    let choices = timeline.choices.get(state).and_then(Option::as_ref);
+    if choices.is_some_and(|choices| choices.waiting.iter().any(|(name, _)| *name == lane.name)) {
+        "┊"
+    } else {
+        "│"
+    }
+}

@@ -1,0 +1,13 @@
+//! Keys in, screen out: the explorer without a terminal.
+
+mod comparing;
+mod driver;
+mod explaining;
+mod filtering;
+mod finding;
+mod fixtures;
+mod keeping;
+mod live;
+mod moving;
+mod screens;
+mod tree;
