@@ -4,6 +4,7 @@ use std::io::{self, IsTerminal};
 use std::os::unix::fs::FileTypeExt;
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::Duration;
 
 use clap::{Args, ValueHint};
 
@@ -14,6 +15,8 @@ use super::{examples, reading, steps};
 use crate::source;
 use crate::text::Diagnostic;
 use crate::ui::{Reload, Session};
+
+const NAME_PATIENCE: Duration = Duration::from_millis(300);
 
 #[derive(Args)]
 #[command(after_help = "Examples:
@@ -54,7 +57,8 @@ impl View {
         let settings = self.looks.settings()?;
         let options = source::Options { interactive: true, ..self.source.options() };
         let trace = source::open(&input, &options)?;
-        if trace.status().is_over() {
+        // A name that a long run may yet bring is left for the explorer to show nothing for.
+        if filter.check(&trace).is_err() && trace.wait_at_most(u64::MAX, NAME_PATIENCE).is_some() {
             reading::check_filter(&trace, &filter)?;
         }
         // A pipe cannot be read twice.

@@ -2,6 +2,8 @@
 
 mod languages;
 mod printing;
+mod pty;
 mod record;
 mod support;
+mod terminal;
 mod usage;

@@ -212,7 +212,7 @@ impl Explorer {
             self.say("cancelled");
         } else if self.jobs.is_running(Lane::Filter) && self.narrowing.is_some() {
             self.widen();
-        } else if self.travel.halt() {
+        } else if (self.walk.end().is_none() || self.travel.next_frame().is_some()) && self.travel.halt() {
         } else if self.zoomed {
             self.zoomed = false;
         } else if let Some(query) = self.query.as_mut().filter(|query| query.lit) {

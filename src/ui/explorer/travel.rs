@@ -85,7 +85,8 @@ impl Explorer {
             Motion::Bottom => self.go(last_shown),
             Motion::By(rows) => return self.step_shown(rows),
         }
-        if motion == Motion::Bottom && self.walk.end().is_none() {
+        // Even a run that is over may go on, if it is a file that is written to again.
+        if motion == Motion::Bottom {
             self.travel.drive = Drive::Following;
         }
     }
@@ -143,7 +144,7 @@ impl Explorer {
             Drive::Still | Drive::Playing(_) => {}
         }
         let drive = self.travel.drive;
-        if drive == Drive::Awaiting(self.walk.at) || (over && matches!(drive, Drive::Following | Drive::Awaiting(_))) {
+        if matches!(drive, Drive::Awaiting(step) if over || step == self.walk.at) {
             self.travel.halt();
         }
     }
@@ -154,7 +155,7 @@ impl Explorer {
     }
 
     pub(super) fn toggle_follow(&mut self) {
-        if self.travel.drive == Drive::Following {
+        if self.travel.drive == Drive::Following && self.walk.end().is_none() {
             self.travel.halt();
             return;
         }

@@ -2,6 +2,7 @@
 
 mod events;
 mod screen;
+mod sixteen;
 
 use std::io;
 use std::sync::mpsc::{self, Receiver};

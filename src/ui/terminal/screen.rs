@@ -1,6 +1,7 @@
 //! Takes over the terminal, and gives it back however the explorer ends.
 
-use std::io::{self, BufWriter, Stdout, Write};
+use std::io::{self, Stdout};
+use std::mem::ManuallyDrop;
 use std::sync::Once;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -12,17 +13,17 @@ use crossterm::{cursor, execute};
 use ratatui::backend::CrosstermBackend;
 use ratatui::{Frame, Terminal};
 
+use super::sixteen::FrameWriter;
+
 /// Clicks and the wheel only. Crossterm's own command reports every movement, which would wake an idle explorer.
 const MOUSE_ON: &str = "\x1b[?1000h\x1b[?1006h";
 const MOUSE_OFF: &str = "\x1b[?1006l\x1b[?1000l";
 
-/// A whole frame goes out in one write.
-const FRAME_BYTES: usize = 1 << 16;
-
 static TAKEN: AtomicBool = AtomicBool::new(false);
 
 pub struct Screen {
-    painter: Terminal<CrosstermBackend<BufWriter<Stdout>>>,
+    /// Dropping it would panic on a dead terminal, and would only show the cursor, as [`give_back`] does.
+    painter: ManuallyDrop<Terminal<CrosstermBackend<FrameWriter<Stdout>>>>,
     mouse: bool,
 }
 
@@ -32,8 +33,8 @@ impl Screen {
         HOOK.call_once(give_back_on_panic);
         // The theme has dealt with NO_COLOR, and crossterm's blank colour codes would reset reverse video.
         crossterm::style::force_color_output(true);
-        let out = BufWriter::with_capacity(FRAME_BYTES, io::stdout());
-        let mut screen = Screen { painter: Terminal::new(CrosstermBackend::new(out))?, mouse };
+        let out = FrameWriter::new(io::stdout());
+        let mut screen = Screen { painter: ManuallyDrop::new(Terminal::new(CrosstermBackend::new(out))?), mouse };
         screen.retake()?;
         Ok(screen)
     }
@@ -104,4 +105,40 @@ fn give_back_on_panic() {
             std::process::exit(101);
         }
     }));
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Read;
+
+    use portable_pty::{CommandBuilder, PtySize, native_pty_system};
+
+    use super::*;
+
+    /// The test runs itself again on a pseudo-terminal, where a background thread panics.
+    #[test]
+    fn a_panic_gives_the_terminal_back_before_its_message() {
+        const INNER: &str = "KSTEP_TEST_PANIC";
+        if std::env::var_os(INNER).is_some() {
+            let _screen = Screen::take(true).unwrap();
+            let _ = std::thread::spawn(|| panic!("on purpose")).join();
+            return;
+        }
+        let pair = native_pty_system().openpty(PtySize::default()).unwrap();
+        let mut command = CommandBuilder::new(std::env::current_exe().unwrap());
+        command.args(["--nocapture", "--exact", std::thread::current().name().unwrap()]);
+        command.env(INNER, "1");
+        command.env("RUST_BACKTRACE", "0");
+        let mut child = pair.slave.spawn_command(command).unwrap();
+        drop(pair.slave);
+        let mut bytes = Vec::new();
+        let _ = pair.master.try_clone_reader().unwrap().read_to_end(&mut bytes);
+        let mut terminal = vt100::Parser::default();
+        terminal.process(&bytes);
+
+        assert_eq!(child.wait().unwrap().exit_code(), 101);
+        assert!(String::from_utf8_lossy(&bytes).contains(MOUSE_ON));
+        assert!(terminal.screen().contents().contains("on purpose") && !terminal.screen().alternate_screen());
+        assert_eq!(terminal.screen().mouse_protocol_mode(), vt100::MouseProtocolMode::None);
+    }
 }
