@@ -16,8 +16,8 @@ pub(super) struct Block {
     /// The state before its first step.
     pub base: u64,
     pub count: u32,
-    /// Whether `changes` starts with the whole of state `base`, and so needs no earlier block.
-    pub keyframe: bool,
+    /// State `base`. Without one, `changes` goes on from the block before.
+    pub keyframe: Option<Keyframe>,
     /// Each distinct step, and how often it occurs.
     pub tally: Vec<(Step, u32)>,
     pub spans: Vec<ThreadSpan>,
@@ -26,6 +26,13 @@ pub(super) struct Block {
     pub changes: Stored,
     /// How much of the tables it needs.
     pub extent: Extent,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Keyframe<Bytes = Stored> {
+    /// Whether it stands alone, rather than being a change to the keyframe before it.
+    pub whole: bool,
+    pub bytes: Bytes,
 }
 
 /// A thread's first and last step, counted from the block's base.
@@ -38,7 +45,7 @@ pub(super) struct ThreadSpan {
 
 impl Block {
     /// A block of `steps` with nothing stored yet, and the unpacked bytes of its order.
-    pub fn summarise(base: u64, keyframe: bool, steps: &[Step]) -> (Block, Vec<u8>) {
+    pub fn summarise(base: u64, steps: &[Step]) -> (Block, Vec<u8>) {
         let mut places: FxHashMap<u64, usize> = FxHashMap::default();
         let (mut tally, mut ranges) = (Vec::new(), Vec::new());
         let mut order = Vec::with_capacity(steps.len());
@@ -62,12 +69,17 @@ impl Block {
             same
         });
         let count = steps.len() as u32;
-        (Block { base, count, keyframe, tally, spans, ..Block::default() }, order)
+        (Block { base, count, tally, spans, ..Block::default() }, order)
     }
 
     /// Its last step, and the state that this gives.
     pub fn last(&self) -> u64 {
         self.base + u64::from(self.count)
+    }
+
+    /// In the order that a file has them.
+    pub fn bodies(&self) -> impl Iterator<Item = &Stored> {
+        [&self.order, &self.changes].into_iter().chain(self.keyframe.iter().map(|keyframe| &keyframe.bytes))
     }
 
     pub fn steps(&self) -> Result<Vec<Step>, Fault> {

@@ -59,8 +59,7 @@ impl Trace {
     /// Says that the states before `state` and their output have been written out.
     pub fn written_up_to(&self, state: u64) {
         self.shared().update(|contents| {
-            let blocks = &contents.blocks[..=contents.block_of(state)];
-            let block = blocks.iter().rposition(|block| block.keyframe).unwrap_or(0);
+            let block = contents.whole_keyframe_before(contents.block_of(state));
             contents.release(state, block, contents.output.partition_point(|chunk| chunk.last_step < state));
         });
     }

@@ -27,6 +27,7 @@ mod tables;
 #[cfg(test)]
 mod tests;
 pub mod tree;
+mod window;
 
 pub use export::{ExportError, Pace};
 pub use filter::{Filter, Level};

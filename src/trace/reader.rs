@@ -3,14 +3,11 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::block::Block;
-use super::codec::Decoder;
+use super::window::Windows;
 use super::{Step, Trace};
 use crate::term::{Signature, Term};
 use crate::text::Diagnostic;
 
-/// Enough for the two sides of a keyframe and a marked state.
-const WINDOWS: usize = 3;
 const STEP_LISTS: usize = 8;
 
 /// States that a source keeps in its own form and turns into terms on demand.
@@ -29,24 +26,14 @@ pub type StateReader = Box<dyn FnMut(u64) -> Result<Term, Diagnostic>>;
 pub struct Reader {
     trace: Trace,
     steps: StepCache,
-    /// The most recently used first.
-    windows: Vec<Window>,
+    windows: Windows,
     lazy: Option<StateReader>,
-}
-
-/// The states from one keyframe up to the next.
-struct Window {
-    first_block: usize,
-    base: u64,
-    /// The block being decoded, and its index.
-    block: (Arc<Block>, usize),
-    decoder: Decoder,
 }
 
 impl Reader {
     pub(super) fn new(trace: Trace) -> Reader {
         let lazy = trace.shared().lock().lazy.clone();
-        Reader { trace, steps: StepCache::default(), windows: Vec::new(), lazy: lazy.map(LazyStates::reader) }
+        Reader { trace, steps: StepCache::default(), windows: Windows::default(), lazy: lazy.map(LazyStates::reader) }
     }
 
     pub fn trace(&self) -> &Trace {
@@ -68,8 +55,7 @@ impl Reader {
             let steps = self.trace.steps();
             return if state <= steps { lazy(state) } else { Err(missing("state", state, steps)) };
         }
-        self.focus(state, state)?;
-        self.read(state)
+        self.windows.states(&self.trace, [state]).map(|[state]| state)
     }
 
     /// The states before and after a step. Unlike two calls of [`Reader::state`], these always
@@ -79,8 +65,7 @@ impl Reader {
         if self.lazy.is_some() {
             return Ok((self.state(before)?, self.state(step)?));
         }
-        self.focus(before, step)?;
-        Ok((self.read(before)?, self.read(step)?))
+        self.windows.states(&self.trace, [before, step]).map(Into::into)
     }
 
     /// The last `limit` bytes that the program had written by `state`.
@@ -112,60 +97,6 @@ impl Reader {
             })
         })
     }
-
-    /// Brings to the front a window that holds both states, which are at most a step apart.
-    fn focus(&mut self, from: u64, to: u64) -> Result<(), Diagnostic> {
-        let holds = |window: &Window| window.base <= from && to <= window.block.0.last();
-        let place = match self.windows.iter().position(holds) {
-            Some(place) => place,
-            None => self.open_window(to)?,
-        };
-        self.windows[..=place].rotate_right(1);
-        Ok(())
-    }
-
-    fn open_window(&mut self, state: u64) -> Result<usize, Diagnostic> {
-        let contents = self.trace.shared().lock();
-        let blocks = contents.blocks.get(..=contents.block_of(state));
-        let blocks = blocks.ok_or_else(|| missing("state", state, contents.steps))?;
-        let first_block = blocks.iter().rposition(|block| block.keyframe).unwrap_or(0);
-        let (block, signature) = (blocks[first_block].clone(), contents.tables.signature.clone());
-        drop(contents);
-        if let Some(place) = self.windows.iter().position(|window| window.first_block == first_block) {
-            return Ok(place);
-        }
-        self.windows.truncate(WINDOWS - 1);
-        let decoder = block.changes.unpacked().and_then(|changes| Decoder::new(&signature, changes));
-        let decoder = decoder.map_err(|fault| block.error(first_block, fault))?;
-        self.windows.push(Window { first_block, base: block.base, block: (block, first_block), decoder });
-        Ok(self.windows.len() - 1)
-    }
-
-    fn read(&mut self, state: u64) -> Result<Term, Diagnostic> {
-        let result = self.windows[0].read(&self.trace, state);
-        if result.is_err() {
-            self.windows.remove(0);
-        }
-        result
-    }
-}
-
-impl Window {
-    fn read(&mut self, trace: &Trace, state: u64) -> Result<Term, Diagnostic> {
-        loop {
-            let (block, index) = &self.block;
-            let reached = self.decoder.state((state.min(block.last()) - self.base) as usize);
-            let reached = reached.map_err(|fault| block.error(*index, fault))?;
-            if state <= block.last() {
-                return Ok(reached);
-            }
-            let (index, contents) = (index + 1, trace.shared().lock());
-            let (block, signature) = (contents.blocks[index].clone(), contents.tables.signature.clone());
-            drop(contents);
-            self.decoder.feed(&signature, block.changes.unpacked().map_err(|fault| block.error(index, fault))?);
-            self.block = (block, index);
-        }
-    }
 }
 
 /// The steps of the blocks read last, each list with the state before it.
@@ -196,7 +127,7 @@ impl StepCache {
     }
 }
 
-fn missing(what: &str, number: u64, steps: u64) -> Diagnostic {
+pub(super) fn missing(what: &str, number: u64, steps: u64) -> Diagnostic {
     Diagnostic::new(format!(
         "there is no {what} {number}: the trace has {steps} step{}",
         if steps == 1 { "" } else { "s" }

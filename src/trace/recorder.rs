@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use rustc_hash::FxHashMap;
 
 use super::abilities::Abilities;
-use super::block::{self, Block};
+use super::block::{self, Block, Keyframe};
 use super::codec::Encoder;
 use super::sealer::{Draft, Message, Sealer, unstorable};
 use super::shared::Shared;
@@ -18,6 +18,8 @@ use crate::text::Diagnostic;
 
 /// Blocks start small, so that the first steps show at once and survive a cut.
 const FIRST_BLOCK_STEPS: usize = 32;
+/// The nodes and edits between two keyframes, which a reader gets through in about a millisecond.
+const WINDOW_WORK: usize = 40_000;
 const OUTPUT_CHUNK_BYTES: usize = 64 << 10;
 const MESSAGES_IN_FLIGHT: usize = 8;
 
@@ -107,8 +109,8 @@ impl Recorder {
     /// Gives state 0.
     pub fn start(&mut self, state: &Term) -> Result<(), Stop> {
         let mut draft = lock(&self.draft);
-        self.encoder.keyframe(state.clone(), &mut draft.changes)?;
-        draft.keyframe = true;
+        self.encoder.restart_at(state.clone());
+        draft.keyframe = Some(self.encoder.keyframe(WINDOW_WORK)?);
         self.close(&mut draft);
         Ok(())
     }
@@ -125,7 +127,7 @@ impl Recorder {
     pub fn start_lazy(&mut self, states: Arc<dyn LazyStates>) {
         self.shared.lock().lazy = Some(states);
         let mut draft = lock(&self.draft);
-        draft.keyframe = true;
+        draft.keyframe = Some(Keyframe { whole: true, bytes: Vec::new() });
         self.close(&mut draft);
     }
 
@@ -143,8 +145,9 @@ impl Recorder {
         if let Some(state) = state {
             if self.encoder.wants_keyframe() {
                 self.close(&mut draft);
-                self.encoder.keyframe(self.encoder.latest().clone(), &mut draft.changes)?;
-                draft.keyframe = true;
+                // Each thread lengthens a block's summary, so many threads get longer blocks.
+                let stretch = (self.thread_ids.len() / 16).clamp(1, 2);
+                draft.keyframe = Some(self.encoder.keyframe(WINDOW_WORK * stretch)?);
             }
             self.encoder.step(state, &mut draft.changes)?;
         }
@@ -181,14 +184,15 @@ impl Recorder {
         let mut blocks = blocks;
         if let Some(last) = blocks.last_mut().filter(|block| block.last() > state) {
             let steps: Vec<Step> = (last.base + 1..=state).map(|step| reader.step(step)).collect::<Result<_, _>>()?;
-            let (summary, order) = Block::summarise(last.base, last.keyframe, &steps);
+            let (summary, order) = Block::summarise(last.base, &steps);
             let order = Stored::Memory(pack(&order).map_err(|error| unstorable(&error))?.into());
-            *last = Arc::new(Block { order, changes: last.changes.clone(), ..summary });
+            *last =
+                Arc::new(Block { order, changes: last.changes.clone(), keyframe: last.keyframe.clone(), ..summary });
         }
         let extent = self.shared.lock().tables.extent();
         blocks.iter_mut().for_each(|block| Arc::make_mut(block).extent = extent);
         self.shared.update(|contents| blocks.into_iter().for_each(|block| contents.add_block(block)));
-        self.encoder.resume_after(latest);
+        self.encoder.restart_at(latest);
         self.steps = state;
         lock(&self.draft).base = state;
         reader.each_output(0..=state, |step, bytes| self.output_at(step, bytes))?;

@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, TryLockError};
 use std::time::Duration;
 
 use super::Step;
-use super::block::{Block, OutputChunk, OutputDraft};
+use super::block::{Block, Keyframe, OutputChunk, OutputDraft};
 use super::shared::Shared;
 use super::stored::{Spool, Stored, pack};
 use super::tables::Extent;
@@ -22,7 +22,7 @@ const STREAMING_DELAY: Duration = Duration::from_millis(250);
 #[derive(Default)]
 pub(super) struct Draft {
     pub base: u64,
-    pub keyframe: bool,
+    pub keyframe: Option<Keyframe<Vec<u8>>>,
     pub steps: Vec<Step>,
     pub changes: Vec<u8>,
     pub output: OutputDraft,
@@ -117,10 +117,12 @@ impl Sealer {
             Ok(stored)
         };
         let (mut block, mut output) = (None, None);
-        if draft.keyframe || !draft.steps.is_empty() {
-            let (summary, order) = Block::summarise(draft.base, draft.keyframe, &draft.steps);
-            block =
-                Some(Block { order: keep(&order)?, changes: keep(&draft.changes)?, extent: draft.extent, ..summary });
+        if draft.keyframe.is_some() || !draft.steps.is_empty() {
+            let (summary, order) = Block::summarise(draft.base, &draft.steps);
+            let keyframe =
+                draft.keyframe.map(|Keyframe { whole, bytes }| keep(&bytes).map(|bytes| Keyframe { whole, bytes }));
+            let (keyframe, extent) = (keyframe.transpose()?, draft.extent);
+            block = Some(Block { order: keep(&order)?, changes: keep(&draft.changes)?, keyframe, extent, ..summary });
         }
         let OutputDraft { first_step, last_step, pieces } = draft.output;
         if !pieces.is_empty() {

@@ -71,6 +71,12 @@ impl Contents {
         self.blocks.partition_point(|block| block.last() < state)
     }
 
+    /// The index of the earliest block that the states of the one at `index` depend on.
+    pub fn whole_keyframe_before(&self, index: usize) -> usize {
+        let is_whole = |block: &Arc<Block>| block.keyframe.as_ref().is_some_and(|keyframe| keyframe.whole);
+        self.blocks[..=index].iter().rposition(is_whole).unwrap_or(0)
+    }
+
     /// Ends the trace, unless it has ended already.
     pub fn end(&mut self, outcome: Result<(), Stop>) {
         self.status = match outcome {
@@ -97,7 +103,7 @@ impl Contents {
         }
         self.written_state = state;
         for block in self.blocks.iter_mut().take(block).skip(self.released.0) {
-            self.held_bytes = self.held_bytes.saturating_sub(block.order.len() + block.changes.len());
+            self.held_bytes = self.held_bytes.saturating_sub(block.bodies().map(Stored::len).sum());
             *block = Arc::new(Block { base: block.base, count: block.count, ..Block::default() });
         }
         for chunk in self.output.iter_mut().take(chunk).skip(self.released.1) {

@@ -1,9 +1,12 @@
 //! Compressed, checksummed bytes, wherever they are kept.
 
+use std::cell::RefCell;
 use std::fs::File;
 use std::io;
 use std::os::unix::fs::FileExt;
 use std::sync::Arc;
+
+use zstd::bulk::{Compressor, Decompressor};
 
 use super::codec::Fault;
 
@@ -52,16 +55,19 @@ impl Stored {
     }
 }
 
+thread_local! {
+    // Making a context takes longer than a small block does.
+    static PACKER: RefCell<Option<Compressor<'static>>> = const { RefCell::new(None) };
+    static UNPACKER: RefCell<Decompressor<'static>> = RefCell::default();
+}
+
 pub(super) fn pack(bytes: &[u8]) -> io::Result<Vec<u8>> {
-    thread_local! {
-        static PACKER: std::cell::RefCell<Option<zstd::bulk::Compressor<'static>>> = const { std::cell::RefCell::new(None) };
-    }
     if bytes.len() > MAX_BYTES {
         return Err(io::Error::other(format!("one block would exceed the limit of {} MiB", MAX_BYTES >> 20)));
     }
     PACKER.with_borrow_mut(|packer| match packer {
         Some(packer) => packer.compress(bytes),
-        None => packer.insert(zstd::bulk::Compressor::new(COMPRESSION_LEVEL)?).compress(bytes),
+        None => packer.insert(Compressor::new(COMPRESSION_LEVEL)?).compress(bytes),
     })
 }
 
@@ -71,7 +77,7 @@ pub(super) fn unpack(packed: &[u8]) -> Result<Vec<u8>, Fault> {
     if size > MAX_BYTES as u64 {
         return Err(Fault::TOO_LARGE);
     }
-    zstd::bulk::decompress(packed, size as usize).map_err(|_| MALFORMED)
+    UNPACKER.with_borrow_mut(|unpacker| unpacker.decompress(packed, size as usize)).map_err(|_| MALFORMED)
 }
 
 /// Where the bytes of a trace that has no file of its own go.

@@ -1,7 +1,9 @@
 //! Rebuilds the states that follow one keyframe, in any order.
 
-use super::terms::{Terms, split_tag};
-use super::{Bytes, Fault, MAX_CHANGE_DEPTH, Shape, change_tag, entry_work};
+use std::rc::Rc;
+
+use super::terms::{Frame, Terms, split_tag};
+use super::{Bytes, FRAME_WORK, Fault, MAX_CHANGE_DEPTH, Shape, change_tag, entry_work};
 use crate::term::{Signature, Term, map};
 
 /// Going back replays at most this many steps.
@@ -34,16 +36,34 @@ pub struct Decoder {
     cursor: (Term, usize),
 }
 
-impl Decoder {
-    /// `bytes` start with a keyframe.
-    pub fn new(signature: &Signature, bytes: Vec<u8>) -> Result<Decoder, Fault> {
-        let mut terms = Terms::default();
+impl Frame {
+    /// Reads a change to the last of `earlier`, or a whole keyframe if there are none.
+    pub fn read(signature: &Signature, earlier: &[Rc<Frame>], bytes: &[u8]) -> Result<Frame, Fault> {
+        let (mut terms, input) = (Terms::after(earlier), &mut Bytes::new(bytes));
         terms.learn(signature);
-        let mut input = Bytes::new(&bytes);
-        let state = terms.read(&mut input)?;
-        let offset = bytes.len() - input.len();
-        let (checkpoints, cursor) = (vec![state.clone()], (state.clone(), 0));
-        Ok(Decoder { terms, bytes, offset, edits: Vec::new(), starts: Vec::new(), newest: state, checkpoints, cursor })
+        let Some(mut state) = earlier.last().map(|frame| frame.state.clone()) else {
+            return terms.read(input).map(|state| terms.into_frame(state));
+        };
+        terms.charge(FRAME_WORK)?;
+        decode(&mut terms, input, &mut state, &mut Vec::new(), 0)?;
+        Ok(terms.into_frame(state))
+    }
+}
+
+impl Decoder {
+    /// Starts at the last of `frames`.
+    pub fn after(frames: &[Rc<Frame>]) -> Decoder {
+        let state = frames.last().map_or(Term::DOT_K, |frame| frame.state.clone());
+        Decoder {
+            terms: Terms::after(frames),
+            bytes: Vec::new(),
+            offset: 0,
+            edits: Vec::new(),
+            starts: Vec::new(),
+            checkpoints: vec![state.clone()],
+            cursor: (state.clone(), 0),
+            newest: state,
+        }
     }
 
     /// Goes on with the next block, once every step wanted from the last has been decoded.

@@ -3,16 +3,16 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::numbering::Numbering;
 use super::{
-    INLINE_INT, MAX_CHANGE_DEPTH, MAX_WORK, Shape, TAG_BITS, blob_work, change_tag, edit_work, entry_work,
+    FRAME_WORK, INLINE_INT, MAX_CHANGE_DEPTH, MAX_WORK, Shape, TAG_BITS, blob_work, change_tag, edit_work, entry_work,
     learn_shapes, node_work, put_bytes, put_number, term_tag,
 };
 use crate::term::map::Entry;
 use crate::term::{Signature, Symbol, Term, list, map, with_stack};
 use crate::text::Diagnostic;
+use crate::trace::block::Keyframe;
 
-/// The least work between keyframes. Below it they cost more than they save a reader.
-const MIN_WINDOW_WORK: usize = 40_000;
 /// A smaller map is written whole rather than looking for one that it resembles.
 const RELATIVE_SEARCH_LEN: usize = 8;
 /// Room on the stack is checked once in this many levels.
@@ -24,17 +24,25 @@ type Edits<'a> = SmallVec<[(Option<Entry<'a>>, Option<Entry<'a>>); 4]>;
 pub struct Encoder {
     shapes: Vec<Shape>,
     latest: Term,
-    /// The nodes written since the keyframe. Owning them keeps their addresses from being reused.
-    nodes: Vec<Term>,
-    numbers: FxHashMap<u64, u32>,
-    /// How many of `nodes` the keyframe holds.
+    nodes: Numbering,
+    /// The last keyframe's state; none if the next keyframe must be whole.
+    keyframe_state: Option<Term>,
+    /// How many of `nodes` keyframes hold.
     keyframe_nodes: usize,
-    /// From a part of a map to the latest map that has it.
-    part_owners: FxHashMap<u64, u32>,
+    /// From a part of a map to the latest map that has it: in keyframes, and in the steps since.
+    part_owners: [FxHashMap<u64, usize>; 2],
     /// Maps that `part_owners` has not needed yet.
-    unindexed_maps: Vec<u32>,
-    work: usize,
-    keyframe_due: usize,
+    unindexed_maps: Vec<usize>,
+    work: Work,
+}
+
+/// What a reader has to do, from the last whole keyframe, to reach each of these.
+#[derive(Default)]
+struct Work {
+    whole_keyframe: usize,
+    last_keyframe: usize,
+    latest: usize,
+    next_keyframe: usize,
 }
 
 impl Default for Encoder {
@@ -42,15 +50,19 @@ impl Default for Encoder {
         Encoder {
             shapes: Vec::new(),
             latest: Term::DOT_K,
-            nodes: Vec::new(),
-            numbers: FxHashMap::default(),
+            nodes: Numbering::default(),
+            keyframe_state: None,
             keyframe_nodes: 0,
-            part_owners: FxHashMap::default(),
+            part_owners: Default::default(),
             unindexed_maps: Vec::new(),
-            work: 0,
-            keyframe_due: 0,
+            work: Work::default(),
         }
     }
+}
+
+#[cold]
+fn too_large() -> Diagnostic {
+    Diagnostic::new(format!("a state is too large to trace: the limit is {} million nodes", MAX_WORK >> 21))
 }
 
 #[inline(always)]
@@ -73,49 +85,54 @@ impl Encoder {
         learn_shapes(&mut self.shapes, signature);
     }
 
-    pub fn latest(&self) -> &Term {
-        &self.latest
-    }
-
-    /// Goes on after a state that another encoder wrote, so a keyframe must come next.
-    pub fn resume_after(&mut self, state: Term) {
-        self.latest = state;
-        self.keyframe_due = 0;
+    /// Goes on from a state that it has not written, so a whole keyframe must come next.
+    pub fn restart_at(&mut self, state: Term) {
+        (self.latest, self.keyframe_state, self.work) = (state, None, Work::default());
     }
 
     #[inline]
     pub fn wants_keyframe(&self) -> bool {
-        self.work >= self.keyframe_due
+        self.work.latest >= self.work.next_keyframe
     }
 
-    /// Writes a state whole. The next one is due after work in proportion to its size, so a step's
-    /// share of keyframes stays constant, and so does a jump's cost relative to reading one state.
-    pub fn keyframe(&mut self, state: Term, out: &mut Vec<u8>) -> Result<(), Diagnostic> {
-        self.numbers.clear();
-        self.part_owners.clear();
-        self.unindexed_maps.clear();
-        self.nodes.clear();
-        (self.work, self.keyframe_nodes) = (0, usize::MAX);
-        self.term(&state, None, 0, out);
+    /// The latest state, as a keyframe for the next `window_work` of steps.
+    ///
+    /// A large state is written as a change to the keyframe before, until those changes outweigh
+    /// it. So a step's share of keyframes does not grow with the state.
+    pub fn keyframe(&mut self, window_work: usize) -> Result<Keyframe<Vec<u8>>, Diagnostic> {
+        let (state, mut bytes) = (self.latest.clone(), Vec::new());
+        let builds_on = self.work.last_keyframe + FRAME_WORK <= self.work.whole_keyframe * 2;
+        let before = self.keyframe_state.replace(state.clone()).filter(|_| builds_on);
+        let whole = before.is_none();
+        if whole {
+            (self.keyframe_nodes, self.work.last_keyframe) = (0, 0);
+            self.part_owners[0].clear();
+        }
+        self.part_owners[1].clear();
+        self.unindexed_maps.retain(|&number| number < self.keyframe_nodes);
+        self.nodes.truncate(self.keyframe_nodes);
+        (self.work.latest, self.keyframe_nodes) = (self.work.last_keyframe, usize::MAX);
+        match &before {
+            Some(before) => self.change(before, &state, 0, &mut bytes),
+            None => self.term(&state, None, 0, &mut bytes),
+        }
+        if self.work.latest > MAX_WORK / 2 {
+            self.keyframe_state = None;
+            return if whole { Err(too_large()) } else { self.keyframe(window_work) };
+        }
+        let reached = self.work.latest + if whole { 0 } else { FRAME_WORK };
+        let whole_keyframe = if whole { reached } else { self.work.whole_keyframe };
+        self.work =
+            Work { whole_keyframe, last_keyframe: reached, latest: reached, next_keyframe: reached + window_work };
         self.keyframe_nodes = self.nodes.len();
-        self.keyframe_due = self.work + self.work.max(MIN_WINDOW_WORK);
-        self.latest = state;
-        self.check_size(self.keyframe_due)
+        Ok(Keyframe { whole, bytes })
     }
 
     #[inline]
     pub fn step(&mut self, state: &Term, out: &mut Vec<u8>) -> Result<(), Diagnostic> {
         let before = std::mem::replace(&mut self.latest, state.clone());
         self.change(&before, state, 0, out);
-        self.check_size(self.work)
-    }
-
-    #[inline]
-    fn check_size(&self, work: usize) -> Result<(), Diagnostic> {
-        if work <= MAX_WORK {
-            return Ok(());
-        }
-        Err(Diagnostic::new(format!("a state is too large to trace: the limit is {} million nodes", MAX_WORK >> 21)))
+        if self.work.latest <= MAX_WORK { Ok(()) } else { Err(too_large()) }
     }
 
     #[inline(always)]
@@ -125,13 +142,13 @@ impl Encoder {
     }
 
     fn change(&mut self, before: &Term, after: &Term, depth: usize, out: &mut Vec<u8>) {
-        self.work += 1;
+        self.work.latest += 1;
         if before.symbol() == after.symbol() && depth < MAX_CHANGE_DEPTH {
             match self.shape(after.symbol()) {
                 Shape::Cell { .. } if before.args().len() == after.args().len() => {
                     for (index, (old, new)) in before.args().iter().zip(after.args()).enumerate() {
                         if !old.is(new) {
-                            self.work += entry_work(after.args().len());
+                            self.work.latest += entry_work(after.args().len());
                             put_tagged(out, change_tag::ARGUMENT, index as u64);
                             self.change(old, new, depth + 1, out);
                         }
@@ -149,7 +166,7 @@ impl Encoder {
     #[inline(never)]
     fn change_instances(&mut self, before: &Term, after: &Term, depth: usize, out: &mut Vec<u8>) {
         map::edits(before, after, &mut |old, new| {
-            self.work += 1;
+            self.work.latest += 1;
             let (tag, entry) = match (old, new) {
                 (Some(_), Some(new)) => (change_tag::INSTANCE, new),
                 (None, Some(new)) => (change_tag::ADD, new),
@@ -187,7 +204,7 @@ impl Encoder {
     #[inline(always)]
     fn short_form(&mut self, term: &Term, out: &mut Vec<u8>) -> bool {
         if term.is_node() {
-            let Some(number) = self.number_of(term) else { return false };
+            let Some(number) = self.nodes.number_of(term) else { return false };
             // Either way, a loop in the program repeats the same bytes.
             if number < self.keyframe_nodes {
                 put_tagged(out, term_tag::NUMBERED, number as u64);
@@ -203,16 +220,9 @@ impl Encoder {
         true
     }
 
-    #[inline(always)]
-    fn number_of(&self, term: &Term) -> Option<usize> {
-        // A node that has been written has `nodes` as a second owner.
-        if term.is_unique() { None } else { self.numbers.get(&term.word()).map(|&number| number as usize) }
-    }
-
     /// Loops on the last argument, since chains of `~>` and lists lean that way.
     fn new_node(&mut self, mut term: &Term, mut replaced: Option<&Term>, depth: u32, out: &mut Vec<u8>) {
         loop {
-            self.numbers.insert(term.word(), self.nodes.len() as u32);
             self.nodes.push(term.clone());
             let symbol = term.symbol();
             let Some((last, others)) = term.args().split_last() else { return self.blob(term, out) };
@@ -221,13 +231,13 @@ impl Encoder {
                 Shape::Set => return self.map(term, replaced, false, depth, out),
                 Shape::List => {
                     let halves = list::halves(term);
-                    self.work += 2;
+                    self.work.latest += 2;
                     put_tagged(out, term_tag::LIST, u64::from(symbol.0) << 1 | u64::from(halves.is_some()));
                     halves.into_iter().for_each(|(front, _)| self.term(front, None, depth, out));
                     term = halves.map_or(last, |(_, back)| back);
                 }
                 _ => {
-                    self.work += node_work(others.len() + 1);
+                    self.work.latest += node_work(others.len() + 1);
                     put_tagged(out, term_tag::NODE, symbol.0.into());
                     put_number(out, others.len() as u64 + 1);
                     for arg in others {
@@ -247,7 +257,7 @@ impl Encoder {
     fn blob(&mut self, term: &Term, out: &mut Vec<u8>) {
         let wide_int = term.as_small().map(i64::to_le_bytes);
         let bytes = wide_int.as_ref().map_or(term.bytes().unwrap_or_default(), |bytes| bytes);
-        self.work += blob_work(bytes.len());
+        self.work.latest += blob_work(bytes.len());
         put_tagged(out, term_tag::BLOB, term.symbol().0.into());
         put_bytes(out, bytes);
     }
@@ -255,8 +265,9 @@ impl Encoder {
     /// Writes a map as edits of an earlier one, or else of the empty one.
     #[inline(never)]
     fn map(&mut self, term: &Term, replaced: Option<&Term>, has_values: bool, depth: u32, out: &mut Vec<u8>) {
-        let (own_number, len) = (self.nodes.len() as u32 - 1, map::len(term));
-        let replaced = replaced.filter(|old| old.symbol() == term.symbol() && self.number_of(old).is_some());
+        let (own_number, len) = (self.nodes.len() - 1, map::len(term));
+        let replaced = replaced
+            .filter(|old| old.is_node() && old.symbol() == term.symbol() && self.nodes.number_of(old).is_some());
         let base = replaced.filter(|old| len <= RELATIVE_SEARCH_LEN || shares_a_part(old, term)).cloned();
         let base = base.or_else(|| self.relative_of(term)).or_else(|| replaced.cloned());
         let mut edits = Edits::new();
@@ -267,7 +278,7 @@ impl Encoder {
         match base.as_ref().filter(|_| edits.len() < len) {
             Some(base) => {
                 let removed = || edits.iter().filter(|(_, new)| new.is_none()).filter_map(|(old, _)| *old);
-                self.work += 1 + edits.len() * edit_work(len.max(map::len(base)));
+                self.work.latest += 1 + edit_work(edits.len(), len.max(map::len(base)));
                 put_tagged(out, term_tag::MAP, (edits.len() - removed().count()) as u64);
                 self.term(base, None, depth, out);
                 put_number(out, removed().count() as u64);
@@ -280,7 +291,7 @@ impl Encoder {
                 }
             }
             None => {
-                self.work += 1 + len;
+                self.work.latest += 1 + len;
                 put_tagged(out, term_tag::MAP, len as u64);
                 put_tagged(out, term_tag::CONSTANT, term.symbol().0.into());
                 put_number(out, 0);
@@ -314,10 +325,11 @@ impl Encoder {
             return None;
         }
         for number in self.unindexed_maps.drain(..) {
-            self.part_owners.extend(map::parts(&self.nodes[number as usize]).iter().map(|part| (part.word(), number)));
+            let parts = map::parts(self.nodes.node(number)).iter().map(|part| (part.word(), number));
+            self.part_owners[usize::from(number >= self.keyframe_nodes)].extend(parts);
         }
-        let owners = map::parts(term).iter().filter_map(|part| self.part_owners.get(&part.word()));
-        owners.max().map(|&number| self.nodes[number as usize].clone())
+        let owners = |part: &Term| self.part_owners.each_ref().map(|owners| owners.get(&part.word()));
+        map::parts(term).iter().flat_map(owners).flatten().max().map(|&number| self.nodes.node(number).clone())
     }
 }
 

@@ -1,11 +1,12 @@
 //! States as bytes: a keyframe, then what each step changed. `docs/trace-format.md` has the grammar.
 //!
-//! Between two keyframes every node is written once and numbered, so sharing survives. Maps and
-//! lists are written by their contents, never by their inner shape.
+//! Every node is written once and numbered, so sharing survives; a keyframe forgets the nodes of
+//! the steps before it. Maps and lists are written by their contents, never by their inner shape.
 
 mod bytes;
 mod decode;
 mod encode;
+mod numbering;
 mod terms;
 #[cfg(test)]
 pub(super) mod tests;
@@ -13,6 +14,7 @@ pub(super) mod tests;
 pub(super) use bytes::{Bytes, put_bytes, put_number};
 pub(super) use decode::Decoder;
 pub(super) use encode::Encoder;
+pub(super) use terms::Frame;
 
 use crate::term::{CollectionKind, Form, Signature};
 
@@ -53,7 +55,7 @@ const INLINE_INT: i64 = 1 << 58;
 /// Cells nested deeper than this are replaced whole.
 const MAX_CHANGE_DEPTH: usize = 200;
 /// Work is counted in nodes, and stands for the time and memory that decoding takes.
-/// This is the most between two keyframes.
+/// This is the most that any state may take, from the whole keyframe before it.
 const MAX_WORK: usize = 1 << 24;
 
 fn node_work(arity: usize) -> usize {
@@ -69,10 +71,13 @@ fn blob_work(len: usize) -> usize {
     1 + len / 32
 }
 
-/// An edit of a map or a list copies a path, which is longer in a larger one.
-fn edit_work(len: usize) -> usize {
-    1 + (len | 1).ilog2() as usize
+/// Each edit of a map copies a path, which is longer the larger the map and the fewer the edits.
+fn edit_work(edits: usize, len: usize) -> usize {
+    edits.saturating_mul(2 + ((len / edits.max(1)) | 1).ilog2() as usize / 2)
 }
+
+/// What it takes to fetch a keyframe that builds on another, however little it holds.
+const FRAME_WORK: usize = 400;
 
 /// What terms with some head must look like.
 #[derive(Clone, Copy, PartialEq)]

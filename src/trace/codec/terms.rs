@@ -1,5 +1,7 @@
 //! Reads terms, checking each against the signature so that no later code meets a malformed one.
 
+use std::rc::Rc;
+
 use num_bigint::BigInt;
 
 use super::{Bytes, Fault, MAX_WORK, Shape, TAG_BITS, blob_work, edit_work, learn_shapes, node_work, term_tag};
@@ -9,10 +11,23 @@ const MISSHAPEN: Fault = Fault("a term does not fit its symbol");
 /// Nesting through a map recurses, so each level counts for the stack that it takes.
 const MAP_LEVEL_WORK: usize = 16;
 
-/// The nodes read since a keyframe.
+/// A keyframe that has been read.
+pub struct Frame {
+    pub(super) state: Term,
+    /// The number of the first of `nodes`.
+    first: usize,
+    nodes: Vec<Option<Term>>,
+    shapes: Rc<Vec<Shape>>,
+    work: usize,
+}
+
+/// The nodes read since a keyframe, and those of the keyframes before.
 #[derive(Default)]
 pub(super) struct Terms {
-    shapes: Vec<Shape>,
+    shapes: Rc<Vec<Shape>>,
+    frames: Vec<Rc<Frame>>,
+    /// The number of the first of `nodes`.
+    first: usize,
     /// None while a node's own arguments are being read.
     nodes: Vec<Option<Term>>,
     open: Vec<OpenNode>,
@@ -40,8 +55,20 @@ fn unzigzag(value: u64) -> i64 {
 }
 
 impl Terms {
+    pub fn after(frames: &[Rc<Frame>]) -> Terms {
+        let Some(last) = frames.last() else { return Terms::default() };
+        let (shapes, first) = (last.shapes.clone(), last.first + last.nodes.len());
+        Terms { shapes, frames: frames.to_vec(), first, work: last.work, ..Terms::default() }
+    }
+
+    pub fn into_frame(self, state: Term) -> Frame {
+        Frame { state, first: self.first, nodes: self.nodes, shapes: self.shapes, work: self.work }
+    }
+
     pub fn learn(&mut self, signature: &Signature) {
-        learn_shapes(&mut self.shapes, signature);
+        if signature.symbols().len() > self.shapes.len() {
+            learn_shapes(Rc::make_mut(&mut self.shapes), signature);
+        }
     }
 
     /// The shape of a term that was read here.
@@ -63,8 +90,14 @@ impl Terms {
     }
 
     #[inline(always)]
-    fn earlier(&self, number: u64) -> Result<Term, Fault> {
-        self.nodes.get(number as usize).cloned().flatten().ok_or(Fault("a term refers to one that is missing"))
+    fn earlier(&self, number: usize) -> Result<Term, Fault> {
+        let (first, nodes) = if number >= self.first {
+            (self.first, &self.nodes)
+        } else {
+            let frame = &self.frames[self.frames.partition_point(|frame| frame.first <= number) - 1];
+            (frame.first, &frame.nodes)
+        };
+        nodes.get(number - first).cloned().flatten().ok_or(Fault("a term refers to one that is missing"))
     }
 
     #[inline]
@@ -104,9 +137,9 @@ impl Terms {
                 return if fits { Ok(Some(Term::constant(symbol))) } else { Err(MISSHAPEN) };
             }
             (term_tag::RECENT, back) => {
-                return self.earlier((self.nodes.len() as u64).wrapping_sub(back + 1)).map(Some);
+                return self.earlier((self.first + self.nodes.len()).wrapping_sub(back as usize + 1)).map(Some);
             }
-            (term_tag::NUMBERED, number) => return self.earlier(number).map(Some),
+            (term_tag::NUMBERED, number) => return self.earlier(number as usize).map(Some),
             (term_tag::BLOB, symbol) => return self.blob(symbol, input).map(Some),
             (term_tag::MAP, puts) => return with_stack(|| self.map(puts as usize, input)).map(Some),
             (term_tag::NODE, symbol) => {
@@ -154,7 +187,7 @@ impl Terms {
                     return Err(Fault::TOO_LARGE);
                 }
                 // Halves of very different sizes are rebalanced, which copies a path.
-                (list::concat(front, back), edit_work(lens.0).abs_diff(edit_work(lens.1)) / 16)
+                (list::concat(front, back), (lens.0 | 1).ilog2().abs_diff((lens.1 | 1).ilog2()) as usize / 16)
             }
             _ => return Err(MISSHAPEN),
         };
@@ -189,8 +222,8 @@ impl Terms {
             _ => return Err(MISSHAPEN),
         };
         let from_nothing = !term.is_node();
-        let each = if from_nothing { 1 } else { edit_work(map::len(&term)) };
-        self.charge(puts.saturating_add(removals).saturating_mul(each))?;
+        let edits = puts.saturating_add(removals);
+        self.charge(if from_nothing { edits } else { edit_work(edits, map::len(&term)) })?;
         for _ in 0..removals {
             map::remove(&mut term, &self.key(&mut last_key, input)?);
         }

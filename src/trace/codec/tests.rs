@@ -100,11 +100,21 @@ pub(in crate::trace) fn fixed_moves(count: usize) -> Vec<Move> {
         .collect()
 }
 
+/// An encoder that has written `state` as a keyframe, and that keyframe.
+fn encoder_at(signature: &Signature, state: &Term) -> (Encoder, Vec<u8>) {
+    let mut encoder = Encoder::default();
+    encoder.learn(signature);
+    encoder.restart_at(state.clone());
+    let keyframe = encoder.keyframe(1000).unwrap();
+    (encoder, keyframe.bytes)
+}
+
 fn encoder_after(machine: &Machine) -> (Encoder, Vec<u8>) {
-    let (mut encoder, mut bytes) = (Encoder::default(), Vec::new());
-    encoder.learn(&machine.signature);
-    encoder.keyframe(machine.state.clone(), &mut bytes).unwrap();
-    (encoder, bytes)
+    encoder_at(&machine.signature, &machine.state)
+}
+
+fn decoder(signature: &Signature, keyframe: &[u8]) -> Result<Decoder, Fault> {
+    Ok(Decoder::after(&[Frame::read(signature, &[], keyframe)?.into()]))
 }
 
 fn step_bytes(machine: &mut Machine, moves: &[Move]) -> usize {
@@ -132,7 +142,7 @@ proptest! {
         blows in prop::collection::vec((any::<usize>(), 0..140u8), 1..4),
     ) {
         let mut machine = Machine::new();
-        let (mut encoder, mut bytes) = encoder_after(&machine);
+        let ((mut encoder, keyframe), mut bytes) = (encoder_after(&machine), vec![0]);
         for &one in &moves {
             machine.make(one);
             encoder.step(&machine.state, &mut bytes).unwrap();
@@ -141,7 +151,8 @@ proptest! {
             let place = place % bytes.len();
             bytes[place] = byte;
         }
-        if let Ok(mut decoder) = Decoder::new(&machine.signature, bytes) {
+        if let Ok(mut decoder) = decoder(&machine.signature, &keyframe) {
+decoder.feed(&machine.signature, bytes);
             let states: Vec<Term> = (0..=moves.len()).map_while(|number| decoder.state(number).ok()).collect();
             for pair in states.windows(2) {
                 prop_assert!(print::inline(&machine.signature, &pair[1], 500).0.len() <= 501);
@@ -153,10 +164,12 @@ proptest! {
 
 #[test]
 fn states_come_back_across_keyframes_and_neighbours_share() {
-    let (trace, states) = recorded(&fixed_moves(30_000));
+    let fill = (0..20_000).map(|key| (2, 100 + key, 1));
+    let (trace, states) = recorded(&fill.chain(fixed_moves(60_000)).collect::<Vec<_>>());
     let blocks = trace.shared().lock().blocks.clone();
-    let keyframes: Vec<u64> = blocks.iter().filter(|block| block.keyframe).map(|block| block.base).collect();
-    assert!(keyframes.len() > 3, "{keyframes:?}");
+    let (keyframes, whole): (Vec<u64>, Vec<bool>) =
+        blocks.iter().filter_map(|block| Some((block.base, block.keyframe.as_ref()?.whole))).unzip();
+    assert!(whole.windows(4).any(|kinds| kinds == [true, false, false, false]) && whole[3..].contains(&true));
     let mut reader = trace.reader();
     for step in keyframes[1..].iter().rev().flat_map(|&base| [base + 1, base, base + 2]) {
         let (before, after) = reader.transition(step).unwrap();
@@ -187,7 +200,7 @@ fn shared_and_deep_terms_keep_their_size() {
     machine.state.args_mut()[0].args_mut()[0] = deep;
     let (_, bytes) = encoder_after(&machine);
     assert!(bytes.len() < 2_000_000);
-    let state = Decoder::new(&machine.signature, bytes).unwrap().state(0).unwrap();
+    let state = decoder(&machine.signature, &bytes).unwrap().state(0).unwrap();
     assert_eq!(state.digest(), machine.state.digest());
 }
 
@@ -204,9 +217,8 @@ fn terms_that_do_not_fit_their_symbols_are_refused() {
         Term::apply(machine.state.symbol(), [Term::TRUE]),
     ];
     for misfit in misfits {
-        let (mut encoder, mut bytes) = (encoder_after(&machine).0, Vec::new());
-        encoder.keyframe(misfit.clone(), &mut bytes).unwrap();
-        assert!(Decoder::new(&machine.signature, bytes).is_err(), "{misfit:?}");
+        let (_, bytes) = encoder_at(&machine.signature, &misfit);
+        assert!(decoder(&machine.signature, &bytes).is_err(), "{misfit:?}");
     }
 }
 
@@ -219,6 +231,6 @@ fn a_few_bytes_cannot_ask_for_much_memory() {
         .for_each(|number| put_number(&mut huge_map, number));
     let nested_maps = vec![term_tag::MAP as u8; 8 << 20];
     for bytes in [huge_map, nested_maps] {
-        assert_eq!(Decoder::new(&machine.signature, bytes).err(), Some(Fault::TOO_LARGE));
+        assert_eq!(decoder(&machine.signature, &bytes).err(), Some(Fault::TOO_LARGE));
     }
 }

@@ -1,6 +1,6 @@
 //! The entries that a file is made of: a header, a description, and the bodies that it describes.
 
-use crate::trace::block::{self, Block, ThreadSpan};
+use crate::trace::block::{self, Block, Keyframe, ThreadSpan};
 use crate::trace::codec::{Bytes, Fault, put_bytes, put_number};
 use crate::trace::stored::MAX_BYTES;
 use crate::trace::{RuleId, Step, ThreadId};
@@ -13,7 +13,6 @@ const INCONSISTENT: Fault = Fault("its summary contradicts itself");
 pub enum Entry {
     Tables,
     Attachment,
-    /// Its bodies are the order and the changes.
     Steps(Block),
     Output {
         first_step: u64,
@@ -61,7 +60,8 @@ impl Entry {
             Entry::Tables => put(&[1]),
             Entry::Attachment => put(&[2]),
             Entry::Steps(block) => {
-                put(&[3, block.base, block.count.into(), block.keyframe.into(), block.tally.len() as u64]);
+                let keyframe = block.keyframe.as_ref().map_or(0, |keyframe| if keyframe.whole { 1 } else { 2 });
+                put(&[3, block.base, block.count.into(), keyframe, block.tally.len() as u64]);
                 for (step, count) in &block.tally {
                     let thread = step.thread.map_or(0, |thread| u64::from(thread.0) + 1);
                     put(&[step.rule.0.into(), thread, u64::from(*count)]);
@@ -108,13 +108,18 @@ impl Entry {
             (len, _) if len as usize > MAX_BYTES => Err(Fault::TOO_LARGE),
             (len, checksum) => Ok(Body { len, checksum }),
         };
-        let bodies = if matches!(entry, Entry::Steps(_)) { 2 } else { 1 };
+        let bodies = if let Entry::Steps(block) = &entry { block.bodies().count() } else { 1 };
         Ok((entry, (0..bodies).map(body).collect::<Result<_, _>>()?))
     }
 }
 
 fn parse_block(input: &mut Bytes<'_>) -> Result<Block, Fault> {
-    let (base, count, keyframe) = (input.number()?, input.small()?, input.number()? != 0);
+    let (base, count) = (input.number()?, input.small()?);
+    let keyframe = match input.number()? {
+        0 => None,
+        kind @ (1 | 2) => Some(Keyframe { whole: kind == 1, ..Keyframe::default() }),
+        _ => return Err(INCONSISTENT),
+    };
     let distinct = input.count()?;
     let mut tally = Vec::with_capacity(distinct);
     for _ in 0..distinct {

@@ -44,7 +44,8 @@ impl Loader {
                 }
             },
             Entry::Steps(block) => {
-                let block = Block { order: body(), changes: body(), extent: contents.tables.extent(), ..block };
+                let mut block = Block { order: body(), changes: body(), extent: contents.tables.extent(), ..block };
+                block.keyframe.iter_mut().for_each(|keyframe| keyframe.bytes = body());
                 if !follows(contents, &block) {
                     return Err(MISPLACED);
                 }
@@ -68,7 +69,7 @@ impl Loader {
 fn follows(contents: &Contents, block: &Block) -> bool {
     let (rules, threads) = (block.extent.rules, block.extent.threads);
     block.base == contents.steps
-        && (block.keyframe || !contents.blocks.is_empty())
+        && (block.keyframe.as_ref().is_some_and(|keyframe| keyframe.whole) || !contents.blocks.is_empty())
         && block.spans.iter().all(|span| span.thread.index() < threads)
         && block.tally.iter().all(|(step, _)| step.rule.index() < rules)
         && block.tally.iter().all(|(step, _)| step.thread.is_none_or(|thread| thread.index() < threads))

@@ -8,7 +8,7 @@ use super::{END_MARK, MAGIC, VERSION};
 use crate::text::Diagnostic;
 use crate::trace::block::Block;
 use crate::trace::codec::put_bytes;
-use crate::trace::stored::{MAX_BYTES, pack};
+use crate::trace::stored::{MAX_BYTES, Stored, pack};
 use crate::trace::tables::{Extent, Tables};
 use crate::trace::{ExportError, Pace, Status, Trace};
 
@@ -60,12 +60,11 @@ impl Writer<'_> {
     }
 
     fn block(&mut self, block: &Block) -> Result<(), ExportError> {
-        let [order, changes] = [&block.order, &block.changes].map(|stored| stored.packed());
-        let damaged = |fault| block.error(self.blocks, fault);
-        let (order, changes) = (order.map_err(damaged)?, changes.map_err(damaged)?);
+        let bodies: Result<Vec<_>, _> = block.bodies().map(Stored::packed).collect();
+        let bodies = bodies.map_err(|fault| block.error(self.blocks, fault))?;
         self.tables(block.extent)?;
         self.output_before(block.last())?;
-        self.entry(&Entry::Steps(block.clone()), &[&order, &changes])?;
+        self.entry(&Entry::Steps(block.clone()), &bodies.iter().map(AsRef::as_ref).collect::<Vec<_>>())?;
         (self.blocks, self.state) = (self.blocks + 1, block.last());
         Ok(())
     }
