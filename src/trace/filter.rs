@@ -72,7 +72,7 @@ impl Filter {
     pub fn rule_mask(&self, rules: &[Rule]) -> Vec<bool> {
         let level = self.level.unwrap_or_else(|| Level::default_for(rules));
         let patterns = Patterns::new(&self.rules);
-        let passes = |rule: &Rule| patterns.verdict(&[&rule.name, &rule.full_name()]);
+        let passes = |rule: &Rule| patterns.verdict(&[&rule.name, &rule.full_name(), rule.stem()]);
         rules.iter().map(|rule| passes(rule).unwrap_or_else(|| level.admits(rule.kind))).collect()
     }
 
@@ -88,6 +88,7 @@ impl Filter {
         let rules = trace.rules();
         let rule_names = rules.iter().map(|rule| rule.name.clone());
         let rule_names = rule_names.chain(rules.iter().filter(|rule| rule.module.is_some()).map(Rule::full_name));
+        let rule_names = rule_names.chain(rules.iter().filter(|rule| rule.stem() != rule.name).map(|rule| rule.stem().into()));
         Patterns::new(&self.rules).check("rule", &rule_names.collect::<Vec<_>>())?;
         Patterns::new(&self.threads).check("thread", &trace.threads())
     }

@@ -76,6 +76,11 @@ impl Rule {
         Rule { name: name.into(), ..Rule::default() }
     }
 
+    /// The name without its arguments, for an action such as `Send(1, 2)`.
+    pub fn stem(&self) -> &str {
+        self.name.split_once('(').filter(|_| self.name.ends_with(')')).map_or(&self.name, |(stem, _)| stem)
+    }
+
     /// `MODULE.name`, or the name alone.
     pub fn full_name(&self) -> String {
         self.module.as_ref().map_or_else(|| self.name.clone(), |module| format!("{module}.{}", self.name))
