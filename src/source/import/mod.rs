@@ -9,6 +9,8 @@ pub mod kore;
 mod kterms;
 mod lines;
 mod symbols;
+#[cfg(test)]
+mod testing;
 mod thread_path;
 pub mod tlc;
 mod values;

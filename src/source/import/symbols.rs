@@ -16,11 +16,19 @@ pub fn add_symbol(signature: &mut Signature, name: &str, form: Form, notation: N
     signature.add_symbol(SymbolInfo { name: name.into(), sort: Sort::ITEM, form, notation })
 }
 
-/// An argument between each two of `terminals`, with no spaces but their own.
+/// An argument between each two of `terminals`, with no spaces but their own. One may start with `%n`, a new line.
 pub fn enclosed(terminals: &[&str]) -> Notation {
-    let items = terminals.iter().flat_map(|&text| [Item::Argument(Sort::ITEM), Item::Terminal(text.into())]);
-    let items: Vec<Item> = items.skip(1).collect();
-    Notation { format: (0..items.len()).map(Piece::Item).collect(), items, ..Notation::default() }
+    let mut notation = Notation::default();
+    for (index, terminal) in terminals.iter().enumerate() {
+        if index > 0 {
+            notation.format.push(Piece::Item(notation.items.len()));
+            notation.items.push(Item::Argument(Sort::ITEM));
+        }
+        let on_new_line = terminal.strip_prefix("%n");
+        notation.format.extend(on_new_line.map(|_| Piece::Newline).into_iter().chain([Piece::Item(notation.items.len())]));
+        notation.items.push(Item::Terminal(on_new_line.unwrap_or(terminal).into()));
+    }
+    notation
 }
 
 /// `written` is the empty collection, what opens it, the format of an entry, the separator, and what closes it.

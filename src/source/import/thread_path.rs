@@ -46,7 +46,7 @@ pub fn inside<'t>(values: &'t Values, value: &'t Term, part: &str) -> Option<&'t
             list::get(value, part.parse::<usize>().ok()?.checked_sub(1)?)?
         }
         None if [values.record, values.function].contains(&value.symbol()) => {
-            let keys = [Some(values.word(part)), Some(Term::string(part)), super::values::integer(part)];
+            let keys = [Some(values.word(part)), Some(values.string(part)), super::values::integer(part)];
             keys.iter().flatten().find_map(|key| map::get(value, key))?
         }
         None => return None,
@@ -80,8 +80,5 @@ fn only_change(values: &Values, earlier: &Term, value: &Term) -> Option<String> 
 }
 
 fn name(values: &Values, value: &Term) -> String {
-    value
-        .text()
-        .filter(|_| value.as_int().is_none())
-        .map_or_else(|| text_of(&values.signature, value, NAME_BYTES), Into::into)
+    values.as_string(value).unwrap_or_else(|| text_of(&values.signature, value, NAME_BYTES))
 }

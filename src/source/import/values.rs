@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::symbols::{add_collection, add_root, add_symbol, enclosed};
-use crate::term::{CollectionKind, Form, Notation, Signature, Sort, Symbol, Term, map};
+use crate::term::{CollectionKind, Form, Notation, Signature, Sort, Symbol, Term, literal, map};
 
 /// Far above what a model checker writes, and low enough that dropping a parser's memory is safe.
 pub const NESTING_LIMIT: usize = 1000;
@@ -63,6 +63,17 @@ impl Values {
     /// Text that is shown as it is: a field's name, a model value, or a value that is not taken apart.
     pub fn word(&self, text: &str) -> Term {
         Term::blob(self.word, text.as_bytes())
+    }
+
+    /// K's strings print with escapes for all but ASCII; these languages' do not.
+    pub fn string(&self, text: &str) -> Term {
+        if text.is_ascii() { Term::string(text) } else { self.word(&literal::quote(text.chars(), false)) }
+    }
+
+    /// The text of a value made by [`Values::string`].
+    pub fn as_string(&self, value: &Term) -> Option<String> {
+        let text = value.text()?;
+        if value.symbol() == Symbol::STRING { Some(text.into()) } else { literal::unquote(text).ok() }
     }
 
     /// `tag` is a word. An empty tuple or record, or Apalache's unit value, is no payload.

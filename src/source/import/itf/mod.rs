@@ -13,7 +13,6 @@ use super::fault::{Fault, Parsed};
 use super::json::{Cursor, first_keys};
 use super::values::{Dialect, Values};
 use crate::source::{Input, Options};
-use crate::term::{Symbol, Term};
 use crate::text::{Diagnostic, Diagnostics};
 use crate::trace::{Recorder, Stop, Trace, Violation};
 
@@ -144,14 +143,10 @@ fn states(window: &mut Window, behaviour: &mut Behaviour<'_>) -> Result<(), Stop
         for (name, value) in seen.fields() {
             behaviour.assign(name, value);
             if name.bytes().is_some_and(|name| ACTION_VARIABLES.contains(&name)) {
-                action.name = action_name(value);
+                action.name = behaviour.values.as_string(value).filter(|name| !name.is_empty());
             }
         }
         behaviour.commit(action)?;
     }
     Ok(())
-}
-
-fn action_name(value: &Term) -> Option<String> {
-    value.text().filter(|name| value.symbol() == Symbol::STRING && !name.is_empty()).map(String::from)
 }

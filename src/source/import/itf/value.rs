@@ -98,7 +98,7 @@ impl<'v> ValueReader<'v> {
             seen.parts.clear();
         }
         match first {
-            Some(b'"') => Ok(Term::string(&cursor.string()?)),
+            Some(b'"') => Ok(self.values.string(&cursor.string()?)),
             Some(b't' | b'f') => Ok(self.values.boolean(cursor.boolean()?)),
             Some(b'n') => cursor.null().map(|_| self.values.word("null")),
             Some(b'[' | b'{') if self.depth == NESTING_LIMIT => {
@@ -176,8 +176,8 @@ impl<'v> ValueReader<'v> {
             [first, payload, second, tag] if named(first, b"value") && named(second, b"tag") => (tag, payload),
             _ => return overlay.map(self.values.record, earlier),
         };
-        match tag.term.text().filter(|_| tag.term.symbol() == Symbol::STRING) {
-            Some(tag) => Ok(self.values.variant(self.values.word(tag), payload.term.clone())),
+        match self.values.as_string(&tag.term) {
+            Some(tag) => Ok(self.values.variant(self.values.word(&tag), payload.term.clone())),
             None => overlay.map(self.values.record, earlier),
         }
     }

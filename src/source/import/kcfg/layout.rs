@@ -13,7 +13,6 @@ use crate::source::import::json::Cursor;
 use crate::source::import::kterms::{Configurations, Vocabulary};
 use crate::source::import::read_text;
 use crate::text::Diagnostic;
-use crate::trace::tree::text_of;
 
 const CONDITION_BYTES: usize = 400;
 
@@ -182,11 +181,8 @@ impl Members<'_> {
     }
 
     fn condition(&mut self, cursor: &mut Cursor<'_>) -> Parsed<String> {
-        let configurations = &mut self.configurations;
-        let texts = kast::conditions(cursor, &mut configurations.vocabulary)?.into_iter().map(|part| {
-            let shown = configurations.value(&part);
-            text_of(&configurations.vocabulary.signature, &shown, CONDITION_BYTES)
-        });
+        let parts = kast::conditions(cursor, &mut self.configurations.vocabulary)?;
+        let texts = parts.iter().map(|part| self.configurations.text(part, CONDITION_BYTES));
         Ok(texts.reduce(|left, right| format!("{left} #And {right}")).unwrap_or("#Top".into()))
     }
 }

@@ -1,9 +1,11 @@
 //! The proofs that pyk saves, and so Kontrol, KEVM and the other tools built on it.
 
+mod failure;
 mod graph;
 mod kast;
 mod layout;
 mod path;
+mod step;
 #[cfg(test)]
 mod tests;
 

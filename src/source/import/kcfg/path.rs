@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use super::failure;
+use super::step::{describe, name};
 use super::graph::{Ending, Link, Move, NodeId};
 use super::kast::Constrained;
 use super::layout::Proof;
@@ -10,11 +12,9 @@ use crate::source::import::symbols::set_of;
 use crate::term::Term;
 use crate::text::Diagnostics;
 use crate::trace::abilities::{Abilities, Choice, Choices, Refusal};
-use crate::trace::tree::text_of;
-use crate::trace::{Recorder, Rule, Stop, Subject, Trace, Violation};
+use crate::trace::{Recorder, Stop, Subject, Trace, Violation};
 
 const LISTED_LEAVES: usize = 12;
-const CONSTRAINT_BYTES: usize = 400;
 
 pub struct ProofPath {
     pub title: String,
@@ -42,7 +42,6 @@ impl ProofPath {
             match state.checked_sub(1).and_then(|before| self.link_from(before)) {
                 Some(link) => {
                     let rule = describe(recorder, state as u64, link);
-                    let rule = recorder.add_rule(rule);
                     recorder.push(rule, None, &term)?;
                 }
                 None => recorder.start(&term)?,
@@ -69,16 +68,11 @@ impl ProofPath {
         }
         // Reading ahead shows which cells are repeated, even where the first state has one instance.
         // A fault in these nodes is reported if the path comes to them.
-        let _ = graph.target().map(|target| self.proof.node(target, &mut configurations.vocabulary));
+        let target = graph.target().and_then(|target| self.proof.node(target, &mut configurations.vocabulary).ok());
         let last = &self.nodes[self.nodes.len() - 1];
         let (ending, node) = (graph.ending(last), self.proof.node(last, &mut configurations.vocabulary));
         if let (Ok(node), Ending::Failing | Ending::Stuck) = (node, ending) {
-            let mut details = Vec::new();
-            for constraint in &node.constraints {
-                let constraint = configurations.value(constraint);
-                let text = text_of(&configurations.vocabulary.signature, &constraint, CONSTRAINT_BYTES);
-                details.push(format!("assuming {text}"));
-            }
+            let details = failure::details(configurations, &node, target.as_ref());
             let headline = format!("node {last} fails: {}", ending.meaning());
             recorder.set_violation(Violation { headline, details, state: self.nodes.len() as u64 - 1 });
         }
@@ -162,77 +156,4 @@ fn shown(configurations: &mut Configurations, node: &Constrained) -> Term {
     let constraints = set_of(configurations.vocabulary.conjunction, constraints);
     let cell = configurations.leaf("constraints", constraints);
     configurations.state(&node.configuration, Some(cell))
-}
-
-/// pyk writes a rule as `label:file:(line, column, line, column)`, with `None` for no label.
-fn label_and_place(rule: &str) -> (String, Option<String>) {
-    let (label, source) = rule.split_once(':').unwrap_or((rule, ""));
-    let place = source
-        .rsplit_once(":(")
-        .and_then(|(path, span)| Some(format!("{}:{}", path.rsplit('/').next()?, span.split(',').next()?)));
-    // Where there is no label, some versions give the rule's hash.
-    let is_hash = label.len() == 64 && label.bytes().all(|byte| byte.is_ascii_hexdigit());
-    match &place {
-        Some(text) if label == "None" || is_hash => (text.clone(), place),
-        None if is_hash => (label[..8].into(), None),
-        _ => (label.into(), place),
-    }
-}
-
-fn name(link: &Link) -> String {
-    match &link.by {
-        Move::Choice { rules } if rules.len() == 1 => label_and_place(&rules[0]).0,
-        Move::Edge { depths, rules } if rules.len() == 1 && depths[..] == [1] => label_and_place(&rules[0]).0,
-        Move::Edge { depths, .. } if depths[..] == [1] => "1 rewrite".into(),
-        Move::Edge { depths, .. } => format!("{} rewrites", depth(depths)).trim().into(),
-        Move::Split { .. } => "split".into(),
-        Move::Choice { .. } => "branch".into(),
-        Move::Cover => "cover".into(),
-    }
-}
-
-fn depth(depths: &[u64]) -> String {
-    depths.iter().map(u64::to_string).collect::<Vec<_>>().join(" or ")
-}
-
-/// Notes what the link says on its step, and gives the rule that stands for it.
-fn describe(recorder: &mut Recorder, step: u64, link: &Link) -> Rule {
-    let mut rule = Rule::labelled(name(link));
-    let mut note = |label: &str, text: String| recorder.note(Subject::Step(step), label, text);
-    let rules = match &link.by {
-        Move::Split { condition } => {
-            note("condition", condition.clone());
-            return rule;
-        }
-        Move::Cover => {
-            note("cover", format!("the state before is a special case of node {}", link.target));
-            return rule;
-        }
-        Move::Edge { depths, rules } => {
-            depths.first().into_iter().for_each(|_| note("depth", depth(depths)));
-            rules
-        }
-        Move::Choice { rules } => rules,
-    };
-    let rules: Vec<(String, Option<String>)> = rules.iter().map(|rule| label_and_place(rule)).collect();
-    let mut counts: Vec<(&str, usize)> = Vec::new();
-    for (label, _) in &rules {
-        match counts.iter_mut().find(|(other, _)| other == label) {
-            Some((_, count)) => *count += 1,
-            None => counts.push((label, 1)),
-        }
-    }
-    let counted =
-        counts.iter().map(|&(label, count)| if count == 1 { label.into() } else { format!("{label} ×{count}") });
-    match &rules[..] {
-        [] => {}
-        [(label, place)] if *label == rule.name => {
-            rule.place.clone_from(place);
-            if let Some((module, name)) = label.split_once('.').filter(|_| place.as_ref() != Some(label)) {
-                (rule.module, rule.name) = (Some(module.into()), name.into());
-            }
-        }
-        _ => note("rules", counted.collect::<Vec<String>>().join(", ")),
-    }
-    rule
 }

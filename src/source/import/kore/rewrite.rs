@@ -8,7 +8,6 @@ use super::syntax::Scanner;
 use crate::source::import::fault::{Fault, Parsed};
 use crate::source::import::kterms::{Configurations, Vocabulary};
 use crate::term::{Term, with_stack};
-use crate::trace::tree::text_of;
 
 const SIDE_BYTES: usize = 2000;
 /// K's own aliases nest two deep; more than this can only be a cycle.
@@ -128,7 +127,7 @@ impl Rewrite {
         );
         let mut text = format!("rule {}", lines.cells.join("\n     "));
         for condition in &self.requires {
-            text.push_str(&format!("\n  requires {}", shown(configurations, condition)));
+            text.push_str(&format!("\n  requires {}", configurations.text(condition, SIDE_BYTES)));
         }
         (text, lines.writes)
     }
@@ -138,11 +137,6 @@ impl Rewrite {
 struct Description {
     cells: Vec<String>,
     writes: Vec<String>,
-}
-
-fn shown(configurations: &mut Configurations, written: &Term) -> String {
-    let value = configurations.value(written);
-    text_of(&configurations.vocabulary.signature, &value, SIDE_BYTES)
 }
 
 fn describe(configurations: &mut Configurations, left: &Term, right: &Term, lines: &mut Description) {
@@ -161,9 +155,9 @@ fn describe(configurations: &mut Configurations, left: &Term, right: &Term, line
     if left == right && (is_unused(left) || name.is_none()) {
         return;
     }
-    let mut body = shown(configurations, left);
+    let mut body = configurations.text(left, SIDE_BYTES);
     if left != right {
-        body = format!("{body} => {}", shown(configurations, right));
+        body = format!("{body} => {}", configurations.text(right, SIDE_BYTES));
         lines.writes.extend(name.cloned());
     }
     lines.cells.push(name.map_or(body.clone(), |name| format!("<{name}> {body} </{name}>")));

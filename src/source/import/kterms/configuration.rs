@@ -11,6 +11,8 @@ use crate::trace::tree::text_of;
 const REST: &str = "...";
 const NAME_BYTES: usize = 48;
 const KNOWN_LIMIT: usize = 100_000;
+/// Finding a value compares it whole, so doing that at every level of a deep term would be quadratic.
+const KNOWN_DEPTH: usize = 64;
 
 #[derive(Default)]
 pub struct Configurations {
@@ -25,6 +27,7 @@ pub struct Configurations {
     instances: Vec<(Term, Term, Term)>,
     /// From written values to shown ones, so that states share what they have in common.
     known: FxHashMap<Term, Term>,
+    depth: usize,
 }
 
 #[derive(Default)]
@@ -67,14 +70,22 @@ impl Configurations {
 
     pub fn value(&mut self, written: &Term) -> Term {
         // Cells are always gone through, to number and to list the instances in them.
-        if self.is_structure(written) {
+        if self.is_structure(written) || self.depth > KNOWN_DEPTH {
             return self.convert(written);
         } else if let Some(known) = self.known.get(written) {
             return known.clone();
         }
+        self.depth += 1;
         let value = self.convert(written);
+        self.depth -= 1;
         self.known.insert(written.clone(), value.clone());
         value
+    }
+
+    /// A written term on one line, in about `limit` bytes.
+    pub fn text(&mut self, written: &Term, limit: usize) -> String {
+        let value = self.value(written);
+        text_of(&self.vocabulary.signature, &value, limit)
     }
 
     fn convert(&mut self, written: &Term) -> Term {
@@ -88,13 +99,23 @@ impl Configurations {
             Some(Role::Unit(symbol) | Role::Element(symbol) | Role::Concat(symbol)) => self.collection(symbol, written),
             None if written.args().is_empty() => written.clone(),
             None => {
-                let args: Vec<Term> = written.args().iter().map(|arg| self.value(arg)).collect();
+                let args: Vec<Term> = written.args().iter().map(|arg| self.operand(arg)).collect();
                 match written.symbol() {
                     Symbol::SEQUENCE => args.into_iter().rfold(Term::DOT_K, |rest, item| sequence::concat(item, rest)),
                     symbol => Term::apply(symbol, args),
                 }
             }
         })
+    }
+
+    /// A cell of one value that is passed to a function, as a key is, stays on its line.
+    fn operand(&mut self, written: &Term) -> Term {
+        match written.args() {
+            [inner] if self.vocabulary.cell_name(written).is_some() && !self.is_structure(inner) => {
+                Term::apply(written.symbol(), [self.value(inner)])
+            }
+            _ => self.value(written),
+        }
     }
 
     fn cell(&mut self, name: &str, color: Option<String>, holds_cells: bool, contents: Vec<Term>) -> Term {
@@ -183,9 +204,11 @@ impl Configurations {
     }
 
     fn add_rest(&mut self, built: &mut Term, value: Term) -> bool {
-        let mut key = self.vocabulary.verbatim(REST, REST);
+        // An instance is labelled by its cell and its key, and the cell is called `...` already.
+        let name = if self.vocabulary.holds_instances(built.symbol()) { "rest" } else { REST };
+        let mut key = self.vocabulary.verbatim(REST, name);
         if map::get(built, &key).is_some() {
-            key = self.vocabulary.verbatim(REST, &format!("{REST}{}", map::len(built)));
+            key = self.vocabulary.verbatim(REST, &format!("{name}{}", map::len(built)));
         }
         map::insert(built, key, value)
     }

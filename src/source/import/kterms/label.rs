@@ -30,12 +30,22 @@ pub fn notation(label: &str, arguments: &[Sort], sort: Option<&str>) -> Notation
     if let Some((held, _copy)) = label.strip_prefix("#freezer").and_then(|rest| rest.rsplit_once('_')) {
         return call(&format!("#freezer{}", numbered_without_origin(held)), arguments);
     }
+    if let (&[sort], Some(name)) = (arguments, cell_name(label)) {
+        let tag = |slash: &str| Item::Terminal(format!("<{slash}{name}>"));
+        return Notation::spaced(vec![tag(""), Item::Argument(sort), tag("/")]);
+    }
     let spelling = SPELLINGS.iter().find(|(name, spelling)| *name == label && spelling.matches('_').count() == arity);
     let syntax = spelling.map_or_else(|| without_origin(label, arity, sort), |(_, spelling)| spelling);
     match terminals(syntax, arity) {
         Some(runs) => mixfix(&runs, arguments),
         None => call(syntax, arguments),
     }
+}
+
+/// The name of the cell that has this label, if one does.
+pub fn cell_name(label: &str) -> Option<&str> {
+    let name = label.strip_prefix('<')?.strip_suffix('>')?;
+    (name.starts_with(char::is_alphabetic) && !name.contains(['<', '>', '_'])).then_some(name)
 }
 
 /// `label` without the module and sorts at its end, if it has them.

@@ -46,7 +46,7 @@ impl Default for Vocabulary {
         let mut signature = Signature::default();
         let variable = add_symbol(&mut signature, "variable", Form::Token, Notation::default());
         let conjunction =
-            add_collection(&mut signature, "constraints", CollectionKind::Set, ["#Top", "", "%1", " #And ", ""]);
+            add_collection(&mut signature, "constraints", CollectionKind::Set, ["#Top", "", "%1", "%n#And ", ""]);
         let (labels, roles, collections, tokens, repeated) = Default::default();
         Vocabulary { signature, labels, roles, collections, tokens, repeated, variable, conjunction }
     }
@@ -157,8 +157,7 @@ impl Vocabulary {
 
     fn role(&mut self, label: &str, arity: usize) -> Option<Role> {
         let between = |start: &str, end: &str| label.strip_prefix(start)?.strip_suffix(end);
-        let is_cell_name = |name: &&str| name.starts_with(char::is_alphabetic) && !name.contains(['<', '>', '_']);
-        if let Some(name) = between("<", ">").filter(is_cell_name) {
+        if let Some(name) = label::cell_name(label) {
             return Some(Role::Cell { name: name.into(), color: None });
         }
         match (label, arity) {
@@ -211,5 +210,5 @@ fn is_associative(label: &str) -> bool {
         [rest, item, sort, _module, syntax] => rest == sort && item != sort && syntax.matches('_').count() == 2,
         _ => false,
     };
-    is_cons || matches!(label, "#And" | "#Or" | "_andBool_" | "_orBool_")
+    is_cons || matches!(label, "%n#And " | "#Or" | "_andBool_" | "_orBool_")
 }

@@ -102,7 +102,7 @@ impl Output<'_> {
             match line {
                 // A state without a heading may come in a message of its own.
                 Line::Start { .. } | Line::End | Line::Text("" | ":" | "State :") if awaits_lone_state => return Ok(()),
-                Line::Text(trimmed) if !trimmed.is_empty() && assignments.go_on_with(values, text) => {
+                Line::Text(trimmed) if !self.lines.is_whole || (!trimmed.is_empty() && assignments.go_on_with(values, text)) => {
                     return assignments.add(values, text, self.lines.number).map_err(|fault| self.malformed(&fault));
                 }
                 _ => self.commit()?,
@@ -140,7 +140,7 @@ impl Output<'_> {
             }
             None => {}
         }
-        if seen.in_error && precedes_lone_state(text) {
+        if !seen.error.is_empty() && precedes_lone_state(text) {
             self.heading(None, "");
         }
     }

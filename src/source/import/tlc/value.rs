@@ -111,7 +111,7 @@ impl<'a> ValueParser<'a> {
             };
             map_of(values.function, self.separated("@@", ")", entry)?, start)
         } else if self.rest().starts_with('"') {
-            self.string().map(|text| Term::string(&text))
+            self.string().map(|text| values.string(&text))
         } else {
             self.atom()
         }
