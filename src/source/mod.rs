@@ -6,6 +6,7 @@ mod jsonl;
 mod open;
 mod options;
 mod save;
+mod symbols;
 
 pub use input::Input;
 pub use open::{open, open_input};

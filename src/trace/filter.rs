@@ -88,7 +88,8 @@ impl Filter {
         let rules = trace.rules();
         let rule_names = rules.iter().map(|rule| rule.name.clone());
         let rule_names = rule_names.chain(rules.iter().filter(|rule| rule.module.is_some()).map(Rule::full_name));
-        let rule_names = rule_names.chain(rules.iter().filter(|rule| rule.stem() != rule.name).map(|rule| rule.stem().into()));
+        let rule_names =
+            rule_names.chain(rules.iter().filter(|rule| rule.stem() != rule.name).map(|rule| rule.stem().into()));
         Patterns::new(&self.rules).check("rule", &rule_names.collect::<Vec<_>>())?;
         Patterns::new(&self.threads).check("thread", &trace.threads())
     }

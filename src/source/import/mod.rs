@@ -8,7 +8,6 @@ pub mod kcfg;
 pub mod kore;
 mod kterms;
 mod lines;
-mod symbols;
 #[cfg(test)]
 mod testing;
 mod thread_path;

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::symbols::{add_collection, add_root, add_symbol, enclosed};
+use crate::source::symbols::{add_collection, add_root, add_symbol, enclosed};
 use crate::term::{CollectionKind, Form, Notation, Signature, Sort, Symbol, Term, literal, map};
 
 /// Far above what a model checker writes, and low enough that dropping a parser's memory is safe.
@@ -114,7 +114,8 @@ impl Values {
     }
 
     pub fn state(&mut self, cells: &[Term]) -> Term {
-        let root = *self.roots.entry(cells.len()).or_insert_with(|| add_root(&mut self.signature, cells.len()));
+        let root =
+            *self.roots.entry(cells.len()).or_insert_with(|| add_root(&mut self.signature, "state", cells.len()));
         Term::apply(root, cells.iter().cloned())
     }
 }

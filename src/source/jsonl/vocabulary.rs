@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::term::{Collection, CollectionKind, Form, Item, Notation, Piece, Signature, Sort, Symbol, SymbolInfo, Term};
+use crate::source::symbols::{add_collection, add_root, add_symbol};
+use crate::term::{CollectionKind, Form, Notation, Signature, Sort, Symbol, Term};
 
 /// A token that is written back as it stands: `null`, or a number that is not an integer.
 pub const LITERAL: &str = "#JsonLiteral";
@@ -26,39 +27,16 @@ pub struct Vocabulary {
     roots: FxHashMap<usize, Symbol>,
 }
 
-fn add(signature: &mut Signature, name: &str, form: Form, notation: Notation) -> Symbol {
-    signature.add_symbol(SymbolInfo { name: name.into(), sort: Sort::ITEM, form, notation })
-}
-
-/// A constructor that is written as `parts`, with an argument for each `_`.
-fn constructor(signature: &mut Signature, parts: &[&str]) -> Symbol {
-    let item = |&part: &&str| if part == "_" { Item::Argument(Sort::ITEM) } else { Item::Terminal(part.into()) };
-    let (items, format) = (parts.iter().map(item).collect(), (0..parts.len()).map(Piece::Item).collect());
-    add(signature, &parts.concat(), Form::Constructor, Notation { items, format, ..Notation::default() })
-}
-
-fn collection(signature: &mut Signature, kind: CollectionKind, [open, close]: [&str; 2], element: &[&str]) -> Symbol {
-    let [unit, element, concat] =
-        [&[open, close], element, &[open, "_", ", ", "_", close]].map(|parts| constructor(signature, parts));
-    let form = Form::Collection(Collection { kind, unit, element, concat });
-    add(signature, &format!("#Json{kind:?}"), form, Notation::default())
-}
-
-fn root_notation(arity: usize) -> Notation {
-    let format = (0..arity).flat_map(|index| [Piece::Newline, Piece::Item(index)]).skip(1).collect();
-    Notation { items: vec![Item::Argument(Sort::ITEM); arity], format, ..Notation::default() }
-}
-
 impl Default for Vocabulary {
     fn default() -> Vocabulary {
         let mut signature = Signature::default();
         Vocabulary {
-            literal: add(&mut signature, LITERAL, Form::Token, Notation::default()),
-            key: add(&mut signature, "#JsonKey", Form::Token, Notation::default()),
-            list: collection(&mut signature, CollectionKind::List, ["[", "]"], &["_"]),
-            map: collection(&mut signature, CollectionKind::Map, ["{", "}"], &["_", ": ", "_"]),
-            wrapper: add(&mut signature, WRAPPER, Form::Root { visible: 1 }, root_notation(1)),
-            absent: constructor(&mut signature, &[]),
+            literal: add_symbol(&mut signature, LITERAL, Form::Token, Notation::default()),
+            key: add_symbol(&mut signature, "#JsonKey", Form::Token, Notation::default()),
+            list: add_collection(&mut signature, "#JsonList", CollectionKind::List, ["[]", "[", "%1", ", ", "]"]),
+            map: add_collection(&mut signature, "#JsonMap", CollectionKind::Map, ["{}", "{", "%1: %2", ", ", "}"]),
+            wrapper: add_root(&mut signature, WRAPPER, 1),
+            absent: add_symbol(&mut signature, "", Form::Constructor, Notation::default()),
             signature,
             cells: FxHashMap::default(),
             roots: FxHashMap::default(),
@@ -80,10 +58,9 @@ impl Vocabulary {
     pub fn group(&mut self, name: Option<&str>, mut cells: Vec<Term>) -> Term {
         let arity = if cells.len() <= EXACT_ARITY { cells.len() } else { cells.len().next_power_of_two() };
         cells.resize(arity, Term::constant(self.absent));
-        let add_root = || add(&mut self.signature, "", Form::Root { visible: arity }, root_notation(arity));
         let symbol = match name {
             Some(name) => self.cell_symbol(name, Some(arity)),
-            None => *self.roots.entry(arity).or_insert_with(add_root),
+            None => *self.roots.entry(arity).or_insert_with(|| add_root(&mut self.signature, "", arity)),
         };
         Term::apply(symbol, cells)
     }
@@ -105,7 +82,8 @@ impl Vocabulary {
             return symbol;
         }
         let notation = Notation::cell(name, &vec![Sort::ITEM; holds.unwrap_or(1)]);
-        let symbol = add(&mut self.signature, name, Form::Cell { holds_cells: holds.is_some(), color: None }, notation);
+        let symbol =
+            add_symbol(&mut self.signature, name, Form::Cell { holds_cells: holds.is_some(), color: None }, notation);
         self.cells.entry(name.into()).or_default().push((holds, symbol));
         symbol
     }

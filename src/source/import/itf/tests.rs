@@ -3,7 +3,7 @@ use proptest::prelude::*;
 use serde_json::{Value, json};
 
 use crate::source::Options;
-use crate::source::import::testing::{check_damage, check_every_cut, states, threads, thread_by, told_of};
+use crate::source::import::testing::{check_damage, check_every_cut, states, thread_by, threads, told_of};
 
 const QUINT: &str = r##"{"#meta": {"source": "till.qnt", "status": "violation"},
 "vars": ["owed", "last", "mbt::actionTaken", "mbt::nondetPicks"],
@@ -38,12 +38,8 @@ fn every_form_prints_as_its_language_writes_it() {
         {"#map": [[{"#tup": [1, 2]}, {"#set": [1]}]]}, {"value": {}, "tag": "Off"}, {"tag": 1, "value": 2},
     ]);
     let by = |source: &str| told(&json!({"#meta": {"source": source}, "states": [{"x": value}]}).to_string());
-    assert_snapshot!(by("m.qnt"), @r#"
-    0 | x: [true, "酒\n", -3, -123456789012345678901234567890, Nat, [], [1], (1, "a"), Set(), Set(1, 2), { a: 1 }, Map(), Map((1, 2) -> Set(1)), Off, { tag: 1, value: 2 }]
-    "#);
-    assert_snapshot!(by("m.tla"), @r#"
-    0 | x: <<TRUE, "酒\n", -3, -123456789012345678901234567890, Nat, <<>>, <<1>>, <<1, "a">>, {}, {1, 2}, [a |-> 1], <<>>, (<<1, 2>> :> {1}), Off, [tag |-> 1, value |-> 2]>>
-    "#);
+    assert_snapshot!(by("m.qnt"), @r#"0 | x: [true, "酒\n", -3, -123456789012345678901234567890, Nat, [], [1], (1, "a"), Set(), Set(1, 2), { a: 1 }, Map(), Map((1, 2) -> Set(1)), Off, { tag: 1, value: 2 }]"#);
+    assert_snapshot!(by("m.tla"), @r#"0 | x: <<TRUE, "酒\n", -3, -123456789012345678901234567890, Nat, <<>>, <<1>>, <<1, "a">>, {}, {1, 2}, [a |-> 1], <<>>, (<<1, 2>> :> {1}), Off, [tag |-> 1, value |-> 2]>>"#);
 }
 
 #[test]

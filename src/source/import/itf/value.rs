@@ -7,8 +7,8 @@ use std::borrow::Cow;
 
 use crate::source::import::fault::{Fault, Parsed};
 use crate::source::import::json::Cursor;
-use crate::source::import::symbols::set_of;
 use crate::source::import::values::{NESTING_LIMIT, Values, integer};
+use crate::source::symbols::set_of;
 use crate::term::{Symbol, Term, list, map, with_stack};
 
 /// A value that was read, and where its text was.

@@ -10,7 +10,8 @@ const CONSTRAINT_BYTES: usize = 400;
 /// The cells where the target asks for another value, then the node's constraints.
 pub fn details(configurations: &mut Configurations, node: &Constrained, target: Option<&Constrained>) -> Vec<String> {
     let mut details = Vec::new();
-    let mut pending: Vec<(&Term, &Term)> = target.iter().map(|target| (&node.configuration, &target.configuration)).collect();
+    let mut pending: Vec<(&Term, &Term)> =
+        target.iter().map(|target| (&node.configuration, &target.configuration)).collect();
     while let Some((cell, wanted)) = pending.pop() {
         let name = configurations.vocabulary.cell_name(cell).filter(|_| cell.symbol() == wanted.symbol());
         match (name.map(str::to_owned), cell.args(), wanted.args()) {

@@ -57,7 +57,7 @@ impl Ending {
     fn words(self) -> (&'static str, &'static str) {
         match self {
             Ending::Failing => ("failing", "it is terminal, and does not imply the target"),
-            Ending::Stuck => ("failing, stuck", "no rule applies, and it does not imply the target"),
+            Ending::Stuck => ("failing and stuck", "no rule applies, and it does not imply the target"),
             Ending::Pending => ("pending", "it has not been explored yet"),
             Ending::Bounded => ("bounded", "the bound on loop iterations was reached"),
             Ending::Loop => ("covered", "an earlier node covers it"),

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::failure;
-use super::step::{describe, name};
 use super::graph::{Ending, Link, Move, NodeId};
 use super::kast::Constrained;
 use super::layout::Proof;
+use super::step::{describe, name};
 use crate::source::import::kterms::Configurations;
-use crate::source::import::symbols::set_of;
+use crate::source::symbols::set_of;
 use crate::term::Term;
 use crate::text::Diagnostics;
 use crate::trace::abilities::{Abilities, Choice, Choices, Refusal};

@@ -16,6 +16,7 @@ fn label_and_place(rule: &str) -> (String, Option<String>) {
     let is_hash = label.len() == 64 && label.bytes().all(|byte| byte.is_ascii_hexdigit());
     match &place {
         Some(text) if label == "None" || is_hash => (text.clone(), place),
+        None if label == "None" => ("unlabelled".into(), None),
         None if is_hash => (label[..8].into(), None),
         _ => (label.into(), place),
     }
@@ -53,7 +54,8 @@ pub fn describe(recorder: &mut Recorder, step: u64, link: &Link) -> RuleId {
             }
             used => {
                 let times = |count: usize| if count == 1 { String::new() } else { format!(" ×{count}") };
-                let mut named: Vec<String> = used.iter().map(|(label, _, count)| label.clone() + &times(*count)).collect();
+                let mut named: Vec<String> =
+                    used.iter().map(|(label, _, count)| label.clone() + &times(*count)).collect();
                 let placed = named.iter().zip(used).map(|(text, (label, place, _))| match place {
                     Some(place) if place != label => format!("{text}  {place}"),
                     _ => text.clone(),

@@ -58,7 +58,8 @@ fn graph() -> Value {
 }
 
 fn folder(graph: &Value) -> Vec<(String, String)> {
-    let proof = json!({"id": "door", "subproof_ids": [], "type": "APRProof", "init": 1, "target": 2, "terminal": [6, 7]});
+    let proof =
+        json!({"id": "door", "subproof_ids": [], "type": "APRProof", "init": 1, "target": 2, "terminal": [6, 7]});
     let nodes = (1..=7).map(|id| (format!("all/door/kcfg/nodes/{id}.json"), node(id)));
     let files = [("all/door/proof.json".to_owned(), proof), ("all/door/kcfg/kcfg.json".to_owned(), graph.clone())];
     files.into_iter().chain(nodes).map(|(name, value)| (name, value.to_string())).collect()
@@ -154,7 +155,9 @@ fn covers_lead_on_or_close_a_loop_and_choices_name_their_rules() {
 #[test]
 fn symbolic_collections_keep_their_keys() {
     let entry = apply("_|->_", &[token("a", "Id"), token("\"x\"", "String")]);
-    let box_cell = |key: &str| apply("<box>", &[apply("<key>", &[token(key, "Int")]), apply("<data>", &[token("b\"\\x00\"", "Bytes")])]);
+    let box_cell = |key: &str| {
+        apply("<box>", &[apply("<key>", &[token(key, "Int")]), apply("<data>", &[token("b\"\\x00\"", "Bytes")])])
+    };
     let cells = [
         apply("<store>", &[apply("_Map_", &[entry, variable("M")])]),
         apply("<log>", &[apply("_List_", &[apply("ListItem", &[token("1", "Int")]), variable("L")])]),
@@ -164,7 +167,7 @@ fn symbolic_collections_keep_their_keys() {
     ];
     let text = json!({"next": 2, "nodes": [{"id": 1, "cterm": {"config": apply("<T>", &cells), "constraints": []}}]});
     assert_snapshot!(told_of(&text.to_string(), Options::default()), @r#"
-    0 | T: {store: ... |-> M a |-> "x", log: ListItem(1) L, boxes: {... rest: B, box 4: {key: 4, data: b"\x00"}}, spare: {box 5: {key: 5, data: b"\x00"}}, ...: MORE}, constraints: #Top
+    0 | T: {store: ... |-> M a |-> "x", log: ListItem(1) L, boxes: {box 4: {key: 4, data: b"\x00"}, ... rest: B}, spare: {box 5: {key: 5, data: b"\x00"}}, ...: MORE}, constraints: #Top
       node: 1, pending: it has not been explored yet
     "#);
 }

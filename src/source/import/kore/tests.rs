@@ -109,7 +109,14 @@ fn rules_have_their_kind_place_and_text() {
     let files = [("d.kore", &*expanded(DEFINITION)), ("hints", &expanded(HINTS))];
     let rules = open_in(&files, "hints", with_definition("d.kore")).1.unwrap().rules();
     let described = rules.iter().map(|rule| {
-        format!("{} {} {:?} {:?}\n{}\n", rule.full_name(), rule.kind.name(), rule.place, rule.writes, rule.text.as_ref().unwrap())
+        format!(
+            "{} {} {:?} {:?}\n{}\n",
+            rule.full_name(),
+            rule.kind.name(),
+            rule.place,
+            rule.writes,
+            rule.text.as_ref().unwrap()
+        )
     });
     assert_snapshot!(described.collect::<String>(), @r#"
     TALLY.add labelled Some("tally.k:9") ["k", "sums"]

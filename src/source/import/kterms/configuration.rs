@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Role, Vocabulary, folded};
-use crate::source::import::symbols::{add_root, add_symbol, set_of};
+use crate::source::symbols::{add_root, add_symbol, set_of};
 use crate::term::{CollectionKind, Form, Notation, Sort, Symbol, Term, list, map, sequence, with_stack};
 use crate::trace::tree::text_of;
 
@@ -51,7 +51,10 @@ impl Configurations {
         cells.extend(extra);
         let visible = cells.len();
         cells.extend(counters.into_iter().map(|cell| self.value(cell)));
-        let root = self.roots.entry(visible).or_insert_with(|| add_root(&mut self.vocabulary.signature, visible));
+        let root = self
+            .roots
+            .entry(visible)
+            .or_insert_with(|| add_root(&mut self.vocabulary.signature, "generatedTop", visible));
         Term::apply(*root, cells)
     }
 

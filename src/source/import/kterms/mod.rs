@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 pub use configuration::Configurations;
 
-use super::symbols::{add_collection, add_symbol};
+use crate::source::symbols::{add_collection, add_symbol};
 use crate::term::{Collection, CollectionKind, Form, Item, Notation, Signature, Sort, Symbol, Term, literal};
 
 /// What a written label stands for, where that is more than a constructor.

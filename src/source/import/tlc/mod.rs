@@ -102,7 +102,9 @@ impl Output<'_> {
             match line {
                 // A state without a heading may come in a message of its own.
                 Line::Start { .. } | Line::End | Line::Text("" | ":" | "State :") if awaits_lone_state => return Ok(()),
-                Line::Text(trimmed) if !self.lines.is_whole || (!trimmed.is_empty() && assignments.go_on_with(values, text)) => {
+                Line::Text(trimmed)
+                    if !self.lines.is_whole || (!trimmed.is_empty() && assignments.go_on_with(values, text)) =>
+                {
                     return assignments.add(values, text, self.lines.number).map_err(|fault| self.malformed(&fault));
                 }
                 _ => self.commit()?,

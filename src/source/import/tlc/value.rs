@@ -1,8 +1,8 @@
 //! Values as TLC prints them.
 
 use crate::source::import::fault::{Fault, Parsed};
-use crate::source::import::symbols::set_of;
 use crate::source::import::values::{NESTING_LIMIT, Values, integer};
+use crate::source::symbols::set_of;
 use crate::term::{Symbol, Term, list, map, with_stack};
 
 /// A longer interval stays `a..b`; a shorter one is a set, so that it is compared with other sets by element.

@@ -25,7 +25,9 @@ pub fn enclosed(terminals: &[&str]) -> Notation {
             notation.items.push(Item::Argument(Sort::ITEM));
         }
         let on_new_line = terminal.strip_prefix("%n");
-        notation.format.extend(on_new_line.map(|_| Piece::Newline).into_iter().chain([Piece::Item(notation.items.len())]));
+        notation
+            .format
+            .extend(on_new_line.map(|_| Piece::Newline).into_iter().chain([Piece::Item(notation.items.len())]));
         notation.items.push(Item::Terminal(on_new_line.unwrap_or(terminal).into()));
     }
     notation
@@ -42,8 +44,8 @@ pub fn add_collection(signature: &mut Signature, name: &str, kind: CollectionKin
 }
 
 /// The head of a state with `visible` cells.
-pub fn add_root(signature: &mut Signature, visible: usize) -> Symbol {
+pub fn add_root(signature: &mut Signature, name: &str, visible: usize) -> Symbol {
     let format = (0..visible).flat_map(|item| [Piece::Newline, Piece::Item(item)]).skip(1).collect();
     let notation = Notation { items: vec![Item::Argument(Sort::ITEM); visible], format, ..Notation::default() };
-    add_symbol(signature, "state", Form::Root { visible }, notation)
+    add_symbol(signature, name, Form::Root { visible }, notation)
 }
