@@ -27,7 +27,7 @@ fn actions_are_filtered_with_or_without_their_arguments() {
 #[test]
 fn values_are_compared_by_key() {
     let diff = Folder::with(&[("tlc.txt", TLC)]).out("show tlc.txt --at 2 --diff");
-    assert!(diff.contains("+ b |-> 2") && !diff.contains("a |->"), "{diff}");
+    assert!(diff.ends_with("held\n  + b: 2\n"), "{diff}");
 }
 
 #[test]
