@@ -1,4 +1,30 @@
 //! Turns K source into a definition.
+//!
+//! `files` and `outer` read modules, `syntax` tables their productions, `parse` reads rules and programs in
+//! that syntax, and `strictness`, `streams`, `macros` and `cells` leave each rule as two plain terms.
 
 pub mod bundled;
+mod cells;
+mod definition;
+mod derived;
+mod expr;
+mod files;
+mod load;
+mod macros;
+mod modules;
+mod outer;
+mod parse;
 pub mod prelude;
+mod rule;
+mod sentences;
+mod streams;
+mod strictness;
+mod syntax;
+
+pub use cells::{Configuration, Contents, Multiplicity};
+pub use definition::Definition;
+pub use expr::{CellId, Expr, Kind, Variable, written_name};
+pub use files::Sources;
+pub use load::Request;
+pub use rule::{Origin, Rule};
+pub use syntax::Syntax;

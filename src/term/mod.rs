@@ -16,7 +16,9 @@ pub mod sequence;
 mod signature;
 
 pub use node::{Term, TermRef};
-pub use signature::{Collection, CollectionKind, Form, Item, Notation, Piece, Signature, Sort, Symbol, SymbolInfo};
+pub use signature::{
+    Collection, CollectionKind, Form, Item, Notation, Piece, Signature, Sort, Stroke, Symbol, SymbolInfo,
+};
 
 /// Runs `work` on a fresh piece of stack if the current one is nearly used up.
 ///

@@ -327,6 +327,13 @@ unsafe fn destroy(mut node: *mut Header) {
 #[repr(transparent)]
 pub struct TermRef<'a>(NonZeroU64, PhantomData<&'a Term>);
 
+impl<'a> TermRef<'a> {
+    #[inline(always)]
+    pub fn argument(self, index: usize) -> TermRef<'a> {
+        TermRef(self.args()[index].0, PhantomData)
+    }
+}
+
 impl Deref for TermRef<'_> {
     type Target = Term;
 

@@ -3,8 +3,8 @@
 use std::cmp::Ordering;
 
 use super::{
-    Collection, CollectionKind, Form, Item, Piece, Signature, Sort, Symbol, Term, list, literal, map, sequence,
-    with_stack,
+    Collection, CollectionKind, Form, Item, Piece, Signature, Sort, Stroke, Symbol, SymbolInfo, Term, list, literal,
+    map, sequence, with_stack,
 };
 
 /// A term as `krun` prints it in a place of sort `sort`: on many lines, computations ending in `.K`.
@@ -125,10 +125,34 @@ impl<'s> Printer<'s> {
         if self.cut {
             return;
         }
+        if let Some(shown) = self.thawed(node) {
+            return with_stack(|| self.node(Node::Term(&shown), place));
+        }
         match self.head(node) {
             Some(head) if self.needs_brackets(head, place) => self.bracketed(node, head, place),
             _ => with_stack(|| self.bare(node, place)),
         }
+    }
+
+    /// The term that a symbol with a stencil is shown as.
+    fn thawed(&self, node: Node<'_>) -> Option<Term> {
+        let (Node::Term(term), Style::Inline) = (node, self.style) else { return None };
+        let mut drawn: Vec<Term> = Vec::new();
+        for stroke in self.signature[term.symbol()].notation.stencil.iter().rev() {
+            let next = match *stroke {
+                Stroke::Argument(index) => term.args().get(index)?.clone(),
+                Stroke::Apply(symbol) => {
+                    // A stencil may come from a file, so it must not lead to another.
+                    let is_plain =
+                        |info: &&SymbolInfo| info.form == Form::Constructor && info.notation.stencil.is_empty();
+                    let info = self.signature.get(symbol).filter(is_plain)?;
+                    let first = drawn.len().checked_sub(info.notation.argument_sorts().count())?;
+                    Term::apply(symbol, drawn.drain(first..).rev())
+                }
+            };
+            drawn.push(next);
+        }
+        drawn.pop()
     }
 
     fn bracketed(&mut self, node: Node<'_>, head: Symbol, place: Place) {
@@ -360,7 +384,7 @@ fn element<'t>(collection: &Collection, entry: map::Entry<'t>) -> Node<'t> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::term::{Notation, SymbolInfo};
+    use crate::term::Notation;
 
     fn infix(signature: &mut Signature, operator: &str) -> Symbol {
         let items = vec![Item::Argument(Sort::INT), Item::Terminal(operator.into()), Item::Argument(Sort::INT)];

@@ -131,6 +131,17 @@ pub struct Notation {
     pub barred_first: Vec<Symbol>,
     /// Symbols that associativity bars from the last place.
     pub barred_last: Vec<Symbol>,
+    /// If not empty, the term that this one is shown as on one line, in prefix order.
+    /// It lets a freezer read as `HOLE + 1`.
+    pub stencil: Vec<Stroke>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Stroke {
+    /// A constructor, followed by the strokes of each of its arguments.
+    Apply(Symbol),
+    /// One of the arguments of the term being shown.
+    Argument(usize),
 }
 
 impl Notation {
@@ -250,6 +261,10 @@ impl Signature {
 
     pub fn symbols(&self) -> impl ExactSizeIterator<Item = (Symbol, &SymbolInfo)> {
         self.symbols.iter().enumerate().map(|(index, info)| (Symbol(index as u32), info))
+    }
+
+    pub fn get(&self, symbol: Symbol) -> Option<&SymbolInfo> {
+        self.symbols.get(symbol.index())
     }
 
     pub fn sorts(&self) -> impl ExactSizeIterator<Item = Sort> + use<> {

@@ -24,6 +24,33 @@ impl Diagnostic {
         Diagnostic { place: Some((span.clone(), String::new())), ..Diagnostic::new(message) }
     }
 
+    /// For a word or character that cannot stand where it does.
+    pub fn unexpected(span: &Span) -> Diagnostic {
+        const LONGEST: usize = 40;
+        let text = &span.text()[..span.text().floor_char_boundary(LONGEST)];
+        let error = Diagnostic::at(span, format!("unexpected `{}`", super::sanitize(text)));
+        let curly = |straight| format!("this is a curly quote, as pasted from a PDF; type a straight `{straight}`");
+        match text.chars().next() {
+            Some('“' | '”' | '„') => error.note(curly('"')),
+            Some('‘' | '’' | '′') => error.note(curly('\'')),
+            Some('−' | '–' | '—') => error.note("this is a typographic dash; type a plain `-`"),
+            Some('！'..='～') => error.note("this is a full-width character; type its ASCII form"),
+            _ => error,
+        }
+    }
+
+    /// Adds the `known` names that are close to `typed`, if any.
+    pub fn suggest<Name: AsRef<str>>(mut self, typed: &str, known: impl IntoIterator<Item = Name>) -> Diagnostic {
+        self.notes.extend(super::did_you_mean(typed, known));
+        self
+    }
+
+    /// Gives it a place, unless it has one.
+    pub fn or_at(mut self, span: &Span) -> Diagnostic {
+        self.place.get_or_insert_with(|| (span.clone(), String::new()));
+        self
+    }
+
     pub fn label(mut self, text: impl Into<String>) -> Diagnostic {
         if let Some((_, label)) = &mut self.place {
             *label = text.into();

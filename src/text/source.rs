@@ -44,8 +44,17 @@ impl Span {
         &self.file.text[self.range.clone()]
     }
 
-    pub fn line(&self) -> usize {
-        self.file.line_and_column(self.range.start).0
+    /// The file's name without its folders, and the line: `imp.k:88`.
+    pub fn short_place(&self) -> String {
+        let name = self.file.name.rsplit('/').next().unwrap_or_default();
+        format!("{name}:{}", self.file.line_and_column(self.range.start).0)
+    }
+
+    /// The text, with its later lines moved left by as much as its first is indented.
+    pub fn unindented(&self) -> String {
+        let column = self.file.line_and_column(self.range.start).1 - 1;
+        let indent = |line: &str| line.bytes().take(column).take_while(|byte| matches!(byte, b' ' | b'\t')).count();
+        self.text().lines().map(|line| &line[indent(line)..]).collect::<Vec<_>>().join("\n")
     }
 }
 

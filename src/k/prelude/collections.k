@@ -84,7 +84,7 @@ module MAP
     | removeAll(Map, Set)                      [hook(MAP.removeAll), function, total]
 
   syntax Bool ::=
-      KItem "in_keys" "(" Map ")" [hook(MAP.in_keys), function, total]
+      KItem "in_keys" "(" Map ")" [hook(MAP.in_keys), symbol(_in_keys(_)), function, total]
     | Map "<=Map" Map             [hook(MAP.inclusion), function, total]
 
   syntax Int ::= size(Map) [hook(MAP.size), symbol(sizeMap), function, total]

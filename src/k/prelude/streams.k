@@ -9,42 +9,47 @@ module STDIN-STREAM
   imports K-REFLECTION
   imports LIST
 
-  configuration <stdin> ListItem(#buffer($STDIN:String)) ListItem($IO:String) ListItem(#istream(#stdin)) </stdin>
+  configuration <stream-in> ListItem(#buffer($STDIN:String)) ListItem($IO:String) ListItem(#istream(#stdin)) </stream-in>
 
   // Makes a request. It is copied for each rule that takes a value, with that value's sort filled in.
   rule [stdinUnblock]:
-    <stdin> (.List => ListItem(#parseInput(?Sort:String, ?Delimiters:String))) ListItem(#buffer(_:String)) ... </stdin>
+    <stream-in> (.List => ListItem(#parseInput(?Sort:String, ?Delimiters:String))) ListItem(#buffer(_:String)) ... </stream-in>
 
   // Reads on while the buffer holds no delimiter, but only when nothing else can happen.
   rule [stdinGetc]:
-    <stdin>
+    <stream-in>
       ListItem(#parseInput(_:String, Ends:String))
-      ListItem(#buffer(Text:String => Text +String chrChar({#getc(Fd)}:>Int)))
-      ListItem("on") ListItem(#istream(Fd:Int))
-    </stdin>
+      (ListItem(#buffer(Text:String)) ListItem("on") => #afterReading(Text, #getc(Fd)))
+      ListItem(#istream(Fd:Int))
+    </stream-in>
     requires findChar(Text, Ends, 0) <Int 0
     [stream, priority(200)]
 
+  // The end of the input ends the last value too. After that, reading is stuck.
+  syntax List ::= #afterReading(String, IOInt) [function]
+  rule #afterReading(Text, Code:Int) => ListItem(#buffer(Text +String chrChar(Code))) ListItem("on")
+  rule #afterReading(Text, _) => ListItem(#buffer(Text +String "\n")) ListItem("off") [owise]
+
   rule [stdinParseString]:
-    <stdin>
+    <stream-in>
       (ListItem(#parseInput("String", Ends:String)) => ListItem(Text)) ListItem(#buffer(Text:String => "")) _:List
-    </stdin>
+    </stream-in>
     requires findChar(Text, Ends, 0) >=Int 0
     [stream]
 
   rule [stdinParseInt]:
-    <stdin>
+    <stream-in>
       (ListItem(#parseInput("Int", Ends:String))
         => ListItem(String2Int(substrString(Text, 0, findChar(Text, Ends, 0)))))
       ListItem(#buffer(Text:String => substrString(Text, findChar(Text, Ends, 0) +Int 1, lengthString(Text))))
       _:List
-    </stdin>
+    </stream-in>
     requires lengthString(Text) >Int 1 andBool findChar(Text, Ends, 0) >=Int 0
     [stream]
 
   // Skips a delimiter that has nothing before it.
   rule [stdinTrim]:
-    <stdin> ListItem(#parseInput(Wanted:String, Ends:String)) ListItem(#buffer(Text:String => "")) _:List </stdin>
+    <stream-in> ListItem(#parseInput(Wanted:String, Ends:String)) ListItem(#buffer(Text:String => "")) _:List </stream-in>
     requires Wanted =/=String "String" andBool lengthString(Text) ==Int 1 andBool findChar(Text, Ends, 0) ==Int 0
     [stream]
 endmodule
@@ -55,35 +60,35 @@ module STDOUT-STREAM
   imports LIST
   imports STRING
 
-  configuration <stdout> ListItem(#ostream(#stdout)) ListItem($IO:String) ListItem(#buffer("")) </stdout>
+  configuration <stream-out> ListItem(#ostream(#stdout)) ListItem($IO:String) ListItem(#buffer("")) </stream-out>
 
   rule [stdoutBufferString]:
-    <stdout>
+    <stream-out>
       ListItem(#ostream(_)) ListItem(_) ListItem(#buffer(Text:String => Text +String Next))
       (ListItem(Next:String) => .List) _:List
-    </stdout>
+    </stream-out>
     [stream, priority(25)]
 
   rule [stdoutBufferInt]:
-    <stdout>
+    <stream-out>
       ListItem(#ostream(_)) ListItem(_) ListItem(#buffer(Text:String => Text +String Int2String(Next)))
       (ListItem(Next:Int) => .List) _:List
-    </stdout>
+    </stream-out>
     [stream, priority(25)]
 
   rule [stdoutBufferFloat]:
-    <stdout>
+    <stream-out>
       ListItem(#ostream(_)) ListItem(_) ListItem(#buffer(Text:String => Text +String Float2String(Next)))
       (ListItem(Next:Float) => .List) _:List
-    </stdout>
+    </stream-out>
     [stream, priority(25)]
 
   // `#write` gives `.K`, so the descriptor is what remains.
   rule [stdoutWrite]:
-    <stdout>
+    <stream-out>
       ListItem(#ostream(Fd:Int => {#write(Fd, Text) ~> Fd:Int}:>Int))
       ListItem("on") ListItem(#buffer(Text:String => "")) _:List
-    </stdout>
+    </stream-out>
     requires Text =/=String ""
     [stream, priority(30)]
 endmodule

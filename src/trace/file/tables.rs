@@ -6,7 +6,9 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::term::{Collection, CollectionKind, Form, Item, Notation, Piece, Signature, Sort, Symbol, SymbolInfo};
+use crate::term::{
+    Collection, CollectionKind, Form, Item, Notation, Piece, Signature, Sort, Stroke, Symbol, SymbolInfo,
+};
 use crate::trace::codec::Fault;
 use crate::trace::tables::{Extent, Tables};
 use crate::trace::{Note, Rule, RuleKind, Subject, Violation};
@@ -52,6 +54,15 @@ struct SymbolRow {
     barred_first: Vec<u32>,
     #[serde(default, skip_serializing_if = "is_default")]
     barred_last: Vec<u32>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    stencil: Vec<StrokeRow>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum StrokeRow {
+    Apply(u32),
+    Argument(usize),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -233,7 +244,11 @@ impl SymbolRow {
             Piece::Indent => PieceRow::Indent,
             Piece::Dedent => PieceRow::Dedent,
         };
-        let Notation { items, format, associative, looser, barred_first, barred_last } = &info.notation;
+        let stroke = |stroke: &Stroke| match *stroke {
+            Stroke::Apply(symbol) => StrokeRow::Apply(symbol.0),
+            Stroke::Argument(index) => StrokeRow::Argument(index),
+        };
+        let Notation { items, format, associative, looser, barred_first, barred_last, stencil } = &info.notation;
         SymbolRow {
             name: info.name.clone(),
             sort: info.sort.0,
@@ -244,6 +259,7 @@ impl SymbolRow {
             looser: numbers(looser),
             barred_first: numbers(barred_first),
             barred_last: numbers(barred_last),
+            stencil: stencil.iter().map(stroke).collect(),
         }
     }
 
@@ -278,6 +294,11 @@ impl SymbolRow {
         };
         // These lists are only searched, so they may name symbols that come later.
         let symbols = |numbers: Vec<u32>| numbers.into_iter().map(Symbol).collect();
+        // The printer checks a stencil as it follows it.
+        let stroke = |stroke| match stroke {
+            StrokeRow::Apply(symbol) => Stroke::Apply(Symbol(symbol)),
+            StrokeRow::Argument(index) => Stroke::Argument(index),
+        };
         let notation = Notation {
             items: self.items.into_iter().map(item).collect(),
             format: self.format.into_iter().map(piece).collect::<Result<_, _>>()?,
@@ -285,6 +306,7 @@ impl SymbolRow {
             looser: symbols(self.looser),
             barred_first: symbols(self.barred_first),
             barred_last: symbols(self.barred_last),
+            stencil: self.stencil.into_iter().map(stroke).collect(),
         };
         Ok(SymbolInfo { name: self.name, sort: Sort(self.sort), form, notation })
     }

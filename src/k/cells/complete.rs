@@ -1,0 +1,92 @@
+//! Adds the cells that lie between those that a rule mentions.
+
+use super::{Configuration, items};
+use crate::k::expr::{CellId, Expr, Kind};
+use crate::k::syntax::Syntax;
+use crate::text::Diagnostic;
+
+/// Makes every cell in `expr` a direct child of the cell written around it.
+pub(super) fn add_parents(configuration: &Configuration, syntax: &Syntax, expr: &Expr) -> Result<Expr, Diagnostic> {
+    let expr = expr.try_map_args(|arg| add_parents(configuration, syntax, arg))?;
+    match *expr.kind() {
+        Kind::Cell { cell, open_before, open_after } if !configuration.children(cell).is_empty() => {
+            let completer = Completer { configuration, syntax, open: open_before || open_after };
+            let children = completer.children(cell, items(&expr.args()[0]).to_vec())?;
+            Ok(expr.with_args(vec![Expr::new(Kind::Bag, children, expr.span())]))
+        }
+        _ => Ok(expr),
+    }
+}
+
+struct Completer<'a> {
+    configuration: &'a Configuration,
+    syntax: &'a Syntax,
+    /// Added cells have `...` if the cell around them does.
+    open: bool,
+}
+
+impl Completer<'_> {
+    fn cell_of(&self, item: &Expr) -> Option<CellId> {
+        self.configuration.cell_of(item, self.syntax)
+    }
+
+    fn children(&self, outer: CellId, mut siblings: Vec<Expr>) -> Result<Vec<Expr>, Diagnostic> {
+        let configuration = self.configuration;
+        siblings.iter().try_for_each(|item| self.check(outer, item))?;
+        loop {
+            let parent = |item: &Expr| configuration[self.cell_of(item)?].parent.filter(|&parent| parent != outer);
+            let depth = |&parent: &CellId| configuration.ancestry(parent).count();
+            let Some(deepest) = siblings.iter().filter_map(parent).max_by_key(depth) else { return Ok(siblings) };
+            let place = siblings.iter().position(|item| parent(item) == Some(deepest)).unwrap_or(0);
+            let moved: Vec<Expr> = siblings.extract_if(.., |item| parent(item) == Some(deepest)).collect();
+            siblings.splice(place..place, self.parents(deepest, moved)?);
+        }
+    }
+
+    fn check(&self, outer: CellId, item: &Expr) -> Result<(), Diagnostic> {
+        let (configuration, Some(cell)) = (self.configuration, self.cell_of(item)) else { return Ok(()) };
+        let mut rewritten = item.args().iter().flat_map(items).filter(|_| *item.kind() == Kind::Rewrite);
+        if rewritten.any(|part| {
+            self.cell_of(part).is_some_and(|other| configuration[other].parent != configuration[cell].parent)
+        }) {
+            Err(Diagnostic::at(item.span(), "the cells in one rewrite must have the same parent"))
+        } else if !configuration.ancestry(cell).skip(1).any(|id| id == outer) {
+            let message = format!(
+                "`<{}>` is not inside `<{}>` in the configuration",
+                configuration[cell].name, configuration[outer].name
+            );
+            Err(Diagnostic::at(item.span(), message))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// One parent for all of `siblings` if they fit together, or one each if they are all the same cell.
+    fn parents(&self, parent: CellId, siblings: Vec<Expr>) -> Result<Vec<Expr>, Diagnostic> {
+        let span = siblings[0].span().clone();
+        let wrap = |children: Vec<Expr>| {
+            let kind = Kind::Cell { cell: parent, open_before: self.open, open_after: self.open };
+            Expr::new(kind, vec![Expr::new(Kind::Bag, children, &span)], &span)
+        };
+        let fits = |side: usize| {
+            let cells = siblings
+                .iter()
+                .flat_map(|item| items(if *item.kind() == Kind::Rewrite { &item.args()[side] } else { item }));
+            let mut single: Vec<CellId> = cells
+                .filter_map(|item| self.cell_of(item))
+                .filter(|&cell| !self.configuration.is_repeated(cell))
+                .collect();
+            single.sort_unstable();
+            single.windows(2).all(|pair| pair[0] != pair[1])
+        };
+        if fits(0) && fits(1) {
+            Ok(vec![wrap(siblings)])
+        } else if siblings.iter().all(|item| self.cell_of(item) == self.cell_of(&siblings[0])) {
+            Ok(siblings.into_iter().map(|item| wrap(vec![item])).collect())
+        } else {
+            let name = &self.configuration[parent].name;
+            let error = Diagnostic::at(&span, format!("it is not clear which of these cells share one `<{name}>`"));
+            Err(error.note(format!("write `<{name}>... ...</{name}>` around those that do")))
+        }
+    }
+}

@@ -1,0 +1,214 @@
+//! Enters cells into the configuration, with the sorts and productions that K makes for them.
+
+use super::outline::{Body, Outline};
+use super::{Cell, Configuration, Contents, Multiplicity};
+use crate::k::expr::{CellId, Expr};
+use crate::k::modules::Home;
+use crate::k::outer::Attributes;
+use crate::k::syntax::{Item, Role, Syntax};
+use crate::term::{CollectionKind, Form, Notation, Sort, Symbol};
+use crate::text::{Diagnostic, Span};
+
+/// `my-cell` gives `MyCellCell`.
+fn sort_name(cell: &str) -> String {
+    let capitalised = |word: &str| word.split_at_checked(1).map(|(first, rest)| first.to_ascii_uppercase() + rest);
+    cell.split('-').filter_map(capitalised).chain(["Cell".into()]).collect()
+}
+
+impl Configuration {
+    /// `values` gives each leaf's parsed contents and their sort, in the order of the text.
+    pub fn declare(
+        &mut self,
+        outline: &Outline,
+        values: &mut impl Iterator<Item = (Expr, Sort)>,
+        home: Home,
+        syntax: &mut Syntax,
+    ) -> Result<CellId, Diagnostic> {
+        let fault = |message: String| Err(Diagnostic::at(&outline.span, message));
+        let name = &outline.name;
+        let (value, children) = match (&outline.body, self.named(name)) {
+            (Body::External, Some(id)) if self[id].parent.is_none() => return Ok(id),
+            (Body::External, Some(_)) => return fault(format!("`<{name}>` is already inside another cell")),
+            (Body::External, None) => return fault(format!("no imported module declares the cell `<{name}>`")),
+            (_, Some(id)) => return fault(format!("the cell `<{name}>` is already declared, at {}", self[id].span)),
+            (Body::Value(_), None) => (values.next(), Vec::new()),
+            (Body::Cells(cells), None) => {
+                (None, cells.iter().map(|cell| self.declare(cell, values, home, syntax)).collect::<Result<_, _>>()?)
+            }
+        };
+        self.add(name, &outline.properties, value, children, Place { home, span: &outline.span, syntax })
+    }
+
+    /// Puts `children` inside the root, beside the counters of the run.
+    pub fn add_root(&mut self, mut children: Vec<CellId>, home: Home, syntax: &mut Syntax) -> Result<(), Diagnostic> {
+        let (visible, span, plain) = (children.len(), &self[children[0]].span.clone(), &Attributes::default());
+        let mut counter = |this: &mut Self, name: &str, start: bool| {
+            let value = (Expr::token(Symbol::INT, if start { "1" } else { "0" }, span), Sort::INT);
+            this.add(name, plain, Some(value), Vec::new(), Place { home, span, syntax })
+                .inspect(|&id| children.push(id))
+        };
+        counter(self, "generatedCounter", false)?;
+        for id in self.ids() {
+            if let Multiplicity::Many { collection, serial: Some(_), listed } = self[id].multiplicity {
+                let serial = counter(self, &format!("generated-{}-count", self[id].name), self.has_variable(id))?;
+                self.cells[id.0].multiplicity = Multiplicity::Many { collection, serial: Some(serial), listed };
+            }
+        }
+        let root = self.add("generatedTop", plain, None, children, Place { home, span, syntax })?;
+        let info = &mut syntax.signature[self[root].symbol];
+        // As in K, the root is printed only if it has several cells to hold together.
+        let cells: String = (0..visible).map(|index| format!("%n%{}", index + 2)).collect();
+        let format = if visible == 1 { "%2".into() } else { format!("%1%i{cells}%d%n%{}", info.notation.items.len()) };
+        info.notation = Notation::formatted(info.notation.items.clone(), &format).map_err(Diagnostic::new)?;
+        info.form = Form::Root { visible };
+        Ok(())
+    }
+
+    fn add(
+        &mut self,
+        name: &str,
+        properties: &Attributes,
+        value: Option<(Expr, Sort)>,
+        children: Vec<CellId>,
+        mut place: Place<'_>,
+    ) -> Result<CellId, Diagnostic> {
+        let (id, sort_name) = (CellId(self.cells.len()), sort_name(name));
+        let is_main = value.is_some() && (name == "k" || properties.has("maincell"));
+        let value = value.map(|(initial, sort)| (initial, if is_main { Sort::K } else { sort }));
+        let sort = place.cell_sort(&sort_name);
+        let optional_sort = place.syntax.declare_sort(&format!("{sort_name}Opt"), place.home);
+        place.syntax.add_subsort(sort, optional_sort, place.home);
+
+        let child_sorts = children.iter().map(|&child| self.slot_sort(child, place.syntax));
+        let slots: Vec<Sort> = value.iter().map(|&(_, sort)| sort).chain(child_sorts).collect();
+        let symbol = place.cell(id, name, sort, &slots, properties, value.is_none())?;
+        let contents = match value {
+            Some((initial, sort)) => Contents::Value { sort, initial },
+            None => {
+                let optional = |(&child, &slot): (&CellId, &Sort)| {
+                    if self.is_repeated(child) { slot } else { place.syntax.signature[self[child].omitted].sort }
+                };
+                let slots: Vec<Sort> = children.iter().zip(&slots).map(optional).collect();
+                let (sort, label) = (place.cell_sort(&format!("{sort_name}Fragment")), format!("<{name}>-fragment"));
+                let fragment = place.production(&label, sort, enclosed(&label, &slots, &format!("</{name}>-fragment")));
+                children.iter().for_each(|child| self.cells[child.0].parent = Some(id));
+                Contents::Cells { children, fragment }
+            }
+        };
+        let has_key = matches!(contents, Contents::Cells { .. });
+        let multiplicity = match properties.get("multiplicity") {
+            None | Some("1") => Multiplicity::One,
+            Some("?") => Multiplicity::Optional { absent: place.constant(&format!(".{sort_name}"), sort) },
+            Some("*") => place.collection(id, sort, properties.get("type").unwrap_or("Bag"), has_key)?,
+            Some(other) => {
+                return Err(Diagnostic::at(place.span, format!("`multiplicity` is `?` or `*`, not `{other}`")));
+            }
+        };
+        self.cells.push(Cell {
+            name: name.into(),
+            symbol,
+            sort,
+            parent: None,
+            multiplicity,
+            contents,
+            is_main,
+            is_exit: properties.has("exit"),
+            stream: properties.get("stream").map(String::from),
+            omitted: place.constant(&format!("no{sort_name}"), optional_sort),
+            span: place.span.clone(),
+        });
+        Ok(id)
+    }
+}
+
+fn enclosed(open: &str, sorts: &[Sort], close: &str) -> Vec<Item> {
+    let arguments = sorts.iter().copied().map(Item::argument);
+    [Item::terminal(open)].into_iter().chain(arguments).chain([Item::terminal(close)]).collect()
+}
+
+/// Where a cell is declared, and the table that its productions go into.
+struct Place<'a> {
+    home: Home,
+    span: &'a Span,
+    syntax: &'a mut Syntax,
+}
+
+impl Place<'_> {
+    /// A sort whose terms can stand among cells.
+    fn cell_sort(&mut self, name: &str) -> Sort {
+        let (sort, any_cell) = (self.syntax.declare_sort(name, self.home), self.syntax.sort("Cell"));
+        self.syntax.add_subsort(sort, any_cell, self.home);
+        sort
+    }
+
+    fn production(&mut self, label: &str, sort: Sort, items: Vec<Item>) -> Symbol {
+        self.syntax.add_production(label, Some(sort), items, Attributes::default(), Some(self.home), self.span).symbol
+    }
+
+    fn constant(&mut self, name: &str, sort: Sort) -> Symbol {
+        self.production(name, sort, vec![Item::terminal(name)])
+    }
+
+    fn cell(
+        &mut self,
+        id: CellId,
+        name: &str,
+        sort: Sort,
+        slots: &[Sort],
+        properties: &Attributes,
+        holds_cells: bool,
+    ) -> Result<Symbol, Diagnostic> {
+        let label = format!("<{name}>");
+        let items = enclosed(&label, slots, &format!("</{name}>"));
+        let production =
+            self.syntax.add_production(&label, Some(sort), items, Attributes::default(), Some(self.home), self.span);
+        production.role = Role::Cell(id);
+        let symbol = production.symbol;
+        let info = &mut self.syntax.signature[symbol];
+        info.name = name.into();
+        info.form = Form::Cell { holds_cells, color: properties.get("color").map(String::from) };
+        info.notation = Notation::cell(name, slots);
+        if let Some(format) = properties.get("format") {
+            let formatted = Notation::formatted(info.notation.items.clone(), format);
+            info.notation = formatted.map_err(|cause| Diagnostic::at(self.span, format!("bad `format`: {cause}")))?;
+        }
+        Ok(symbol)
+    }
+
+    fn collection(
+        &mut self,
+        id: CellId,
+        cell: Sort,
+        type_name: &str,
+        has_key: bool,
+    ) -> Result<Multiplicity, Diagnostic> {
+        let fault = |message: &str| Err(Diagnostic::at(self.span, message));
+        let (kind, family) = match type_name {
+            "Map" if has_key => (CollectionKind::Cells { keyed: true }, "MAP"),
+            "Map" => return fault("a cell of type `Map` needs a first cell inside it, as its key"),
+            "Set" | "Bag" => (CollectionKind::Cells { keyed: false }, "MAP"),
+            "List" => (CollectionKind::List, "LIST"),
+            _ => return fault(&format!("a repeated cell's `type` is `Map`, `Set` or `List`, not `{type_name}`")),
+        };
+        let name = format!("{}{type_name}", self.syntax.signature.sort_name(cell));
+        let sort = self.cell_sort(&name);
+        let mut operation = |label: String, items: Vec<Item>, hook: &str, home| {
+            let attributes =
+                Attributes::default().with("function", "").with("assoc", "").with("hook", &format!("{family}.{hook}"));
+            self.syntax.add_production(&label, Some(sort), items, attributes, home, self.span).symbol
+        };
+        let unit = operation(format!(".{name}"), vec![Item::terminal(format!(".{name}"))], "unit", Some(self.home));
+        let element = operation(format!("{name}Item"), vec![Item::argument(cell)], "element", None);
+        let concat = operation(format!("_{name}_"), vec![Item::argument(sort); 2], "concat", None);
+        let notation = &mut self.syntax.signature[concat].notation;
+        notation.format = Notation::formatted(notation.items.clone(), "%1%n%2").map_err(Diagnostic::new)?.format;
+        self.syntax.add_subsort(cell, sort, self.home);
+        let collection = self.syntax.add_collection(sort, kind, [unit, element, concat]);
+        // The cell that counts the instances is added with the root.
+        Ok(Multiplicity::Many {
+            collection,
+            serial: (kind == CollectionKind::Cells { keyed: false }).then_some(id),
+            listed: kind == CollectionKind::List,
+        })
+    }
+}

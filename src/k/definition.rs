@@ -1,0 +1,87 @@
+//! A loaded definition, and the parsing of programs and patterns against it.
+
+use std::sync::Arc;
+
+use super::cells::Configuration;
+use super::expr::{Expr, Variable};
+use super::files::Sources;
+use super::macros::Macros;
+use super::modules::Scope;
+use super::outer::Attributes;
+use super::parse::{Parser, Purpose};
+use super::rule::{Draft, Heading, Rule};
+use super::sentences::SentenceReader;
+use super::syntax::Syntax;
+use crate::term::Sort;
+use crate::text::{Diagnostic, SourceFile};
+
+/// All of it is plain data that threads can share; each makes its own engine from it.
+pub struct Definition {
+    pub syntax: Syntax,
+    pub configuration: Configuration,
+    /// The first state, over the configuration variables.
+    pub initial: Expr,
+    /// The rules that make steps. A trace numbers its rules in this order.
+    pub rules: Vec<Rule>,
+    /// The rules of functions, and those that apply anywhere.
+    pub equations: Vec<Rule>,
+    /// Rules that turn a term back into the alias that it came from, for printing.
+    pub aliases: Vec<Rule>,
+    pub simplifications: Vec<Rule>,
+    pub claims: Vec<Rule>,
+    /// Whether it is written for an older version of K.
+    pub is_older: bool,
+    pub sources: Sources,
+    pub(super) macros: Macros,
+    pub(super) rule_scope: Scope,
+    /// The syntax module's, and the main module's.
+    pub(super) program_scopes: [Scope; 2],
+}
+
+impl Definition {
+    /// Each configuration variable once, with its `$`.
+    pub fn variables(&self) -> Vec<&Variable> {
+        let mut variables: Vec<&Variable> =
+            self.initial.variables().filter(|variable| variable.name.starts_with('$')).collect();
+        variables.sort_by_key(|variable| &variable.name);
+        variables.dedup_by_key(|variable| &variable.name);
+        variables
+    }
+
+    /// Parses the value of a configuration variable and expands its macros.
+    /// As in `krun`, the program is read with the syntax module, and any other value with the main one.
+    pub fn parse_value(&self, variable: &Variable, source: &Arc<SourceFile>) -> Result<Expr, Diagnostic> {
+        let scope = &self.program_scopes[usize::from(&*variable.name != "$PGM")];
+        let mut parser = Parser::new(&self.syntax, scope, Purpose::Programs, variable.sort)?;
+        let program = parser.parse(&source.span(0..source.text.len()), false)?.expr;
+        let program = self.macros.expand(&program, &self.syntax)?;
+        let is_macro = |expr: &&Expr| expr.symbol().is_some_and(|symbol| self.syntax.is_only_macro(symbol));
+        if let Some(left_over) = program.subterms().find(is_macro).filter(|_| !self.is_older) {
+            return Err(Diagnostic::at(left_over.span(), "this is a macro, and none of its rules applies here"));
+        }
+        Ok(program)
+    }
+
+    /// Parses a pattern for states, with an optional `requires`, into a rule that changes nothing.
+    pub fn parse_pattern(&self, name: &str, text: &str) -> Result<Rule, Diagnostic> {
+        let source = SourceFile::new(name, text);
+        let span = source.span(0..text.len());
+        let parsed = SentenceReader::new(&self.syntax, &self.rule_scope, self.is_older, false).parse(&span, false)?;
+        if parsed.has_rewrite() {
+            return Err(Diagnostic::at(&span, "a pattern cannot hold a rewrite"));
+        }
+        let heading = Heading::generated(name.into(), "", Attributes::default(), &span);
+        let whole = self.configuration.whole(&parsed.args()[0], &self.syntax)?;
+        let pattern = Draft::new(heading, whole, parsed.args()[1].clone()).resolve(
+            &self.configuration,
+            &self.macros,
+            &self.syntax,
+        )?;
+        pattern.check_variables(&self.syntax).map(|()| pattern)
+    }
+
+    /// The sort that every term in an argument place has, if the place guarantees one.
+    pub fn argument_sort(&self, symbol: crate::term::Symbol, place: usize) -> Sort {
+        self.syntax.production(symbol).and_then(|production| production.argument_sorts().nth(place)?).unwrap_or(Sort::K)
+    }
+}

@@ -1,0 +1,304 @@
+//! Loads a definition: runs each stage over all its modules, and gathers the errors.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::cells::{Configuration, Outline};
+use super::definition::Definition;
+use super::expr::Expr;
+use super::files::{Files, Sources};
+use super::macros::{Macro, Macros};
+use super::modules::{Home, ModuleId, Modules, Scope};
+use super::outer::SentenceKind;
+use super::rule::{Draft, Rule};
+use super::sentences::SentenceReader;
+use super::syntax::Syntax;
+use super::{derived, streams, strictness};
+use crate::text::{Diagnostic, Diagnostics};
+
+/// The module of `notation.k` that every rule sees.
+pub(super) const NOTATION: ModuleId = ModuleId(0);
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Request {
+    /// A path, or the name of a bundled language.
+    pub file: String,
+    /// A file of claims. The main module is then the one with the claims, and modules marked
+    /// `symbolic` count instead of those marked `concrete`.
+    pub specification: Option<String>,
+    pub main_module: Option<String>,
+    pub syntax_module: Option<String>,
+    pub md_selector: Option<String>,
+    pub include: Vec<PathBuf>,
+}
+
+/// How far a definition is read as older K.
+#[derive(Clone, Copy, PartialEq)]
+enum Dialect {
+    Current,
+    /// The library is imported unasked.
+    WithoutImports,
+    /// That, and sorts are looser.
+    Older,
+}
+
+impl Definition {
+    /// With `stored`, the files are taken from there, and none is read.
+    pub fn load(request: &Request, stored: Option<&Sources>) -> Result<Definition, Diagnostics> {
+        let mut files = Files::new(&request.include, request.md_selector.as_deref().unwrap_or("k"), stored)?;
+        let mut main = main_module(&request.file, &mut files)?;
+        if let Some(specification) =
+            request.specification.as_ref().filter(|&specification| *specification != request.file)
+        {
+            main = main_module(specification, &mut files)?;
+        }
+        let main = request.main_module.as_ref().unwrap_or(&main);
+        let attempt = |dialect| Loader::new(request, &files, main, dialect)?.finish(files.sources.clone(), files.older);
+        attempt(Dialect::Current).or_else(|errors| {
+            match attempt(if files.older { Dialect::Older } else { Dialect::WithoutImports }) {
+                // The shorter list is nearer to what is really wrong.
+                Err(others) if others.0.len() >= errors.0.len() && !files.older => Err(errors),
+                outcome => outcome,
+            }
+        })
+    }
+}
+
+/// Reads a file. K takes the module that is named after it; failing that, the last one is meant.
+fn main_module(file: &str, files: &mut Files<'_>) -> Result<String, Diagnostic> {
+    let last = files.add_root(file)?;
+    let named = Path::new(file).file_stem().unwrap_or_default().to_string_lossy().to_uppercase();
+    Ok(if files.modules[files.library_modules..].iter().any(|module| module.name == named) { named } else { last })
+}
+
+struct Loader {
+    dialect: Dialect,
+    modules: Modules,
+    main: ModuleId,
+    syntax_module: ModuleId,
+    /// What every rule sees, whatever its module imports.
+    common: Scope,
+    syntax: Syntax,
+    configuration: Configuration,
+    saw_older: bool,
+    errors: Vec<Diagnostic>,
+}
+
+#[derive(Default)]
+struct Drafts {
+    rules: Vec<Draft>,
+    claims: Vec<Draft>,
+    contexts: Vec<Draft>,
+    context_aliases: Vec<Draft>,
+}
+
+impl Loader {
+    /// Finds the modules, and declares their syntax and cells.
+    fn new(request: &Request, files: &Files<'_>, main: &str, dialect: Dialect) -> Result<Loader, Diagnostics> {
+        let left_out = if request.specification.is_some() { "concrete" } else { "symbolic" };
+        let mut modules = Modules::new(files.modules.clone(), files.library_modules, left_out)?;
+        if dialect != Dialect::Current {
+            modules.import_everywhere(|module| if module.sentences.is_empty() { "#OLDER-SYNTAX" } else { "#OLDER" });
+        }
+        let main = modules.named(main, None)?;
+        let syntax_module = match &request.syntax_module {
+            Some(name) => modules.named(name, None)?,
+            None => modules.get(&format!("{}-SYNTAX", modules[main].name)).unwrap_or(main),
+        };
+        modules.include(modules.named("#RUNTIME", None)?)?;
+        modules.include(main)?;
+        let mut common = modules.scope(NOTATION);
+        if outlines(&modules)?.is_empty() {
+            let default = modules.named("#DEFAULT-CONFIGURATION", None)?;
+            modules.include(default)?;
+            common = common.with(&modules.scope(default));
+        }
+        let semantic_modules = modules.included.clone();
+        if outlines(&modules)?.iter().flat_map(|(_, outline)| outline.all()).any(|cell| cell.properties.has("stream")) {
+            streams::STREAMS.iter().try_for_each(|(_, template, _)| modules.include(modules.named(template, None)?))?;
+        }
+        modules.include(syntax_module)?;
+
+        let syntax = Syntax::declare(&modules).map_err(Diagnostics)?;
+        let (configuration, errors) = Default::default();
+        let mut loader =
+            Loader { dialect, modules, main, syntax_module, common, syntax, configuration, saw_older: false, errors };
+        let cells = loader.declare_cells(&semantic_modules);
+        // A missing sort is the likelier cause of a configuration that does not parse.
+        loader.errors = loader.syntax.undeclared_sorts(&loader.modules, cells.is_ok());
+        loader.check()?;
+        cells?;
+        Ok(loader)
+    }
+
+    fn check(&mut self) -> Result<(), Diagnostics> {
+        let mut errors = std::mem::take(&mut self.errors);
+        let place =
+            |error: &Diagnostic| error.place.as_ref().map(|(span, _)| (span.file.name.clone(), span.range.start));
+        errors.sort_by_key(place);
+        errors.dedup_by(|a, b| {
+            a.message == b.message && (place(a) == place(b) || a.message.starts_with("strictness needs"))
+        });
+        if errors.is_empty() { Ok(()) } else { Err(Diagnostics(errors)) }
+    }
+
+    fn keep<T>(&mut self, outcome: Result<T, Diagnostic>) -> Option<T> {
+        outcome.map_err(|error| self.errors.push(error)).ok()
+    }
+
+    fn scope(&self, module: ModuleId) -> Scope {
+        self.modules.scope(module).with(&self.common)
+    }
+
+    fn is_older(&self, module: ModuleId) -> bool {
+        self.dialect == Dialect::Older && !self.modules.is_library(module)
+    }
+
+    fn declare_cells(&mut self, semantic_modules: &[ModuleId]) -> Result<(), Diagnostic> {
+        let mut tops = Vec::new();
+        for (module, outline) in outlines(&self.modules)? {
+            let scope = self.scope(module);
+            let mut reader = SentenceReader::new(&self.syntax, &scope, self.is_older(module), true);
+            let values = outline.all().into_iter().filter_map(Outline::value).map(|text| reader.cell_value(text));
+            let values: Vec<_> = values.collect::<Result<_, _>>()?;
+            self.saw_older |= reader.saw_older;
+            let home = Home { module, private: false };
+            let top = self.configuration.declare(&outline, &mut values.into_iter(), home, &mut self.syntax)?;
+            tops.extend(semantic_modules.contains(&module).then_some(top));
+        }
+        tops.retain(|&top| self.configuration[top].parent.is_none());
+        tops.dedup();
+        self.configuration.add_root(tops, Home { module: NOTATION, private: false }, &mut self.syntax)?;
+        streams::fill_cells(&mut self.configuration)
+    }
+
+    fn parse_sentences(&mut self) -> Drafts {
+        let mut drafts = Drafts::default();
+        for &id in &self.modules.included {
+            let (module, scope) = (&self.modules[id], self.scope(id));
+            let mut reader = SentenceReader::new(&self.syntax, &scope, self.is_older(id), false);
+            for sentence in &module.sentences {
+                let list = match sentence.kind {
+                    SentenceKind::Rule => &mut drafts.rules,
+                    SentenceKind::Claim => &mut drafts.claims,
+                    SentenceKind::Context => &mut drafts.contexts,
+                    SentenceKind::ContextAlias => &mut drafts.context_aliases,
+                    SentenceKind::Configuration => continue,
+                };
+                match reader.sentence(sentence, &module.name) {
+                    Ok(draft) => list.push(draft),
+                    Err(error) => self.errors.push(error),
+                }
+            }
+            self.saw_older |= reader.saw_older;
+        }
+        drafts
+    }
+
+    /// Adds the rules for strictness, contexts and streams after the written ones.
+    fn generate(&mut self, drafts: &mut Drafts) {
+        let streams = streams::instantiate(&mut drafts.rules, &self.configuration, &self.syntax);
+        self.keep(streams);
+        let mut contexts = Vec::new();
+        for production in self
+            .syntax
+            .productions
+            .iter()
+            .filter(|production| !production.is_function() && production.attributes.macro_kind().is_none())
+        {
+            let module = production.homes.first().map_or("", |home| &self.modules[home.module].name);
+            match strictness::expand(production, module, &drafts.context_aliases, &self.syntax) {
+                Ok([own, hybrid]) => {
+                    contexts.extend(own);
+                    drafts.rules.extend(hybrid);
+                }
+                Err(error) => self.errors.push(error),
+            }
+        }
+        let mut cooling = Vec::new();
+        for context in contexts.iter().chain(&drafts.contexts) {
+            let rules = strictness::heat_and_cool(context, &self.configuration, &mut self.syntax);
+            if let Some([heat, cool]) = self.keep(rules) {
+                drafts.rules.push(heat);
+                cooling.push(cool);
+            }
+        }
+        drafts.rules.extend(cooling);
+        self.errors
+            .extend(drafts.rules.iter_mut().filter_map(|rule| strictness::add_result_test(rule, &self.syntax).err()));
+    }
+
+    fn resolve(&mut self, drafts: &[Draft], macros: &Macros, must_run: bool) -> Vec<Rule> {
+        let resolve = |draft: &Draft| {
+            let rule = draft.resolve(&self.configuration, macros, &self.syntax);
+            let rule = rule
+                .and_then(|rule| if must_run { rule.check_variables(&self.syntax).map(|()| rule) } else { Ok(rule) });
+            self.keep(rule)
+        };
+        drafts.iter().filter_map(resolve).collect()
+    }
+
+    fn finish(mut self, sources: Sources, has_older_words: bool) -> Result<Definition, Diagnostics> {
+        let derived = derived::declare(&self.modules, &self.configuration, &mut self.syntax);
+        self.syntax.settle(self.dialect == Dialect::Older)?;
+        let mut drafts = self.parse_sentences();
+        drafts.rules.extend(derived);
+        self.generate(&mut drafts);
+
+        let (mut macros, mut aliases, mut simplifications, mut equations, mut steps) =
+            <(Vec<_>, Vec<_>, Vec<_>, Vec<_>, Vec<_>)>::default();
+        for draft in drafts.rules.into_iter().filter(|draft| !draft.heading.attributes.has("non-executable")) {
+            if let Some(kind) = draft.macro_kind(&self.syntax) {
+                macros.extend(self.keep(Macro::new(&draft, kind)));
+                aliases.extend(kind.starts_with("alias").then(|| draft.reversed()).flatten());
+            } else if draft.heading.attributes.has("simplification") {
+                simplifications.push(draft);
+            } else if !draft.body.has_rewrite() {
+                self.errors.push(Diagnostic::at(draft.body.span(), "a rule needs a rewrite, `=>`"));
+            } else if draft.is_equation(&self.syntax) {
+                equations.push(draft);
+            } else {
+                steps.push(draft);
+            }
+        }
+        let macros = Macros::new(macros, &self.syntax);
+        let initial = self.initial(&macros)?;
+        let (rules, equations) = (self.resolve(&steps, &macros, true), self.resolve(&equations, &macros, true));
+        let (simplifications, claims) =
+            (self.resolve(&simplifications, &macros, false), self.resolve(&drafts.claims, &macros, false));
+        let aliases = self.resolve(&aliases, &Macros::default(), false);
+        self.check()?;
+        Ok(Definition {
+            rule_scope: self.scope(self.main),
+            program_scopes: [self.syntax_module, self.main].map(|module| self.modules.program_scope(module)),
+            is_older: has_older_words || self.saw_older || self.dialect != Dialect::Current,
+            syntax: self.syntax,
+            configuration: self.configuration,
+            initial,
+            rules,
+            equations,
+            aliases,
+            simplifications,
+            claims,
+            sources,
+            macros,
+        })
+    }
+
+    fn initial(&self, macros: &Macros) -> Result<Expr, Diagnostic> {
+        let written = macros.expand(&self.configuration.initial(self.configuration.root()), &self.syntax)?;
+        self.configuration.resolve(&written, &self.syntax).map(|[initial, _]| initial)
+    }
+}
+
+/// The top cells of every `configuration` sentence, each with its module.
+fn outlines(modules: &Modules) -> Result<Vec<(ModuleId, Outline)>, Diagnostic> {
+    let mut all = Vec::new();
+    for &id in &modules.included {
+        for sentence in modules[id].sentences.iter().filter(|sentence| sentence.kind == SentenceKind::Configuration) {
+            all.extend(Outline::parse(&sentence.body)?.into_iter().map(|outline| (id, outline)));
+        }
+    }
+    Ok(all)
+}

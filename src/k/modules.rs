@@ -1,0 +1,154 @@
+//! The import graph: which modules belong to a definition, and what each one can see.
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+
+use super::outer::Module;
+use crate::text::{Diagnostic, Span};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ModuleId(pub usize);
+
+/// Where a piece of syntax was declared, and whether importers see it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Home {
+    pub module: ModuleId,
+    pub private: bool,
+}
+
+/// The syntax that one module can use.
+#[derive(Clone)]
+pub struct Scope {
+    own: ModuleId,
+    visible: FixedBitSet,
+}
+
+impl Scope {
+    pub fn sees(&self, home: Home) -> bool {
+        home.module == self.own || (self.visible.contains(home.module.0) && !home.private)
+    }
+
+    pub fn sees_any(&self, homes: &[Home]) -> bool {
+        homes.iter().any(|&home| self.sees(home))
+    }
+
+    pub fn with(mut self, other: &Scope) -> Scope {
+        self.visible.union_with(&other.visible);
+        self
+    }
+}
+
+const PROGRAM_VARIANT: &str = "-PROGRAM-PARSING";
+
+pub struct Modules {
+    all: Vec<Module>,
+    by_name: FxHashMap<String, ModuleId>,
+    library_modules: usize,
+    /// The modules of the definition, each after those that it imports.
+    pub included: Vec<ModuleId>,
+}
+
+impl Modules {
+    /// Modules with the attribute `left_out`, which are meant for the other kind of execution, are emptied.
+    pub fn new(mut all: Vec<Module>, library_modules: usize, left_out: &str) -> Result<Modules, Diagnostic> {
+        let mut by_name = FxHashMap::default();
+        for (index, module) in all.iter().enumerate() {
+            // A definition may bring its own version of a library module.
+            match by_name.insert(module.name.clone(), ModuleId(index)) {
+                Some(ModuleId(first)) if first >= library_modules => {
+                    return Err(Diagnostic::at(&module.span, format!("module `{}` is declared twice", module.name))
+                        .note(format!("it is first declared at {}", all[first].span)));
+                }
+                _ => {}
+            }
+        }
+        for module in all.iter_mut().filter(|module| module.attributes.has(left_out)) {
+            (module.imports, module.declarations, module.sentences) = Default::default();
+        }
+        Ok(Modules { all, by_name, library_modules, included: Vec::new() })
+    }
+
+    pub fn get(&self, name: &str) -> Option<ModuleId> {
+        self.by_name.get(name).copied()
+    }
+
+    pub fn named(&self, name: &str, place: Option<&Span>) -> Result<ModuleId, Diagnostic> {
+        self.get(name).ok_or_else(|| {
+            let message = format!("there is no module `{name}`");
+            let error = place.map_or(Diagnostic::new(&message), |span| Diagnostic::at(span, &message));
+            error.suggest(name, self.all.iter().map(|module| module.name.as_str()))
+        })
+    }
+
+    pub fn is_library(&self, id: ModuleId) -> bool {
+        id.0 < self.library_modules
+    }
+
+    /// Adds a module and all that it imports to the definition.
+    pub fn include(&mut self, id: ModuleId) -> Result<(), Diagnostic> {
+        self.include_from(id, &mut Vec::new())
+    }
+
+    fn include_from(&mut self, id: ModuleId, path: &mut Vec<ModuleId>) -> Result<(), Diagnostic> {
+        if self.included.contains(&id) {
+            return Ok(());
+        }
+        path.push(id);
+        for import in self[id].imports.clone() {
+            let imported = self.named(&import.module, Some(&import.span))?;
+            if path.contains(&imported) {
+                return Err(Diagnostic::at(&import.span, format!("module `{}` imports itself", import.module)));
+            }
+            crate::term::with_stack(|| self.include_from(imported, path))?;
+        }
+        path.pop();
+        self.included.push(id);
+        self.program_variant(id).map_or(Ok(()), |variant| self.include_from(variant, &mut Vec::new()))
+    }
+
+    /// The module that stands in for this one when programs are parsed.
+    fn program_variant(&self, id: ModuleId) -> Option<ModuleId> {
+        self.get(&format!("{}{PROGRAM_VARIANT}", self[id].name))
+    }
+
+    /// What rules in a module can use: all that it imports, and what those export.
+    pub fn scope(&self, own: ModuleId) -> Scope {
+        self.reach(own, false)
+    }
+
+    pub fn program_scope(&self, own: ModuleId) -> Scope {
+        self.reach(self.program_variant(own).unwrap_or(own), true)
+    }
+
+    fn reach(&self, own: ModuleId, for_programs: bool) -> Scope {
+        let mut visible = FixedBitSet::with_capacity(self.all.len());
+        let mut pending = vec![own];
+        while let Some(id) = pending.pop() {
+            if visible.put(id.0) {
+                continue;
+            }
+            let is_variant = self[id].name.ends_with(PROGRAM_VARIANT);
+            let imports = self[id].imports.iter().filter(|import| import.public || id == own);
+            pending.extend(imports.filter_map(|import| self.get(&import.module)).map(|imported| {
+                self.program_variant(imported).filter(|_| for_programs && !is_variant).unwrap_or(imported)
+            }));
+        }
+        Scope { own, visible }
+    }
+
+    /// Makes each of the user's modules import `name`, as older versions of K did unasked.
+    pub fn import_everywhere(&mut self, name: impl Fn(&Module) -> &'static str) {
+        for module in &mut self.all[self.library_modules..] {
+            let import = super::outer::Import { module: name(module).into(), public: true, span: module.span.clone() };
+            module.imports.push(import);
+        }
+    }
+}
+
+impl std::ops::Index<ModuleId> for Modules {
+    type Output = Module;
+
+    fn index(&self, id: ModuleId) -> &Module {
+        &self.all[id.0]
+    }
+}

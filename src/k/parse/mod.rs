@@ -1,0 +1,165 @@
+//! Parses programs and rules in a definition's own concrete syntax.
+//!
+//! `build` makes a grammar, `scanner` and `earley` give a forest of every reading, and `infer`
+//! picks the one that sorts allow.
+
+mod actions;
+mod build;
+mod choose;
+mod earley;
+mod finish;
+mod grammar;
+mod infer;
+mod notation;
+mod regex;
+mod scanner;
+mod slots;
+mod variables;
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+
+use self::earley::Stop;
+use self::grammar::{Action, Grammar};
+use self::infer::{Expect, Inference};
+use self::scanner::{Scanner, Token, TokenKind};
+use self::variables::Variables;
+use super::expr::Expr;
+use super::modules::Scope;
+use super::syntax::{SortOrder, Syntax};
+use crate::term::Sort;
+use crate::text::{Diagnostic, Span};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    Programs,
+    Rules,
+    /// Rules of older K, where parentheses group rather than hold a list of one.
+    OlderRules,
+    /// Rules of older K that put a term of one sort in the place of another, as it allowed.
+    UnsortedRules,
+}
+
+pub struct Parser<'a> {
+    syntax: &'a Syntax,
+    purpose: Purpose,
+    start: Sort,
+    grammar: Grammar,
+    scanner: Scanner,
+    declared_order: SortOrder,
+    /// In rules, an element also counts as a list of one.
+    order: SortOrder,
+    /// What empty text means, if anything.
+    nothing: Option<Expr>,
+}
+
+pub struct Parsed {
+    pub expr: Expr,
+    /// It uses a spelling that only older K has.
+    pub older: bool,
+}
+
+impl<'a> Parser<'a> {
+    pub fn new(syntax: &'a Syntax, scope: &Scope, purpose: Purpose, start: Sort) -> Result<Parser<'a>, Diagnostic> {
+        let declared_order = syntax.sort_order(|home| scope.sees(home));
+        let mut order = declared_order.clone();
+        for sort in syntax.signature.sorts().filter(|_| purpose != Purpose::Programs) {
+            // Every list is an item already, so for a list of items this would make the two one sort.
+            let list = syntax
+                .list(sort)
+                .filter(|list| scope.sees_any(&syntax[list.cons].homes) && !order.within(sort, list.element));
+            list.into_iter().for_each(|list| order.add(list.element, sort));
+        }
+        let (grammar, scanner, nothing) = build::Builder::new(syntax, scope, &order, purpose).build(start)?;
+        Ok(Parser { syntax, purpose, start, grammar, scanner, declared_order, order, nothing })
+    }
+
+    /// `is_equation` says that the sides of a rewrite on top have one sort.
+    pub fn parse(&mut self, source: &Span, is_equation: bool) -> Result<Parsed, Diagnostic> {
+        let tokens = self.scanner.scan(source)?;
+        if let ([_], Some(nothing)) = (tokens.as_slice(), &self.nothing) {
+            return Ok(Parsed { expr: nothing.clone(), older: false });
+        }
+        let forest = earley::parse(&self.grammar, &tokens).map_err(|stop| self.explain(&stop, &tokens, source))?;
+        let (syntax, variables, known) = (self.syntax, Variables::new(&self.order), FxHashMap::default());
+        let mut inference =
+            Inference { parser: self, syntax, forest: &forest, tokens: &tokens, source, variables, is_equation, known };
+        self.note_variables(&mut inference);
+
+        let root = [forest.root()].into_iter().collect();
+        let readings = inference.slot(&root, Expect::Within(self.start));
+        let reading = readings.map_err(|failure| inference.explain(&failure))?.swap_remove(0);
+        inference.known.clear();
+        if let Some(rivals) = &reading.marks.ambiguity {
+            return Err(self.ambiguity(rivals));
+        }
+        Ok(Parsed { expr: inference.finish(&reading.expr, &reading.marks)?, older: reading.marks.older })
+    }
+
+    fn note_variables(&self, inference: &mut Inference<'_>) {
+        let is_variable = |token: &Token| {
+            let mut rules = self.grammar.beginning_with[token.kind.index()].iter();
+            self.purpose != Purpose::Programs
+                && rules.any(|&rule| matches!(self.grammar.rules[rule].action, Action::Variable))
+        };
+        for (index, _) in inference.tokens.iter().enumerate().filter(|(_, token)| is_variable(token)) {
+            let cast = inference
+                .text(index + 1)
+                .strip_prefix(':')
+                .and_then(|name| self.syntax.find_sort(name.trim_start_matches(':')));
+            inference.variables.occur(inference.variable_name(index), index, cast);
+        }
+    }
+
+    fn ambiguity(&self, rivals: &[Expr; 2]) -> Diagnostic {
+        let mut texts = rivals.each_ref().map(|expr| self.syntax.show(expr));
+        if texts[0] == texts[1] {
+            let origin = |side: usize| self.syntax.origin_of_difference(&rivals[side], &rivals[1 - side]);
+            texts = [0, 1].map(|side| format!("{} {}", texts[side], origin(side)));
+        }
+        let [first, second] = texts;
+        Diagnostic::at(rivals[0].span(), "this is ambiguous: it can be read in two ways")
+            .note(format!("one reading: {first}"))
+            .note(format!("the other:   {second}"))
+            .note("add brackets, or give the productions priorities or associativity")
+    }
+
+    fn explain(&self, stop: &Stop, tokens: &[Token], source: &Span) -> Diagnostic {
+        let span = |at: usize| source.file.span(tokens[at].range.clone());
+        match stop {
+            Stop::TooAmbiguous { at } => {
+                Diagnostic::at(&span(*at), "the text up to here is ambiguous in too many ways")
+                    .note("give the productions that repeat here an associativity, such as `[left]`")
+            }
+            Stop::Unexpected { at, expected } => {
+                let error = match tokens[*at].kind {
+                    TokenKind::END => Diagnostic::at(&span(*at), "the text ends too soon"),
+                    _ => Diagnostic::unexpected(&span(*at)),
+                };
+                error.label(format!("expected {}", self.describe(expected)))
+            }
+        }
+    }
+
+    fn describe(&self, expected: &FixedBitSet) -> String {
+        const MOST_NAMES: usize = 12;
+        let mut names: Vec<&str> = expected.ones().map(|kind| self.scanner.name(TokenKind(kind as u32))).collect();
+        // Whole classes of token and closing marks say more than a long row of operators.
+        let closes = |name: &str| name.contains([')', ']', '}', ';']) || name.starts_with("`</");
+        names.sort_by_key(|name| (name.starts_with('`'), !closes(name), name.len(), *name));
+        names.dedup();
+        let more = format!("one of {} others", names.len().saturating_sub(MOST_NAMES - 1));
+        if names.len() > MOST_NAMES {
+            names.truncate(MOST_NAMES - 1);
+            names.push(&more);
+        }
+        match names.split_last() {
+            Some((last, [])) => last.to_string(),
+            Some((last, others)) => format!("{} or {last}", others.join(", ")),
+            None => format!(
+                "nothing: the syntax module has no production of sort {}",
+                self.syntax.signature.sort_name(self.start)
+            ),
+        }
+    }
+}
