@@ -7,10 +7,12 @@ mod languages;
 mod manual;
 mod options;
 mod outcome;
+mod program_output;
 mod progress;
 mod reading;
 mod record;
 mod report;
+mod run;
 mod show;
 mod steps;
 mod view;
@@ -51,6 +53,8 @@ struct Cli {
 enum Command {
     /// Open the explorer (the default)
     View(view::View),
+    /// Run a program, and print what krun prints
+    Run(run::Run),
     /// Write a trace file
     Record(record::Record),
     /// List the shown steps
@@ -73,6 +77,7 @@ impl Command {
     fn run(self) -> Outcome {
         match self {
             Command::View(command) => command.run(),
+            Command::Run(command) => command.run(),
             Command::Record(command) => command.run(),
             Command::Steps(command) => command.run(),
             Command::Show(command) => command.run(),

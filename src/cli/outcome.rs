@@ -25,6 +25,8 @@ pub enum Failure {
     Refused(Diagnostics),
     /// The reader of the output has gone, as `head` does once it has enough.
     OutputClosed,
+    /// By Ctrl-C; it says what was going on.
+    Interrupted(Diagnostic),
 }
 
 impl From<Diagnostics> for Failure {
@@ -52,6 +54,10 @@ impl From<io::Error> for Failure {
 pub fn finish(outcome: Outcome) -> ExitCode {
     let exit = outcome.unwrap_or_else(|failure| match failure {
         Failure::OutputClosed => Exit::FINE,
+        Failure::Interrupted(diagnostic) => {
+            to_stderr(diagnostic);
+            Exit(128 + signal_hook::consts::SIGINT as u8)
+        }
         Failure::Refused(diagnostics) => {
             to_stderr(diagnostics);
             Exit::BAD_INPUT

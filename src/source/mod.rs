@@ -5,10 +5,12 @@ mod input;
 mod jsonl;
 mod open;
 mod options;
+mod run;
 mod save;
 mod symbols;
 
 pub use input::Input;
-pub use open::{open, open_input};
+pub use open::{open, open_input, setup};
 pub use options::Options;
+pub use run::{Setup, Streams};
 pub use save::{Destination, save};

@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use super::import::{itf, kcfg, kore, tlc};
-use super::{Input, Options, jsonl};
+use super::{Input, Options, Setup, jsonl, run};
+use crate::k::Request;
 use crate::text::{Diagnostic, Diagnostics};
 use crate::trace::{Trace, file};
 
@@ -46,7 +47,18 @@ pub fn open_input(mut input: Input, options: &Options) -> Result<Trace, Diagnost
     } else if input.has_extension(jsonl::EXTENSIONS) {
         return jsonl::open(input, options);
     }
-    Err(unrecognised(&input).into())
+    let request = Request::of(options, input.path.as_deref()).ok_or_else(|| unrecognised(&input))?;
+    run::open(request, input, options)
+}
+
+/// Loads a program and its definition, for a command that runs it without making a trace.
+pub fn setup(program: Option<&Path>, options: &Options) -> Result<Setup, Diagnostics> {
+    let source = program.map(|path| Input::open(path)?.into_source()).transpose()?;
+    let request = Request::of(options, program).ok_or_else(|| {
+        let name = source.as_ref().map_or("the program".into(), |source| source.name.clone());
+        Diagnostic::new(format!("the language of {name} is not known")).note("name its K definition with `-d`")
+    })?;
+    Setup::new(request, source, options)
 }
 
 fn open_trace_file(input: Input, options: &Options) -> Result<Trace, Diagnostics> {

@@ -1,0 +1,123 @@
+//! `kstep run`
+
+use std::io::{self, IsTerminal, Write};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use clap::{Args, ValueEnum, ValueHint};
+use signal_hook::consts::SIGINT;
+
+use super::options::{DefinitionOptions, RunOptions};
+use super::outcome::{Exit, Failure, Outcome, note};
+use super::program_output::ProgramOutput;
+use crate::engine::{self, Limits, Machine, Program, Solutions, World};
+use crate::source::{self, Setup, Streams};
+use crate::term::Term;
+use crate::text::{Diagnostic, read_source_from};
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Format {
+    /// The last configuration, in the definition's syntax
+    Pretty,
+    /// Only what the program writes
+    None,
+}
+
+#[derive(Args)]
+#[command(after_help = "Examples:
+  kstep run sum.imp
+  kstep run hello.my -d mylang.k --output none
+  kstep run race.thread --search --pattern '<store> S </store>'")]
+pub struct Run {
+    /// The program, or - for standard input; a definition without $PGM needs none
+    #[arg(value_hint = ValueHint::FilePath)]
+    program: Option<PathBuf>,
+    /// Print every state in which some schedule ends
+    #[arg(long, alias = "search-final", conflicts_with = "seed")]
+    search: bool,
+    /// With --search, stop after N results
+    #[arg(long, value_name = "N")]
+    bound: Option<usize>,
+    /// Print what the variables of this K pattern match, instead of whole states
+    #[arg(long, value_name = "PATTERN")]
+    pattern: Option<String>,
+    /// What to print at the end
+    #[arg(short, long, value_name = "FORMAT", default_value = "pretty")]
+    output: Format,
+    #[command(flatten)]
+    definition: DefinitionOptions,
+    #[command(flatten)]
+    run: RunOptions,
+}
+
+impl Run {
+    pub fn run(self) -> Outcome {
+        let setup = source::setup(self.program.as_deref(), &self.definition.with(&self.run))?;
+        setup.notice().into_iter().for_each(note);
+        let program = Program::compile(&setup.definition)?;
+        let out = ProgramOutput::stdout();
+        let world =
+            World::new(Box::new(io::stdin()), Box::new(out.clone()), Box::new(ProgramOutput::stderr()), setup.allow_io);
+        let mut machine = Machine::new(&program, world);
+        machine.interrupt = out.stop_flag();
+        let interrupted = stop_on_interrupt(&machine.interrupt)?;
+
+        let result = self.result(&setup, &mut machine);
+        let mut out = out.finish()?;
+        match result {
+            Ok((text, exit)) => {
+                text.into_iter().try_for_each(|text| writeln!(out, "{text}"))?;
+                out.flush()?;
+                Ok(exit)
+            }
+            Err(fault) if interrupted.load(Relaxed) => Err(Failure::Interrupted(fault)),
+            Err(fault) => Err(fault.into()),
+        }
+    }
+
+    /// What to print, and the exit code.
+    fn result(&self, setup: &Setup, machine: &mut Machine<'_>) -> Result<(Option<String>, Exit), Diagnostic> {
+        let pattern =
+            self.pattern.as_ref().map(|text| setup.definition.parse_pattern("--pattern", text)).transpose()?;
+        let mut solutions = Solutions::new(machine, pattern.as_ref())?;
+        let wants_text = self.output == Format::Pretty;
+        if self.search {
+            let (start, bound) =
+                (setup.initial(machine, &Streams::Buffered(&all_input(setup)?))?, self.bound.unwrap_or(usize::MAX));
+            if bound > 0 {
+                let collect = |machine: &mut Machine<'_>, state: &Term| {
+                    solutions.add(machine, state).map(|()| solutions.len() >= bound)
+                };
+                engine::final_states(machine, start, Limits { depth: setup.depth }, collect)?;
+            }
+            return Ok((wants_text.then(|| solutions.text()), Exit::FINE));
+        }
+        let start = setup.initial(machine, &Streams::Live)?;
+        let last = engine::Run::new(machine, start, 0, setup.seed).finish(machine, setup.depth)?;
+        let text = match pattern {
+            Some(_) => solutions.add(machine, &last).map(|()| wants_text.then(|| solutions.text()))?,
+            None => wants_text.then(|| machine.print_state(&last)).transpose()?,
+        };
+        Ok((text, machine.exit_code(&last).map_or(Exit::FINE, Exit)))
+    }
+}
+
+/// All of standard input, for a run that cannot read as it goes. A terminal is not waited on.
+pub fn all_input(setup: &Setup) -> Result<String, Diagnostic> {
+    match setup.reads_input() && !io::stdin().is_terminal() {
+        true => Ok(read_source_from("standard input", io::stdin())?.text.clone()),
+        false => Ok(String::new()),
+    }
+}
+
+/// Has Ctrl-C set `stop`, so that the engine can say what it was doing. A second one ends the process.
+/// Gives a flag that tells whether there has been one.
+pub fn stop_on_interrupt(stop: &Arc<AtomicBool>) -> Result<Arc<AtomicBool>, Diagnostic> {
+    let seen = Arc::<AtomicBool>::default();
+    signal_hook::flag::register_conditional_default(SIGINT, seen.clone())
+        .and_then(|_| signal_hook::flag::register(SIGINT, seen.clone()))
+        .and_then(|_| signal_hook::flag::register(SIGINT, stop.clone()))
+        .map_err(|error| Diagnostic::new(format!("cannot catch Ctrl-C: {error}")))?;
+    Ok(seen)
+}

@@ -1,0 +1,145 @@
+//! Feeds the steps of a run to a trace.
+
+use std::cell::RefCell;
+use std::io::{self, IsTerminal, Read, Write};
+use std::rc::Rc;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Setup, Streams};
+use crate::engine::{Fired, Machine, Program, Run, World};
+use crate::k::{Origin, Request};
+use crate::source::{Input, Options};
+use crate::term::{Term, print};
+use crate::text::Diagnostics;
+use crate::trace::{Recorder, Rule, RuleId, RuleKind, Stop, ThreadId, Trace};
+
+const THREAD_NAME_BYTES: usize = 200;
+
+/// Runs the program `input` in the background.
+pub fn open(request: Request, input: Input, options: &Options) -> Result<Trace, Diagnostics> {
+    let title = input.name.clone();
+    // The explorer reads its keys from the terminal, so the program cannot.
+    let has_input = input.path.is_some() && !(options.interactive && io::stdin().is_terminal());
+    let setup = Arc::new(Setup::new(request, Some(input.into_source()?), options)?);
+    Trace::produce(title, move |recorder| {
+        let program = Program::compile(&setup.definition)?;
+        let stdin: Box<dyn Read> = if has_input { Box::new(io::stdin()) } else { Box::new(io::empty()) };
+        let (mut recording, mut machine) = Recording::new(recorder, &setup, &program, stdin);
+        recording.describe(&setup, &program);
+        if !has_input && setup.reads_input() {
+            recording.recorder.notice("the program gets no input; to give it some, add `< FILE`");
+        }
+        let state = setup.initial(&mut machine, &Streams::Live)?;
+        recording.start(&state)?;
+        let run = Run::new(&mut machine, state, 0, setup.seed);
+        record_run(&mut recording, &mut machine, run, setup.depth)
+    })
+}
+
+/// Records steps until the run ends, or the trace has `depth` of them.
+pub fn record_run(
+    recording: &mut Recording<'_>,
+    machine: &mut Machine<'_>,
+    mut run: Run,
+    depth: Option<u64>,
+) -> Result<(), Stop> {
+    let (depth, mut outcome) = (depth.unwrap_or(u64::MAX), Ok(()));
+    if recording.recorder.steps() < depth {
+        run.advance(machine, |fired, state, machine| {
+            outcome = recording.push(machine, fired, state);
+            outcome.is_ok() && recording.recorder.steps() < depth
+        })?;
+    }
+    outcome
+}
+
+/// What the program has written since the last step was recorded.
+#[derive(Clone, Default)]
+struct Output(Rc<RefCell<Vec<u8>>>);
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.borrow_mut().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+pub struct Recording<'r> {
+    pub recorder: &'r mut Recorder,
+    threads: FxHashMap<Term, ThreadId>,
+    output: Output,
+}
+
+impl<'r> Recording<'r> {
+    /// Gives a machine too, whose output goes into the trace and which stops when the trace is cancelled.
+    pub fn new<'p>(
+        recorder: &'r mut Recorder,
+        setup: &Setup,
+        program: &'p Program<'p>,
+        stdin: Box<dyn Read>,
+    ) -> (Recording<'r>, Machine<'p>) {
+        let output = Output::default();
+        let mut machine = Machine::new(
+            program,
+            World::new(stdin, Box::new(output.clone()), Box::new(output.clone()), setup.allow_io),
+        );
+        machine.interrupt = recorder.cancel_flag();
+        (Recording { recorder, threads: FxHashMap::default(), output }, machine)
+    }
+
+    /// Gives a new trace its symbols, its rules and the definition.
+    pub fn describe(&mut self, setup: &Arc<Setup>, program: &Program<'_>) {
+        let (definition, configuration) = (&setup.definition, &setup.definition.configuration);
+        self.recorder.sync_signature(&definition.syntax.signature);
+        for (rule, footprint) in definition.rules.iter().zip(&program.footprints) {
+            let (heading, span) = (&rule.heading, &rule.heading.span);
+            let is_leaf = |cell: &&crate::k::CellId| {
+                configuration.children(**cell).is_empty() && **cell != configuration.fresh_counter()
+            };
+            self.recorder.add_rule(Rule {
+                name: heading.name.clone(),
+                module: Some(heading.module.clone()),
+                kind: match heading.origin {
+                    Origin::Labelled => RuleKind::Labelled,
+                    Origin::Written => RuleKind::Written,
+                    Origin::Generated => RuleKind::Generated,
+                },
+                text: Some(span.unindented()),
+                place: Some(span.short_place()),
+                writes: footprint.writes.iter().filter(is_leaf).map(|&cell| configuration[cell].name.clone()).collect(),
+            });
+        }
+        setup.notice().into_iter().for_each(|notice| self.recorder.notice(notice));
+        self.recorder.attach(setup.attachment());
+    }
+
+    pub fn start(&mut self, state: &Term) -> Result<(), Stop> {
+        self.recorder.start(state)?;
+        self.take_output();
+        Ok(())
+    }
+
+    #[inline]
+    pub fn push(&mut self, machine: &Machine<'_>, fired: Fired, state: &Term) -> Result<(), Stop> {
+        let thread = fired.thread.map(|name| {
+            let text =
+                |name: &Term| print::inline(&machine.program.definition.syntax.signature, name, THREAD_NAME_BYTES).0;
+            *self.threads.entry(name).or_insert_with_key(|name| self.recorder.thread_named(&text(name)))
+        });
+        self.recorder.push(RuleId(fired.rule), thread, state)?;
+        self.take_output();
+        Ok(())
+    }
+
+    #[inline]
+    fn take_output(&mut self) {
+        if !self.output.0.borrow().is_empty() {
+            self.recorder.output(&self.output.0.take());
+        }
+    }
+}

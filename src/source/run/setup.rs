@@ -1,0 +1,133 @@
+//! A definition with its program and configuration variables: all that a run starts from.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::engine::Machine;
+use crate::k::{Definition, Expr, Request, Sources, bundled};
+use crate::source::Options;
+use crate::term::{Symbol, Term, literal};
+use crate::text::{Diagnostic, Diagnostics, SourceFile};
+
+const OLDER_NOTE: &str = "this definition is written for an older version of K, and is read as that version would";
+
+pub struct Setup {
+    pub definition: Definition,
+    pub seed: Option<u64>,
+    pub depth: Option<u64>,
+    pub allow_io: bool,
+    request: Request,
+    /// The parsed values of the variables that the user gave, the program among them.
+    values: Vec<(Arc<str>, Expr)>,
+}
+
+/// How stream cells behave.
+pub enum Streams<'a> {
+    /// They read and write as the run goes.
+    Live,
+    /// They only buffer, and this is all the input. A search needs that, since it cannot take output back.
+    Buffered(&'a str),
+}
+
+/// What a trace file keeps, so that rules can be tried on its states without the definition's files.
+#[derive(Serialize, Deserialize)]
+struct Attachment {
+    /// Symbols and rules are numbered as this release numbers them.
+    release: String,
+    request: Request,
+    sources: Sources,
+    seed: Option<u64>,
+    depth: Option<u64>,
+}
+
+impl Request {
+    /// For the definition that `options` name, or else the bundled one for the extension of `program`.
+    pub fn of(options: &Options, program: Option<&Path>) -> Option<Request> {
+        let by_extension = || program.and_then(bundled::for_program).map(|language| language.name.into());
+        Some(Request {
+            file: options.definition.as_ref().map(|path| path.to_string_lossy().into_owned()).or_else(by_extension)?,
+            specification: None,
+            main_module: options.main_module.clone(),
+            syntax_module: options.syntax_module.clone(),
+            md_selector: options.md_selector.clone(),
+            include: options.include.clone(),
+        })
+    }
+}
+
+impl Setup {
+    pub fn new(request: Request, program: Option<Arc<SourceFile>>, options: &Options) -> Result<Setup, Diagnostics> {
+        let definition = Definition::load(&request, None)?;
+        let given = options
+            .variables
+            .iter()
+            .map(|(name, value)| (format!("${name}"), SourceFile::new(format!("-c{name}"), value)));
+        let variables = definition.variables();
+        let parse = |(name, source): (String, Arc<SourceFile>)| match variables
+            .iter()
+            .find(|variable| *variable.name == name)
+        {
+            Some(variable) => Ok((variable.name.clone(), definition.parse_value(variable, &source)?)),
+            None => Err(Diagnostic::new(format!("the configuration has no variable `{name}` to take {}", source.name))
+                .suggest(&name, variables.iter().map(|variable| &*variable.name))),
+        };
+        let values = program
+            .map(|program| ("$PGM".into(), program))
+            .into_iter()
+            .chain(given)
+            .map(parse)
+            .collect::<Result<_, _>>()?;
+        Ok(Setup { definition, seed: options.seed, depth: options.depth, allow_io: options.allow_io, request, values })
+    }
+
+    /// What the user should know about how the definition was read.
+    pub fn notice(&self) -> Option<&'static str> {
+        self.definition.is_older.then_some(OLDER_NOTE)
+    }
+
+    pub fn reads_input(&self) -> bool {
+        self.definition.variables().iter().any(|variable| &*variable.name == "$STDIN")
+    }
+
+    /// State 0.
+    pub fn initial(&self, machine: &mut Machine<'_>, streams: &Streams<'_>) -> Result<Term, Diagnostic> {
+        let (switch, input) = match streams {
+            Streams::Live => ("on", String::new()),
+            Streams::Buffered(input) => ("off", format!("{}\n", input.trim_end_matches('\n'))),
+        };
+        let span = self.definition.initial.span();
+        let string = |text: &str| Expr::token(Symbol::STRING, &literal::quote(text.chars(), false), span);
+        let mut values = vec![("$IO".into(), string(switch)), ("$STDIN".into(), string(&input))];
+        values.extend(self.values.iter().cloned());
+        let is_missing = |name: &&Arc<str>| !values.iter().any(|(given, _)| given == *name);
+        match self.definition.variables().into_iter().map(|variable| &variable.name).find(is_missing) {
+            Some(name) if &**name == "$PGM" => Err(Diagnostic::new("this definition needs a program")),
+            Some(name) => Err(Diagnostic::new(format!("the configuration needs a value for `{name}`"))
+                .note(format!("give one with -c{}=VALUE", &name[1..]))),
+            None => machine.initial(&values),
+        }
+    }
+
+    pub fn attachment(&self) -> Vec<u8> {
+        let (request, sources) =
+            (Request { include: Vec::new(), ..self.request.clone() }, self.definition.sources.clone());
+        let attachment = Attachment {
+            release: env!("CARGO_PKG_VERSION").into(),
+            request,
+            sources,
+            seed: self.seed,
+            depth: self.depth,
+        };
+        serde_json::to_vec(&attachment).unwrap_or_default()
+    }
+
+    /// Loads the definition that a trace file holds. It reads no file, and its hooks may touch none.
+    pub fn from_attachment(bytes: &[u8]) -> Result<Setup, Diagnostics> {
+        let unreadable = |error| Diagnostic::new(format!("the definition in this trace cannot be read: {error}"));
+        let Attachment { request, sources, seed, depth, .. } = serde_json::from_slice(bytes).map_err(unreadable)?;
+        let definition = Definition::load(&request, Some(&sources))?;
+        Ok(Setup { definition, seed, depth, allow_io: false, request, values: Vec::new() })
+    }
+}
