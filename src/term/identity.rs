@@ -1,7 +1,10 @@
 //! Equality, order and hashing of terms.
 
+use std::cell::{Cell, RefCell};
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
+
+use rustc_hash::FxHashSet;
 
 use super::{Term, list, with_stack};
 
@@ -58,7 +61,44 @@ fn nodes_equal(left: &Term, right: &Term) -> bool {
         false
     } else if left.bytes().is_some() || right.bytes().is_some() {
         left.bytes() == right.bytes()
-    } else if left.is_rope() && right.is_rope() {
+    } else if left.is_unique() || right.is_unique() {
+        contents_equal(left, right)
+    } else {
+        shared_nodes_equal(left, right)
+    }
+}
+
+/// A comparison that meets this many shared nodes starts to remember the pairs that it found equal.
+const UNREMEMBERED_VISITS: usize = 4096;
+
+thread_local! {
+    static VISITS: Cell<usize> = const { Cell::new(0) };
+    static EQUAL_PAIRS: RefCell<FxHashSet<(u64, u64)>> = RefCell::default();
+}
+
+/// Two copies of a term that shares its parts, as closures do, are exponentially large as trees.
+#[inline(always)]
+fn shared_nodes_equal(left: &Term, right: &Term) -> bool {
+    let earlier_visits = VISITS.replace(VISITS.get() + 1);
+    if earlier_visits >= UNREMEMBERED_VISITS {
+        return remembered_equal(left, right);
+    }
+    let equal = contents_equal(left, right);
+    if earlier_visits == 0 && VISITS.replace(0) > UNREMEMBERED_VISITS {
+        EQUAL_PAIRS.take();
+    }
+    equal
+}
+
+#[cold]
+fn remembered_equal(left: &Term, right: &Term) -> bool {
+    // Noting the pair early is sound, since one unequal pair decides the whole comparison.
+    !EQUAL_PAIRS.with_borrow_mut(|pairs| pairs.insert((left.word(), right.word()))) || contents_equal(left, right)
+}
+
+#[inline(always)]
+fn contents_equal(left: &Term, right: &Term) -> bool {
+    if left.is_rope() && right.is_rope() {
         let len = list::len(left);
         len == list::len(right) && with_stack(|| list::common_prefix(left, right)) == len
     } else {
@@ -95,5 +135,25 @@ impl Ord for Term {
 impl PartialOrd for Term {
     fn partial_cmp(&self, other: &Term) -> Option<Ordering> {
         Some(self.cmp(other))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::term::Symbol;
+
+    #[test]
+    fn copies_of_a_heavily_shared_term_compare_quickly() {
+        let double = |half: Term| {
+            let items = [list::single(Symbol(101), half.clone()), list::single(Symbol(101), half)];
+            Term::apply(Symbol(100), items)
+        };
+        let ending_in = |last: i64| {
+            let doubled = (0..200).fold(Term::string("leaf"), |half, _| double(half));
+            Term::apply(Symbol(100), [doubled, Term::int(last)])
+        };
+        assert!(ending_in(1) == ending_in(1));
+        assert!(ending_in(1) != ending_in(2));
     }
 }
