@@ -148,6 +148,7 @@ impl Recorder {
                 // Each thread lengthens a block's summary, so many threads get longer blocks.
                 let stretch = (self.thread_ids.len() / 16).clamp(1, 2);
                 draft.keyframe = Some(self.encoder.keyframe(WINDOW_WORK * stretch)?);
+                self.shared.lock().state_size = self.encoder.state_size();
             }
             self.encoder.step(state, &mut draft.changes)?;
         }

@@ -15,6 +15,8 @@ use crate::text::Diagnostic;
 const STEP_ALLOWANCE: u64 = 20_000_000;
 /// or this many bytes.
 const BYTE_ALLOWANCE: u64 = 256 << 20;
+/// It also pauses when its state has this many nodes, and then at twice the size that it had.
+const FIRST_SIZE_LIMIT: usize = 1_000_000;
 /// Waiting for a trace lifts those limits, but not beyond this many bytes.
 const WAITING_BYTE_LIMIT: u64 = 4 << 30;
 /// A producer whose blocks are being written out stays at most this many bytes ahead.
@@ -36,6 +38,8 @@ pub(super) struct Contents {
     pub watchers: Vec<Arc<dyn Fn() + Send + Sync>>,
     /// The bytes that this process keeps for the trace, in memory or in a temporary file.
     pub held_bytes: u64,
+    /// About how many nodes a recent state has.
+    pub state_size: usize,
     /// Whether blocks are written out and dropped as they come.
     pub streaming: bool,
     /// The latest state that has been written out.
@@ -44,6 +48,7 @@ pub(super) struct Contents {
     released: (usize, usize),
     pub step_limit: u64,
     byte_limit: u64,
+    pub size_limit: usize,
 }
 
 impl Contents {
@@ -123,6 +128,8 @@ impl Contents {
             None
         } else if steps >= self.step_limit {
             Some(format!("paused at the limit of {} million steps", self.step_limit / 1_000_000))
+        } else if self.state_size >= self.size_limit {
+            Some(format!("paused at the limit of {} million nodes in a state", self.size_limit / 1_000_000))
         } else {
             let full = self.held_bytes >= self.byte_limit;
             full.then(|| format!("paused at the limit of {} MiB of temporary storage", self.byte_limit >> 20))
@@ -155,11 +162,13 @@ impl Shared {
             abilities: None,
             watchers: Vec::new(),
             held_bytes: 0,
+            state_size: 0,
             streaming: false,
             written_state: 0,
             released: (0, 0),
             step_limit: STEP_ALLOWANCE,
             byte_limit: BYTE_ALLOWANCE,
+            size_limit: FIRST_SIZE_LIMIT,
         };
         let (cancelled, free_until) = (Arc::default(), AtomicU64::new(0));
         Arc::new(Shared { contents: Mutex::new(contents), changed: Condvar::new(), cancelled, free_until })
@@ -194,6 +203,8 @@ impl Shared {
             if matches!(contents.status, Status::AtLimit(_)) {
                 if contents.held_bytes >= contents.byte_limit {
                     contents.byte_limit += BYTE_ALLOWANCE;
+                } else if contents.state_size >= contents.size_limit {
+                    contents.size_limit = contents.state_size * 2;
                 } else {
                     contents.step_limit += STEP_ALLOWANCE;
                 }

@@ -7,7 +7,7 @@ use proptest::prelude::*;
 
 use super::codec::tests::{fixed_moves, recorded};
 use super::*;
-use crate::term::{Signature, Term};
+use crate::term::{Signature, Term, sequence};
 
 fn strings(texts: &[&str]) -> Vec<String> {
     texts.iter().map(|&text| text.into()).collect()
@@ -132,6 +132,27 @@ fn an_endless_run_pauses_at_its_limit_and_goes_on_when_waited_for() {
     // Dropping the last handle ends the producer, and so the channel that it holds.
     drop(trace);
     assert!(changes.iter().count() > 0 && tick.send(()).is_err());
+}
+
+#[test]
+fn a_run_whose_state_only_grows_pauses_too() {
+    let (tick, ticks) = channel::<()>();
+    let trace = Trace::produce("recursion", move |recorder| {
+        let (rule, mut state) = (recorder.rule_named("call"), Term::TRUE);
+        recorder.sync_signature(&Signature::default());
+        recorder.start(&state)?;
+        ticks.recv().unwrap();
+        loop {
+            state = sequence::concat(Term::FALSE, state);
+            recorder.push(rule, None, &state)?;
+        }
+    });
+    let trace = trace.unwrap();
+    trace.shared().update(|contents| contents.size_limit = 100_000);
+    let changes = changes(&trace);
+    tick.send(()).unwrap();
+    until(&changes, || matches!(trace.status(), Status::AtLimit(limit) if limit.contains("nodes in a state")));
+    assert!(trace.steps() < 400_000 && trace.wait_for(400_000) >= 400_000);
 }
 
 #[test]

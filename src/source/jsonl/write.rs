@@ -132,15 +132,18 @@ impl Json<'_> {
         self.put(": ")
     }
 
-    /// The members of an object. Instances of a repeated cell go by name and key, as in `thread 1`.
-    fn members<'t>(&self, object: &'t Term) -> Result<IndexMap<String, &'t Term>, Refusal> {
+    /// The members of an object, but for the cells that `other` has in the same places.
+    /// Instances of a repeated cell go by name and key, as in `thread 1`.
+    fn members<'t>(&self, object: &'t Term, other: Option<&Term>) -> Result<IndexMap<String, &'t Term>, Refusal> {
         let signature = self.signature;
         let name = |cell: &Term| signature[cell.symbol()].name.as_str();
         let mut members = IndexMap::new();
         let Shape::Cells(slots) = Shape::of(signature, object) else {
             return map::iter(object).map(|entry| Ok((self.text(entry.key())?, entry.value()))).collect();
         };
-        for slot in slots {
+        let others =
+            if let Some(Shape::Cells(others)) = other.map(|it| Shape::of(signature, it)) { others } else { &[] };
+        for (_, slot) in slots.iter().enumerate().filter(|(at, slot)| !others.get(*at).is_some_and(|it| it.is(slot))) {
             if is_instances(signature, slot) {
                 for entry in map::iter(slot) {
                     let key = format!("{} {}", name(entry.value()), self.text(entry.key())?);
@@ -159,7 +162,7 @@ impl Json<'_> {
             Shape::Cells(_) | Shape::Map(_) => {
                 self.put("{")?;
                 let start = self.out.len();
-                for (key, value) in self.members(term)? {
+                for (key, value) in self.members(term, None)? {
                     self.key(start, &key)?;
                     self.value(value, in_patch)?;
                 }
@@ -219,7 +222,7 @@ impl Json<'_> {
             });
             return found.into_iter().collect();
         }
-        let (old, new) = (self.members(before)?, self.members(after)?);
+        let (old, new) = (self.members(before, Some(after))?, self.members(after, Some(before))?);
         let gone = old.iter().filter(|(key, _)| !new.contains_key(*key));
         let changed = new.iter().filter(|(key, value)| !old.get(*key).is_some_and(|old| old.is(value)));
         Ok(gone.chain(changed).map(|(key, _)| (key.clone(), old.get(key).copied(), new.get(key).copied())).collect())

@@ -45,6 +45,18 @@ struct Work {
     next_keyframe: usize,
 }
 
+impl Work {
+    /// A reader seldom has to copy the cell, so little of the charge brings the next keyframe nearer.
+    #[inline(always)]
+    fn enter_cell(&mut self, arity: usize) {
+        let work = entry_work(arity);
+        if work > 0 {
+            self.latest += work;
+            self.next_keyframe += work - work.div_ceil(32);
+        }
+    }
+}
+
 impl Default for Encoder {
     fn default() -> Encoder {
         Encoder {
@@ -88,6 +100,11 @@ impl Encoder {
     /// Goes on from a state that it has not written, so a whole keyframe must come next.
     pub fn restart_at(&mut self, state: Term) {
         (self.latest, self.keyframe_state, self.work) = (state, None, Work::default());
+    }
+
+    /// About how many nodes the last whole keyframe holds.
+    pub fn state_size(&self) -> usize {
+        self.work.whole_keyframe
     }
 
     #[inline]
@@ -148,7 +165,7 @@ impl Encoder {
                 Shape::Cell { .. } if before.args().len() == after.args().len() => {
                     for (index, (old, new)) in before.args().iter().zip(after.args()).enumerate() {
                         if !old.is(new) {
-                            self.work.latest += entry_work(after.args().len());
+                            self.work.enter_cell(after.args().len());
                             put_tagged(out, change_tag::ARGUMENT, index as u64);
                             self.change(old, new, depth + 1, out);
                         }
