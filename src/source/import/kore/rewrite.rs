@@ -155,12 +155,20 @@ fn describe(configurations: &mut Configurations, left: &Term, right: &Term, line
     if left == right && (is_unused(left) || name.is_none()) {
         return;
     }
-    let mut body = configurations.text(left, SIDE_BYTES);
-    if left != right {
-        body = format!("{body} => {}", configurations.text(right, SIDE_BYTES));
-        lines.writes.extend(name.cloned());
-    }
+    lines.writes.extend(name.filter(|_| left != right).cloned());
+    let [left, right] = [left, right].map(|side| configurations.text(side, SIDE_BYTES));
+    let body = rewrite_text(&left, &right);
     lines.cells.push(name.map_or(body.clone(), |name| format!("<{name}> {body} </{name}>")));
+}
+
+/// `left => right`, with `...` again for the variable that K made of it.
+fn rewrite_text(left: &str, right: &str) -> String {
+    let join = |left: &str, right: &str| if left == right { left.into() } else { format!("{left} => {right}") };
+    let framed = left.rsplit_once(" ~> ").filter(|(_, rest)| rest.starts_with("_DotVar")).and_then(|(left, rest)| {
+        let right = if right == rest { ".K" } else { right.strip_suffix(rest)?.strip_suffix(" ~> ")? };
+        Some(join(left, right) + " ...")
+    });
+    framed.unwrap_or_else(|| join(left, right))
 }
 
 /// The patterns that `#as` gives a name to.

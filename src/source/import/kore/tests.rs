@@ -24,16 +24,17 @@ module TALLY
   /* the adding rule */
   axiom{} \rewrites{S{}}(
     \and{S{}}(TOP{}(CREW{}(BOTH{}(ONE{}(WORKER{}(
-        KCELL{}(kseq{}(inj{SortJob{}, SortKItem{}}(ADD{}(VarN:SortInt{})), VarRest:SortK{})), Var'Unds'Id:S{})),
-        Var'Unds'Others:S{})), SUMS{}(TO{}(\and{S{}}(\dv{SortId{}}("all"), VarKey:S{}), VarT:SortInt{}))),
+        KCELL{}(kseq{}(inj{SortJob{}, SortKItem{}}(ADD{}(VarN:SortInt{})), Var'Unds'DotVar1:S{})), Var'Unds'Id:S{})),
+        Var'Unds'Crew:S{})), SUMS{}(TO{}(\and{S{}}(\dv{SortId{}}("all"), VarKey:S{}), VarT:SortInt{}))),
       \equals{SortBool{}, S{}}(VarOk:SortBool{}, \dv{SortBool{}}("true"))),
-    \and{S{}}(TOP{}(CREW{}(BOTH{}(ONE{}(WORKER{}(KCELL{}(VarRest:SortK{}), Var'Unds'Id:S{})), Var'Unds'Others:S{})),
+    \and{S{}}(TOP{}(CREW{}(BOTH{}(ONE{}(WORKER{}(KCELL{}(Var'Unds'DotVar1:S{}), Var'Unds'Id:S{})), Var'Unds'Crew:S{})),
       SUMS{}(TO{}(VarKey:S{}, PLUS{}(VarT:SortInt{}, VarN:SortInt{})))), \top{S{}}()))
-    [label{}("TALLY.add"), org'Stop'k'Stop'Source{}("Source(/a/tally.k)"), org'Stop'k'Stop'Location{}("Location(9,3,9,40)")]
+    [label{}("TALLY.add"), k'Stop'Source{}("Source(/a/tally.k)"), k'Stop'Location{}("Location(9,3,9,40)")]
   alias rule3LHS{}(S{}, S{}) : S{} where rule3LHS{}(VarA:S{}, VarB:S{}) :=
     \and{S{}}(\top{S{}}(), TOP{}(VarA:S{}, SUMS{}(VarB:S{}))) []
-  axiom{} \rewrites{S{}}(rule3LHS{}(Var'Unds'Crew:S{}, VarM:S{}), TOP{}(Var'Unds'Crew:S{}, SUMS{}(\dv{SortString{}}("done"))))
-    [org'Stop'k'Stop'Source{}("Source(/a/tally.k)"), org'Stop'k'Stop'Location{}("Location(12,3,12,9)")]
+  axiom{} \rewrites{S{}}(rule3LHS{}(Var'Unds'Crew:S{}, VarM:S{}),
+    TOP{}(Var'Unds'Crew:S{}, SUMS{}(\dv{SortString{}}("done"))))
+    [k'Stop'Source{}("Source(/a/tally.k)"), k'Stop'Location{}("Location(12,3,12,9)")]
   axiom{} \rewrites{S{}}(KCELL{}(FROZEN{}(VarX:S{})), KCELL{}(VarX:S{})) [label{}("TALLY.add_;_TALLY_Job_Int1-cool")]
 endmodule []
 "#;
@@ -48,10 +49,10 @@ side condition entry: 2 1
 side condition exit: 2 true
 rule: 2 6
   Var'Unds'Id = kore[IDCELL{}(INT8)]
-  Var'Unds'Others = kore[ONE{}(JOB7)]
+  Var'Unds'Crew = kore[ONE{}(JOB7)]
   VarKey = kore[ALL]
   VarN = kore[INT5]
-  VarRest = kore[dotk{}()]
+  Var'Unds'DotVar1 = kore[dotk{}()]
   VarT = kore[INT0]
 hook: INT.add PLUS{} (0:1)
   arg: kore[INT0]
@@ -120,7 +121,7 @@ fn rules_have_their_kind_place_and_text() {
     });
     assert_snapshot!(described.collect::<String>(), @r#"
     TALLY.add labelled Some("tally.k:9") ["k", "sums"]
-    rule <k> add N; ~> Rest => Rest </k>
+    rule <k> add N; => .K ... </k>
          <sums> all |-> T => all |-> T +Int N </sums>
       requires Ok
     tally.k:12 written Some("tally.k:12") ["sums"]
@@ -152,7 +153,11 @@ fn faults_name_their_line() {
     for (sound, broken, message) in [
         ("rule: 3 2", "rule: 9 2", "hints:19:1: the definition has no axiom 9"),
         ("VarM =", "VarZ =", "hints:21:1: the rule of line 19 has no variable `Z`"),
-        ("VarRest = kore[dotk", "VarRest = kore[Lblstop", "hints:14:18: the definition has no symbol `stop`"),
+        (
+            "Var'Unds'DotVar1 = kore[dotk",
+            "Var'Unds'DotVar1 = kore[Lblstop",
+            "hints:14:27: the definition has no symbol `stop`",
+        ),
         ("VarKey = kore[ALL]", "VarKey = kore[31]", "--expand-terms"),
         ("hook result", "hook outcome", "hints:18:1: this is no event"),
     ] {

@@ -6,10 +6,11 @@
 use crate::term::{Item, Notation, Piece, Sort};
 
 /// Labels of K's own that do not spell out their syntax.
-const SPELLINGS: [(&str, &str); 11] = [
+const SPELLINGS: [(&str, &str); 12] = [
     ("#Equals", "{_#Equals_}"),
     ("#And", "_#And_"),
     ("#Or", "_#Or_"),
+    ("\\or", "_#Or_"),
     ("#Implies", "_#Implies_"),
     ("Map:lookup", "_[_]"),
     ("Map:update", "_[_<-_]"),
