@@ -352,7 +352,9 @@ impl<'s> Printer<'s> {
         let enclosed = is_terminal(items(outer).get(item + 1)) && is_terminal(items(outer).get(item.wrapping_sub(1)));
         let structural = matches!(self.signature[outer].form, Form::Cell { .. } | Form::Root { .. })
             || matches!(self.signature[inner].form, Form::Cell { .. });
-        if enclosed || structural || (inner == outer && self.signature[inner].notation.associative) {
+        // `HOLE` stands in places of every sort, and a single word is never misread.
+        let is_word = self.style == Style::Inline && matches!(items(inner), [Item::Terminal(_)]);
+        if enclosed || structural || is_word || (inner == outer && self.signature[inner].notation.associative) {
             return false;
         }
         let (opens_left, opens_right) =
