@@ -1,7 +1,7 @@
 //! What `kstep` alone does: it offers the bundled examples.
 
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::outcome::{Exit, Failure, Outcome, note, output};
 use crate::k::bundled;
@@ -13,7 +13,7 @@ const COLUMNS: usize = 78;
 pub fn pick() -> Result<Option<PathBuf>, Failure> {
     let mut out = output();
     let examples = list(&mut out)?;
-    let names: Vec<&str> = examples.iter().filter_map(|path| path.file_name()?.to_str()).collect();
+    let names: Vec<&str> = examples.iter().filter_map(|path| path.file_stem()?.to_str()).collect();
     loop {
         write!(out, "Open which example? A number or a name, Enter for the first, q to leave: ")?;
         out.flush()?;
@@ -23,12 +23,12 @@ pub fn pick() -> Result<Option<PathBuf>, Failure> {
             return Ok(None);
         }
         let answer = line.trim();
-        let is_named = |name: &&str| *name == answer || Path::new(name).file_stem().is_some_and(|stem| stem == answer);
+        let is_named = |path: &PathBuf| path.ends_with(answer) || path.file_stem().is_some_and(|stem| stem == answer);
         let index = match answer.parse::<usize>() {
             _ if answer == "q" => return Ok(None),
             _ if answer.is_empty() => Some(0),
             Ok(number) => number.checked_sub(1),
-            Err(_) => names.iter().position(is_named),
+            Err(_) => examples.iter().position(is_named),
         };
         match index.and_then(|index| examples.get(index)) {
             Some(example) => return Ok(Some(example.clone())),

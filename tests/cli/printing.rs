@@ -1,4 +1,4 @@
-//! `steps`, `show`, `compare` and `report` on JSON Lines traces.
+//! `steps`, `show`, `compare` and `report` on JSON Lines traces and on runs.
 
 use std::io::Read;
 use std::process::{Command, Stdio};
@@ -127,5 +127,46 @@ fn a_trace_reads_the_same_in_every_encoding() {
     for bytes in legacy.into_iter().chain([utf16, format!("\u{feff}{text}").into()]) {
         folder.write("b.jsonl", bytes);
         assert_eq!(folder.out("steps b.jsonl --rule 書き込み"), folder.out("steps a.jsonl --rule 書き込み"));
+    }
+}
+
+const SUM: &str = "languages/imp/examples/sum.imp";
+
+#[test]
+fn the_last_state_of_a_run_is_shown_as_run_prints_it() {
+    let folder = Folder::with(&[]);
+    assert_eq!(folder.out(&format!("show {SUM} --at last")), folder.out(&format!("run {SUM}")));
+    assert_eq!(folder.out(&format!("report {SUM} --rule while")).matches("```mermaid").count(), 7);
+}
+
+#[test]
+fn runs_of_an_edited_definition_part_only_where_its_meaning_changed() {
+    let original = r#"module A
+  imports INT
+  syntax Exp ::= Int | Exp "+" Exp [left, strict]
+  syntax KResult ::= Int
+  configuration <k> $PGM:Exp </k>
+  rule [add]: M:Int + N:Int => M +Int N
+endmodule"#;
+    let moved = original.replace("module A", "\n\nmodule B").replace("INT\n", "INT\n  syntax Other ::= \"other\"\n");
+    let changed = moved.replace("+Int", "*Int");
+    let folder = Folder::with(&[("p", "2 + 2 + 3"), ("a.k", original), ("b.k", &moved)]);
+    assert!(folder.out("compare p p -d a.k --definition-b b.k").contains("the same"));
+
+    folder.write("b.k", changed);
+    let ran = folder.run("compare p p -d a.k --definition-b b.k");
+    assert!(ran.out.starts_with("the traces part at step 4: ") && ran.out.ends_with("k\n  ~ 7 → 12\n"), "{ran:?}");
+    assert!(folder.out("show p -d a.k --at 1 --diff").contains("+ HOLE + 3"));
+}
+
+#[test]
+fn a_program_reads_the_same_however_it_was_saved() {
+    let text = "// 合計を求める\r\nint\u{3000}x;\r\nx\t= 1 + 2;";
+    let folder = Folder::with(&[]);
+    let utf16: Vec<u8> = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_be_bytes).collect();
+    let legacy = [encoding_rs::SHIFT_JIS, encoding_rs::EUC_JP].map(|encoding| encoding.encode(text).0.into_owned());
+    for bytes in legacy.into_iter().chain([utf16, b"// caf\xe9\nint\xa0x; x = 3;".to_vec()]) {
+        folder.write("合計.IMP", bytes);
+        assert!(folder.out("show 合計.IMP").contains("x |-> 3"));
     }
 }

@@ -4,7 +4,7 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 
 use rustc_hash::FxHashMap;
 
-use crate::term::{CollectionKind, Form, Item, Signature, Symbol, Term, list, map, with_stack};
+use crate::term::{CollectionKind, Form, Item, Signature, Stroke, Symbol, SymbolInfo, Term, list, map, with_stack};
 use crate::trace::tree::shape::{Shape, is_cell};
 
 /// Remembered nodes are forgotten once they outnumber those of one state by this much.
@@ -19,6 +19,10 @@ pub enum Likeness {
     Token,
     /// The terminals, with gaps for the arguments.
     Constructor(Vec<Option<String>>),
+    /// A freezer, whose own name holds a K label: the term that it is shown as.
+    Stencil(Vec<Likeness>),
+    /// In a stencil.
+    Argument(usize),
     Cell(String),
     Root,
     Map,
@@ -28,13 +32,22 @@ pub enum Likeness {
 }
 
 impl Likeness {
+    fn written_as(info: &SymbolInfo) -> Likeness {
+        let terminal = |item: &Item| if let Item::Terminal(text) = item { Some(text.clone()) } else { None };
+        Likeness::Constructor(info.notation.items.iter().map(terminal).collect())
+    }
+
     pub fn of(signature: &Signature, symbol: Symbol) -> Likeness {
         let info = &signature[symbol];
-        let terminal = |item: &Item| if let Item::Terminal(text) = item { Some(text.clone()) } else { None };
+        let stroke = |stroke: &Stroke| match *stroke {
+            Stroke::Apply(symbol) => signature.get(symbol).map_or(Likeness::Token, Likeness::written_as),
+            Stroke::Argument(index) => Likeness::Argument(index),
+        };
         match &info.form {
             _ if symbol <= Symbol::SEQUENCE => Likeness::Fixed(symbol),
             Form::Token => Likeness::Token,
-            Form::Constructor => Likeness::Constructor(info.notation.items.iter().map(terminal).collect()),
+            Form::Constructor if info.notation.stencil.is_empty() => Likeness::written_as(info),
+            Form::Constructor => Likeness::Stencil(info.notation.stencil.iter().map(stroke).collect()),
             Form::Cell { .. } => Likeness::Cell(info.name.clone()),
             Form::Root { .. } => Likeness::Root,
             Form::Collection(collection) => match collection.kind {

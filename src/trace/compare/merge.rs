@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::fingerprint::Likeness;
-use crate::term::{CollectionKind, Form, Item, Signature, Sort, Symbol, Term, list, map, with_stack};
+use crate::term::{CollectionKind, Form, Item, Signature, Sort, Stroke, Symbol, Term, list, map, with_stack};
 
 /// Two states and the one signature that both are now written in.
 pub struct Merged {
@@ -70,6 +70,14 @@ impl Translator<'_> {
         }
         let adopted = self.into.add_symbol(info.clone());
         self.symbols.insert(symbol, adopted);
+        for (index, stroke) in info.notation.stencil.iter().enumerate() {
+            if let &Stroke::Apply(part) = stroke
+                && self.from.get(part).is_some()
+            {
+                let translated = Stroke::Apply(with_stack(|| self.symbol(part)));
+                self.into[adopted].notation.stencil[index] = translated;
+            }
+        }
         if let Form::Collection(mut collection) = info.form {
             for part in [&mut collection.unit, &mut collection.element, &mut collection.concat] {
                 *part = self.symbol(*part);

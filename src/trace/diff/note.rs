@@ -21,7 +21,10 @@ pub fn note(signature: &Signature, before: &Term, after: &Term) -> String {
     let (computations, others): (Vec<_>, Vec<_>) = changes.into_iter().partition(|(path, _)| is_k(path));
     let Some((k_path, [_, Some(k)])) = computations.first().filter(|_| others.is_empty()) else {
         let scope = computations.first().and_then(|(path, _)| path.parent());
-        let name_of = |edit: &Edit| variable_at(signature, after, scope.as_ref()?, &edit.path);
+        // A new location comes with its binding, and the two must not go by one name.
+        let name_of = |edit: &Edit| {
+            variable_at(signature, after, scope.as_ref().filter(|_| edit.mark() == Mark::Changed)?, &edit.path)
+        };
         return list(signature, if others.is_empty() { &computations } else { &others }, &name_of);
     };
     format!("{}: {}", k_path.short(), value_text(signature, k, 2 * VALUE_BYTES))

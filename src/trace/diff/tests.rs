@@ -45,6 +45,8 @@ fn a_location_is_called_by_its_variable() {
     let lines = ["k ~ a → b", "store ~ 0 |-> 2 → 1"];
     check("k=a env={x:0} store={0:2}", "k=b env={x:0} store={0:1}", &lines, "x 2→1");
     check("k=a env={x:1} store={0:2}", "k=b env={x:1} store={0:1}", &lines, "store[0] 2→1");
+    let lines = ["k ~ a → b", "env + x |-> 0", "store + 0 |-> 1"];
+    check("k=a env={} store={}", "k=b env={x:0} store={0:1}", &lines, "+x 0, +store[0] 1");
 }
 
 #[test]
