@@ -16,6 +16,7 @@ mod run;
 mod show;
 mod steps;
 mod view;
+mod why;
 
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
@@ -61,6 +62,8 @@ enum Command {
     Steps(steps::Steps),
     /// Print one state, or what its step changed
     Show(show::Show),
+    /// Say why a rule, or the nearest ones, cannot fire in a state
+    Why(why::Why),
     /// Find where two traces part
     Compare(compare::Compare),
     /// Write Markdown with Mermaid diagrams of the shown steps
@@ -81,6 +84,7 @@ impl Command {
             Command::Record(command) => command.run(),
             Command::Steps(command) => command.run(),
             Command::Show(command) => command.run(),
+            Command::Why(command) => command.run(),
             Command::Compare(command) => command.run(),
             Command::Report(command) => command.run(),
             Command::Languages(command) => command.run(),

@@ -49,6 +49,20 @@ impl Footprint {
     }
 }
 
+/// The functions that may give another value when called again in the same state.
+pub(super) fn unrepeatable_calls(definition: &Definition) -> rustc_hash::FxHashSet<Kind> {
+    let syntax = &definition.syntax;
+    let is_outside = |hook: &str| hook.starts_with("IO.") || ["INT.rand", "STRING.uuid"].contains(&hook);
+    let symbols = syntax.signature.symbols().map(|(symbol, _)| symbol);
+    let hooks: Vec<Kind> =
+        symbols.filter(|&symbol| syntax.hook(symbol).is_some_and(is_outside)).map(Kind::Apply).collect();
+    let is_fresh = |expr: &Expr| expr.as_variable().is_some_and(|variable| variable.name.starts_with(['!', '?']));
+    let mut calls =
+        calls_of(definition, |equation| subterms(equation).any(|expr| is_fresh(expr) || hooks.contains(expr.kind())));
+    calls.extend(hooks);
+    calls
+}
+
 fn subterms(rule: &Rule) -> impl Iterator<Item = &Expr> {
     [&rule.left, &rule.right, &rule.requires].into_iter().flat_map(Expr::subterms)
 }

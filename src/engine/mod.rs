@@ -6,6 +6,7 @@
 mod code;
 mod compile;
 mod evaluate;
+pub mod explain;
 mod footprint;
 mod frame;
 mod hooks;
@@ -22,7 +23,7 @@ mod threads;
 
 pub use footprint::Footprint;
 pub use hooks::World;
-pub use machine::Machine;
+pub use machine::{Machine, Query};
 pub use program::Program;
 pub use results::Solutions;
 pub use run::Run;

@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 pub use collections::{Parts, parts};
+pub use pattern::site_tags;
 
 use super::code::{Build, Equation, Heads, Op, Place, Register, Step};
 use super::symbols::{Symbols, head_of};

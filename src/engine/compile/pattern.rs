@@ -29,7 +29,7 @@ pub(super) struct WaitingMap {
 
 /// If a step can run at a site: the tag of the instance that it takes at each repeated level.
 /// Without threads, only rules that look into `<k>` gain by it.
-pub(super) fn site_tags(left: &Expr, route: &Route) -> Option<Vec<u32>> {
+pub fn site_tags(left: &Expr, route: &Route) -> Option<Vec<u32>> {
     let (mut cell, mut tags) = (left, Vec::new());
     for (index, level) in route.levels.iter().enumerate() {
         if cell.symbol().is_none() || cell.args().is_empty() {

@@ -34,6 +34,11 @@ impl World {
         World { stdin, stdout, stderr, allow_io, random: Random::default(), open }
     }
 
+    /// One with no input, whose output goes nowhere.
+    pub fn closed() -> World {
+        World::new(Box::new(io::empty()), Box::new(io::sink()), Box::new(io::sink()), false)
+    }
+
     /// Gives `file` the lowest free descriptor. These numbers are the run's own, not the process's,
     /// so that a definition cannot reach the files that kstep has open.
     pub(super) fn adopt(&mut self, file: File) -> i64 {

@@ -7,9 +7,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Setup, Streams};
+use super::{RunAbilities, Setup, Streams};
 use crate::engine::{Fired, Machine, Program, Run, World};
-use crate::k::{Origin, Request};
+use crate::k::{Definition, Origin, Request};
 use crate::source::{Input, Options};
 use crate::term::{Term, print};
 use crate::text::Diagnostics;
@@ -53,6 +53,11 @@ pub fn record_run(
         })?;
     }
     outcome
+}
+
+/// What a trace calls the thread with this `<id>` or key.
+pub fn thread_name(definition: &Definition, name: &Term) -> String {
+    print::inline(&definition.syntax.signature, name, THREAD_NAME_BYTES).0
 }
 
 /// What the program has written since the last step was recorded.
@@ -116,6 +121,7 @@ impl<'r> Recording<'r> {
         }
         setup.notice().into_iter().for_each(|notice| self.recorder.notice(notice));
         self.recorder.attach(setup.attachment());
+        self.recorder.set_abilities(RunAbilities::of(setup));
     }
 
     pub fn start(&mut self, state: &Term) -> Result<(), Stop> {
@@ -127,8 +133,7 @@ impl<'r> Recording<'r> {
     #[inline]
     pub fn push(&mut self, machine: &Machine<'_>, fired: Fired, state: &Term) -> Result<(), Stop> {
         let thread = fired.thread.map(|name| {
-            let text =
-                |name: &Term| print::inline(&machine.program.definition.syntax.signature, name, THREAD_NAME_BYTES).0;
+            let text = |name: &Term| thread_name(machine.program.definition, name);
             *self.threads.entry(name).or_insert_with_key(|name| self.recorder.thread_named(&text(name)))
         });
         self.recorder.push(RuleId(fired.rule), thread, state)?;

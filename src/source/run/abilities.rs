@@ -1,0 +1,146 @@
+//! What a trace of a K run can do, whether it is live or comes from a file.
+
+use std::io;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use super::service::{Desk, Service};
+use super::{Recording, Setup, answers, record_run};
+use crate::engine::explain::Explainer;
+use crate::engine::{Program, Query, Run};
+use crate::text::{Diagnostic, Diagnostics};
+use crate::trace::abilities::{Abilities, Attempt, Choices, Firing, Refusal};
+use crate::trace::{RuleId, Trace};
+
+#[derive(Default)]
+pub struct RunAbilities {
+    /// For a file, it is loaded at the first question.
+    setup: Mutex<Option<Result<Arc<Setup>, Refusal>>>,
+    service: OnceLock<Result<Service, Refusal>>,
+}
+
+impl RunAbilities {
+    pub fn of(setup: &Arc<Setup>) -> Arc<RunAbilities> {
+        Arc::new(RunAbilities { setup: Mutex::new(Some(Ok(setup.clone()))), ..RunAbilities::default() })
+    }
+
+    /// Gives them to a trace that was read from a file, if it holds its definition.
+    pub fn restore(trace: &Trace) {
+        if trace.attachment().is_some() {
+            trace.set_abilities(Arc::<RunAbilities>::default());
+        }
+    }
+
+    fn setup(&self, trace: &Trace) -> Result<Arc<Setup>, Refusal> {
+        let mut setup = self.setup.lock().unwrap_or_else(PoisonError::into_inner);
+        setup.get_or_insert_with(|| reload(trace).map(Arc::new).map_err(refusal)).clone()
+    }
+
+    fn ask<T: Send + 'static>(
+        &self,
+        trace: &Trace,
+        question: impl FnOnce(&mut Desk<'_, '_>) -> Result<T, Diagnostic> + Send + 'static,
+    ) -> Result<T, Refusal> {
+        let service = self.service.get_or_init(|| Service::start(self.setup(trace)?).map_err(refusal));
+        service.as_ref().map_err(Refusal::clone)?.ask(trace, question).map_err(refusal)
+    }
+
+    /// Long work stays on the caller's thread, where it holds up no other question.
+    fn work<T>(
+        &self,
+        trace: &Trace,
+        work: impl FnOnce(&mut Desk<'_, '_>) -> Result<T, Diagnostic>,
+    ) -> Result<T, Refusal> {
+        let setup = self.setup(trace)?;
+        let program = Program::compile(&setup.definition).map_err(refusal)?;
+        work(&mut Desk { explainer: &mut Explainer::new(&program), reader: &mut trace.reader() }).map_err(refusal)
+    }
+}
+
+/// One line where the fault has no place to show.
+fn refusal(faults: impl Into<Diagnostics>) -> Refusal {
+    let faults = faults.into();
+    match &faults.0[..] {
+        [only] if only.place.is_none() && only.notes.is_empty() => only.message.clone(),
+        _ => faults.to_string(),
+    }
+}
+
+/// The stored definition, if it gives the very symbols and rules that the trace was made with.
+fn reload(trace: &Trace) -> Result<Setup, Diagnostics> {
+    let setup = Setup::from_attachment(&trace.attachment().unwrap_or_default())?;
+    let (own, recorded) = (&setup.definition.rules, trace.rules());
+    let has_same_rules = own.len() == recorded.len()
+        && own.iter().zip(recorded.iter()).all(|(own, recorded)| {
+            own.heading.name == recorded.name && recorded.text == Some(own.heading.span.unindented())
+        });
+    if has_same_rules && setup.definition.syntax.signature == *trace.signature() {
+        return Ok(setup);
+    }
+    let message = "this release of kstep reads the trace's definition into other symbols or rules than the trace has; \
+                   record the program again";
+    Err(Diagnostic::new(message).into())
+}
+
+impl Abilities for RunAbilities {
+    fn why(&self, trace: &Trace, state: u64, rule: Option<RuleId>) -> Result<Vec<Attempt>, Refusal> {
+        self.ask(trace, move |desk| answers::why(desk, state, rule))
+    }
+
+    fn firing(&self, trace: &Trace, step: u64) -> Result<Firing, Refusal> {
+        self.ask(trace, move |desk| answers::firing(desk, step))
+    }
+
+    fn choices(&self, trace: &Trace, state: u64) -> Result<Choices, Refusal> {
+        self.ask(trace, move |desk| answers::choices(desk, state))
+    }
+
+    fn branch(&self, trace: &Trace, state: u64, choice: usize) -> Result<Trace, Refusal> {
+        let missing = move || Diagnostic::new(format!("state {state} has no choice {choice}"));
+        let ordinal = self.ask(trace, move |desk| {
+            let state = desk.state(state)?;
+            desk.explainer.possible(&state)?.get(choice).map(|possible| possible.ordinal).ok_or_else(missing)
+        })?;
+        let (setup, origin) = (self.setup(trace)?, trace.clone());
+        let branch = Trace::produce(trace.title(), move |recorder| {
+            recorder.set_abilities(RunAbilities::of(&setup));
+            recorder.start_from(&origin, state)?;
+            let start = origin.reader().state(state)?;
+            drop(origin);
+            if setup.reads_input() {
+                recorder.notice("on a branch the program gets no more input than it had read");
+            }
+            let program = Program::compile(&setup.definition)?;
+            let (mut recording, mut machine) = Recording::new(recorder, &setup, &program, Box::new(io::empty()));
+            // The files are as the first run left them, not as they were in this state.
+            machine.world.allow_io = false;
+            let taken = machine.take(&start, ordinal)?.ok_or_else(missing)?;
+            recording.push(&machine, taken.fired, &taken.state)?;
+            let run = Run::new(&mut machine, taken.state, taken.site.map_or(0, |site| site + 1), setup.seed);
+            record_run(&mut recording, &mut machine, run, setup.depth)
+        });
+        branch.map_err(refusal)
+    }
+
+    fn find_pattern(
+        &self,
+        trace: &Trace,
+        pattern: &str,
+        states: &mut (dyn Iterator<Item = u64> + Send),
+        cancel: &AtomicBool,
+    ) -> Result<Option<u64>, Refusal> {
+        self.work(trace, |desk| {
+            let pattern = desk.explainer.machine.program.definition.parse_pattern("the pattern", pattern)?;
+            let query = Query { pattern: &pattern.left, condition: &pattern.requires, wanted: &[], given: &[] };
+            let query = desk.explainer.machine.prepare(&query)?;
+            for number in states.take_while(|_| !cancel.load(Relaxed)) {
+                let state = desk.state(number)?;
+                desk.explainer.machine.look_at(&state);
+                if !desk.explainer.machine.run_query(&query, &state, 1)?.is_empty() {
+                    return Ok(Some(number));
+                }
+            }
+            Ok(None)
+        })
+    }
+}

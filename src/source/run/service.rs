@@ -1,0 +1,87 @@
+//! A thread that keeps a compiled definition and answers questions with it, since terms cannot change threads.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
+use std::time::Duration;
+
+use super::Setup;
+use crate::engine::Program;
+use crate::engine::explain::{Explainer, fits};
+use crate::term::Term;
+use crate::text::Diagnostic;
+use crate::trace::{Reader, Trace};
+
+/// After this long, a question is taken to have met a function that never returns.
+const PATIENCE: Duration = Duration::from_secs(10);
+/// A reader keeps its trace running, so it is let go when questions stop.
+const READER_LIFE: Duration = Duration::from_millis(300);
+const STACK: usize = 8 << 20;
+
+/// What a question is answered with.
+pub struct Desk<'d, 'p> {
+    pub explainer: &'d mut Explainer<'p>,
+    pub reader: &'d mut Reader,
+}
+
+impl Desk<'_, '_> {
+    /// A state that rules can safely be tried on.
+    pub fn state(&mut self, number: u64) -> Result<Term, Diagnostic> {
+        let state = self.reader.state(number)?;
+        match fits(self.explainer.machine.program.definition, &state) {
+            true => Ok(state),
+            false => Err(Diagnostic::new(format!("state {number} does not fit the definition's configuration"))),
+        }
+    }
+}
+
+type Question = Box<dyn FnOnce(&mut Desk<'_, '_>) + Send>;
+
+/// The thread ends when this is dropped.
+pub struct Service(Sender<(Trace, Question)>);
+
+impl Service {
+    pub fn start(setup: Arc<Setup>) -> Result<Service, Diagnostic> {
+        let (sender, inbox) = channel();
+        let thread = std::thread::Builder::new().name("questions".into()).stack_size(STACK);
+        let started = thread.spawn(move || serve(&setup, &inbox));
+        started.map(|_| Service(sender)).map_err(|error| Diagnostic::new(format!("cannot start a thread: {error}")))
+    }
+
+    pub fn ask<T: Send + 'static>(
+        &self,
+        trace: &Trace,
+        question: impl FnOnce(&mut Desk<'_, '_>) -> Result<T, Diagnostic> + Send + 'static,
+    ) -> Result<T, Diagnostic> {
+        let ((begin, begun), (answer, answered)) = (channel(), channel());
+        let work = move |desk: &mut Desk<'_, '_>| {
+            desk.explainer.machine.interrupt = Arc::<AtomicBool>::default();
+            let _ = begin.send(desk.explainer.machine.interrupt.clone());
+            let _ = answer.send(question(desk));
+        };
+        let gone = || Diagnostic::new("the rules of this trace's definition cannot be run");
+        self.0.send((trace.clone(), Box::new(work))).map_err(|_| gone())?;
+        let interrupt = begun.recv().map_err(|_| gone())?;
+        answered.recv_timeout(PATIENCE).unwrap_or_else(|_| {
+            interrupt.store(true, Relaxed);
+            answered.recv().map_err(|_| gone())?
+        })
+    }
+}
+
+fn serve(setup: &Setup, inbox: &Receiver<(Trace, Question)>) {
+    let Ok(program) = Program::compile(&setup.definition) else { return };
+    let (mut explainer, mut kept) = (Explainer::new(&program), None::<Reader>);
+    loop {
+        let next = if kept.is_some() { inbox.recv_timeout(READER_LIFE) } else { inbox.recv().map_err(Into::into) };
+        match next {
+            Ok((trace, question)) => {
+                let own = kept.take().filter(|reader| reader.trace().is(&trace));
+                let reader = kept.insert(own.unwrap_or_else(|| trace.reader()));
+                question(&mut Desk { explainer: &mut explainer, reader });
+            }
+            Err(RecvTimeoutError::Timeout) => kept = None,
+            Err(RecvTimeoutError::Disconnected) => return,
+        }
+    }
+}
