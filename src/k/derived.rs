@@ -79,7 +79,7 @@ pub fn declare(modules: &Modules, configuration: &Configuration, syntax: &mut Sy
         }
     }
 
-    for id in configuration.in_use() {
+    for id in configuration.ids() {
         let (cell, span) = (&configuration[id], &configuration[id].span);
         let name = &format!("init{}", syntax.signature.sort_name(cell.sort));
         if !mentioned.contains(name.as_str()) || matches!(cell.multiplicity, Multiplicity::Optional { .. }) {

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::cells::{Configuration, Outline};
 use super::definition::Definition;
-use super::expr::Expr;
+use super::expr::{CellId, Expr};
 use super::files::{Files, Sources};
 use super::macros::{Macro, Macros};
 use super::modules::{Home, ModuleId, Modules, Scope};
@@ -115,12 +115,20 @@ impl Loader {
             common = common.with(&modules.scope(default));
         }
         let semantic_modules = modules.included.clone();
-        if outlines(&modules)?.iter().flat_map(|(_, outline)| outline.all()).any(|cell| cell.properties.has("stream")) {
+        if outlines(&modules)?
+            .iter()
+            .flat_map(|(_, tops)| tops)
+            .flat_map(Outline::all)
+            .any(|cell| cell.properties.has("stream"))
+        {
             streams::STREAMS.iter().try_for_each(|(_, template, _)| modules.include(modules.named(template, None)?))?;
         }
         modules.include(syntax_module)?;
 
-        let syntax = Syntax::declare(&modules).map_err(Diagnostics)?;
+        let mut syntax = Syntax::declare(&modules).map_err(Diagnostics)?;
+        if dialect == Dialect::Older {
+            syntax.relate_lists();
+        }
         let (configuration, errors) = Default::default();
         let mut loader =
             Loader { dialect, modules, main, syntax_module, common, syntax, configuration, saw_older: false, errors };
@@ -156,19 +164,29 @@ impl Loader {
     }
 
     fn declare_cells(&mut self, semantic_modules: &[ModuleId]) -> Result<(), Diagnostic> {
-        let mut tops = Vec::new();
-        for (module, outline) in outlines(&self.modules)? {
+        let mut declared: Vec<Vec<CellId>> = Vec::new();
+        for (module, outlines) in outlines(&self.modules)? {
             let scope = self.scope(module);
             let mut reader = SentenceReader::new(&self.syntax, &scope, self.is_older(module), true);
-            let values = outline.all().into_iter().filter_map(Outline::value).map(|text| reader.cell_value(text));
-            let values: Vec<_> = values.collect::<Result<_, _>>()?;
+            let texts = outlines.iter().flat_map(Outline::all).filter_map(Outline::value);
+            let mut values = texts.map(|text| reader.cell_value(text)).collect::<Result<Vec<_>, _>>()?.into_iter();
             self.saw_older |= reader.saw_older;
             let home = Home { module, private: false };
-            let top = self.configuration.declare(&outline, &mut values.into_iter(), home, &mut self.syntax)?;
-            tops.extend(semantic_modules.contains(&module).then_some(top));
+            let tops =
+                outlines.iter().map(|outline| self.configuration.declare(outline, &mut values, home, &mut self.syntax));
+            let tops = tops.collect::<Result<_, _>>()?;
+            declared.extend(semantic_modules.contains(&module).then_some(tops));
         }
-        tops.retain(|&top| self.configuration[top].parent.is_none());
-        tops.dedup();
+        // The state is the last `configuration` that holds `<k>`. Others only declare cells, unless it takes them in.
+        let configuration = &self.configuration;
+        declared.retain(|tops| tops.iter().all(|&top| configuration[top].parent.is_none()));
+        let main_tops: Vec<CellId> = configuration
+            .ids()
+            .filter(|&id| configuration[id].is_main)
+            .filter_map(|id| configuration.ancestry(id).last())
+            .collect();
+        let chosen = declared.iter().rposition(|tops| tops.iter().any(|top| main_tops.contains(top)));
+        let tops = declared.swap_remove(chosen.unwrap_or(declared.len() - 1));
         self.configuration.add_root(tops, Home { module: NOTATION, private: false }, &mut self.syntax)?;
         streams::fill_cells(&mut self.configuration)
     }
@@ -293,11 +311,11 @@ impl Loader {
 }
 
 /// The top cells of every `configuration` sentence, each with its module.
-fn outlines(modules: &Modules) -> Result<Vec<(ModuleId, Outline)>, Diagnostic> {
+fn outlines(modules: &Modules) -> Result<Vec<(ModuleId, Vec<Outline>)>, Diagnostic> {
     let mut all = Vec::new();
     for &id in &modules.included {
         for sentence in modules[id].sentences.iter().filter(|sentence| sentence.kind == SentenceKind::Configuration) {
-            all.extend(Outline::parse(&sentence.body)?.into_iter().map(|outline| (id, outline)));
+            all.push((id, Outline::parse(&sentence.body)?));
         }
     }
     Ok(all)

@@ -22,7 +22,7 @@ module #NOTATION
   syntax K ::= ".K" [construct(sequence)]
              | K "~>" K [construct(sequence), symbol(#KSequence), left]
   syntax {S} S ::= "." [construct(unit)]
-                 | "(" S ")" [bracket, group(defaultBracket)]
+                 | "(" S ")" [bracket, group(defaultBracket), applyPriority(1)]
                  | S "=>" S [construct(rewrite), symbol(#KRewrite), non-assoc]
                  | S "#as" S [construct(both), symbol(#KAs)]
                  | "#fun" "(" S ")" "(" S ")" [construct(fun), symbol(#fun2)]
@@ -82,4 +82,6 @@ endmodule
 
 module #OLDER
   imports DOMAINS
+
+  syntax KItem ::= #parseToken(String, String) [function, hook(STRING.parseToken)]
 endmodule

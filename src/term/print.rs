@@ -359,9 +359,14 @@ impl<'s> Printer<'s> {
         }
         let (opens_left, opens_right) =
             (|symbol| is_argument(items(symbol).first()), |symbol| is_argument(items(symbol).last()));
+        // For `krun`, only a computation could be taken into a place of sort K.
+        let could_take = |item: usize, other: Symbol| {
+            !self.barred(inner, item, other)
+                && (self.item_sort(inner, item) != Sort::K || self.signature[other].sort == Sort::K)
+        };
         let could_swallow_right =
-            |right| opens_right(inner) && opens_left(right) && !self.barred(inner, items(inner).len() - 1, right);
-        let could_swallow_left = |left| opens_left(inner) && opens_right(left) && !self.barred(inner, 0, left);
+            |right| opens_right(inner) && opens_left(right) && could_take(items(inner).len() - 1, right);
+        let could_swallow_left = |left| opens_left(inner) && opens_right(left) && could_take(0, left);
         self.barred(outer, item, inner)
             || place.right.is_some_and(could_swallow_right)
             || place.left.is_some_and(could_swallow_left)

@@ -215,7 +215,7 @@ impl Default for Signature {
         for name in ["K", "KItem", "Int", "Bool", "String", "Bytes"] {
             signature.add_sort(name);
         }
-        let arrow = vec![Item::Argument(Sort::K), Item::Terminal("~>".into()), Item::Argument(Sort::K)];
+        let arrow = vec![Item::Argument(Sort::ITEM), Item::Terminal("~>".into()), Item::Argument(Sort::K)];
         let fixed = [
             ("Int", Sort::INT, Form::Token, Notation::default()),
             ("true", Sort::BOOL, Form::Constructor, Notation::terminal("true")),

@@ -57,6 +57,13 @@ pub fn lookup(name: &str) -> Option<Hook> {
         "float2string" | "token2string" => hook!(|_, token| string(text(token)?)),
         "string2float" => hook!(|call, digits| float::parse(call.token()?, text(digits)?)),
         "string2token" => hook!(|call, word| blob(call.token()?, raw(word)?)),
+        "parseToken" => hook!(|call, sort, word| {
+            let is_it = |info: &crate::term::SymbolInfo| {
+                info.form == crate::term::Form::Token && sort.text() == Some(&info.name)
+            };
+            let found = call.signature.symbols().find(|&(symbol, info)| symbol > Symbol::SEQUENCE && is_it(info));
+            blob(found.ok_or_else(|| undefined(format!("{} is no sort of tokens", call.show(sort))))?.0, raw(word)?)
+        }),
         "freshToken" => hook!(|call, counter| blob(call.token()?, format!("_{}", decimal(counter)?).as_bytes())),
         "floatFormat" | "category" | "directionality" | "uuid" | "transcode" => unsupported,
         _ => return None,

@@ -1,6 +1,6 @@
 //! Adds the cells that lie between those that a rule mentions.
 
-use super::{Configuration, items};
+use super::{Configuration, Multiplicity, items};
 use crate::k::expr::{CellId, Expr, Kind};
 use crate::k::syntax::Syntax;
 use crate::text::Diagnostic;
@@ -64,9 +64,21 @@ impl Completer<'_> {
     /// One parent for all of `siblings` if they fit together, or one each if they are all the same cell.
     fn parents(&self, parent: CellId, siblings: Vec<Expr>) -> Result<Vec<Expr>, Diagnostic> {
         let span = siblings[0].span().clone();
-        let wrap = |children: Vec<Expr>| {
+        let inside = |children: Vec<Expr>| {
             let kind = Kind::Cell { cell: parent, open_before: self.open, open_after: self.open };
             Expr::new(kind, vec![Expr::new(Kind::Bag, children, &span)], &span)
+        };
+        // A cell that must be there can come or go only with its parent.
+        let takes_parent = |item: &Expr| {
+            let is_required =
+                self.cell_of(item).is_some_and(|cell| self.configuration[cell].multiplicity == Multiplicity::One);
+            is_required && *item.kind() == Kind::Rewrite && item.args().iter().any(|side| items(side).is_empty())
+        };
+        let wrap = |children: Vec<Expr>| match children.as_slice() {
+            [only] if takes_parent(only) => {
+                only.map_args(|side| if items(side).is_empty() { side.clone() } else { inside(items(side).to_vec()) })
+            }
+            _ => inside(children),
         };
         let fits = |side: usize| {
             let cells = siblings

@@ -95,11 +95,11 @@ impl Configuration {
                 Contents::Cells { children, fragment }
             }
         };
-        let has_key = matches!(contents, Contents::Cells { .. });
+        let key = slots.first().copied().filter(|_| matches!(contents, Contents::Cells { .. }));
         let multiplicity = match properties.get("multiplicity") {
             None | Some("1") => Multiplicity::One,
             Some("?") => Multiplicity::Optional { absent: place.constant(&format!(".{sort_name}"), sort) },
-            Some("*") => place.collection(id, sort, properties.get("type").unwrap_or("Bag"), has_key)?,
+            Some("*") => place.collection(id, sort, properties.get("type").unwrap_or("Bag"), key)?,
             Some(other) => {
                 return Err(Diagnostic::at(place.span, format!("`multiplicity` is `?` or `*`, not `{other}`")));
             }
@@ -180,28 +180,34 @@ impl Place<'_> {
         id: CellId,
         cell: Sort,
         type_name: &str,
-        has_key: bool,
+        key: Option<Sort>,
     ) -> Result<Multiplicity, Diagnostic> {
         let fault = |message: &str| Err(Diagnostic::at(self.span, message));
         let (kind, family) = match type_name {
-            "Map" if has_key => (CollectionKind::Cells { keyed: true }, "MAP"),
+            "Map" if key.is_some() => (CollectionKind::Cells { keyed: true }, "MAP"),
             "Map" => return fault("a cell of type `Map` needs a first cell inside it, as its key"),
             "Set" | "Bag" => (CollectionKind::Cells { keyed: false }, "MAP"),
             "List" => (CollectionKind::List, "LIST"),
             _ => return fault(&format!("a repeated cell's `type` is `Map`, `Set` or `List`, not `{type_name}`")),
         };
         let name = format!("{}{type_name}", self.syntax.signature.sort_name(cell));
-        let sort = self.cell_sort(&name);
-        let mut operation = |label: String, items: Vec<Item>, hook: &str, home| {
-            let attributes =
-                Attributes::default().with("function", "").with("assoc", "").with("hook", &format!("{family}.{hook}"));
-            self.syntax.add_production(&label, Some(sort), items, attributes, home, self.span).symbol
+        let sort = self.syntax.declare_sort(&name, self.home);
+        let mut operation = |label: String, items: Vec<Item>, hook: &str, marks: &[&str]| {
+            let hooked = Attributes::default().with("function", "").with("hook", &format!("{family}.{hook}"));
+            // Lists of cells are plain lists; the others are built as `Kind::Instances`.
+            let marks = marks.iter().filter(|&&mark| mark != "instances" || kind != CollectionKind::List);
+            let attributes = marks.fold(hooked, |attributes, mark| attributes.with(mark, ""));
+            self.syntax.add_production(&label, Some(sort), items, attributes, Some(self.home), self.span).symbol
         };
-        let unit = operation(format!(".{name}"), vec![Item::terminal(format!(".{name}"))], "unit", Some(self.home));
-        let element = operation(format!("{name}Item"), vec![Item::argument(cell)], "element", None);
-        let concat = operation(format!("_{name}_"), vec![Item::argument(sort); 2], "concat", None);
-        let notation = &mut self.syntax.signature[concat].notation;
-        notation.format = Notation::formatted(notation.items.clone(), "%1%n%2").map_err(Diagnostic::new)?.format;
+        let (unit, item) = (format!(".{name}"), format!("{name}Item"));
+        let keyed_by = key.filter(|_| kind == CollectionKind::Cells { keyed: true });
+        let unit = operation(unit.clone(), vec![Item::terminal(unit)], "unit", &[]);
+        let element =
+            operation(item.clone(), Item::call(&item, keyed_by.into_iter().chain([cell])), "element", &["instances"]);
+        let concat =
+            operation(format!("_{name}_"), vec![Item::argument(sort); 2], "concat", &["instances", "assoc", "avoid"]);
+        self.syntax.signature[element].notation = Notation::spaced(vec![crate::term::Item::Argument(cell)]);
+        self.syntax.associate_left(concat, self.home);
         self.syntax.add_subsort(cell, sort, self.home);
         let collection = self.syntax.add_collection(sort, kind, [unit, element, concat]);
         // The cell that counts the instances is added with the root.

@@ -98,7 +98,7 @@ impl Framer<'_> {
     }
 
     fn term(&mut self, expr: &Expr, side: Side) -> Result<Expr, Diagnostic> {
-        let span = expr.span();
+        let (span, syntax) = (expr.span(), self.syntax);
         let mut on_sides = |first: Side, others: Side| {
             let mut side = first;
             expr.try_map_args(|arg| self.term(arg, std::mem::replace(&mut side, others)))
@@ -118,7 +118,31 @@ impl Framer<'_> {
                 Ok(closed(cell, contents, span))
             }
             (Kind::Variable(variable), _) => Ok(self.fragment(&variable.name, span).unwrap_or_else(|| expr.clone())),
+            // The side after the rewrite must have the case that matched.
+            (Kind::Either, _) if side == Side::Both && !expr.has_rewrite() => {
+                let cases = on_sides(Side::Before, Side::Before)?;
+                Ok(Expr::new(Kind::Both, vec![cases, self.make_up(self.syntax.sort_of(expr), span)], span))
+            }
+            (Kind::Apply(symbol), _) if syntax.has_attribute(*symbol, "instances") => {
+                let (joined, sort) = (on_sides(side, side)?, self.syntax.signature[*symbol].sort);
+                let parts = if self.syntax.has_attribute(*symbol, "assoc") {
+                    joined.args()
+                } else {
+                    joined.args().rchunks(1).next().unwrap_or_default()
+                };
+                let parts: Vec<Expr> = parts.iter().map(|part| self.tagged(part.clone())).collect();
+                Ok(Expr::flat(Kind::Instances(self.syntax.sorts[sort.index()].value.unwrap_or(*symbol)), parts, span))
+            }
             _ => on_sides(side, side),
+        }
+    }
+
+    /// Gives an instance of a repeated cell its tag.
+    fn tagged(&mut self, item: Expr) -> Expr {
+        self.made_up += 1;
+        match self.cell_of(&item).filter(|&cell| self.is_instance(&item, cell)) {
+            Some(_) => Expr::new(Kind::Instance(self.made_up), vec![item.clone()], item.span()),
+            None => item,
         }
     }
 
@@ -191,12 +215,10 @@ impl Framer<'_> {
             {
                 done.extend(covered.iter().map(|&child| self.part_of(name, child, span)));
             } else {
-                let cell = self
-                    .cell_of(item)
+                self.cell_of(item)
                     .ok_or_else(|| Diagnostic::at(span, "only cells and variables can stand among cells"))?;
-                let (is_instance, item) = (self.is_instance(item, cell), self.term(item, side)?);
-                self.made_up += 1;
-                done.push(if is_instance { Expr::new(Kind::Instance(self.made_up), vec![item], span) } else { item });
+                let item = self.term(item, side)?;
+                done.push(self.tagged(item));
             }
         }
         Ok(done)

@@ -51,7 +51,7 @@ fn slot(
                     items.into_iter().map(part).reduce(|left, right| Expr::apply(list.concat, vec![left, right], span));
                 joined.unwrap_or_else(|| Expr::apply(list.unit, Vec::new(), span))
             }
-            _ => Expr::new(Kind::Instances(symbol), items, span),
+            _ => Expr::flat(Kind::Instances(symbol), items, span),
         }),
         (_, 1) => Ok(items.remove(0)),
         (Multiplicity::Optional { absent }, 0) => Ok(Expr::apply(absent, Vec::new(), span)),

@@ -100,8 +100,7 @@ fn body(cursor: &mut Cursor<'_>, cell: &Outline, depth: usize) -> Result<Body, D
     loop {
         let value = cursor.span_from(start);
         if eat_closing(cursor, &cell.name) {
-            let empty = || Diagnostic::at(&cell.span, "a cell needs contents, such as `.K`");
-            return if value.range.is_empty() { Err(empty()) } else { Ok(Body::Value(value)) };
+            return Ok(Body::Value(value));
         } else if !cursor.skip_one() {
             return Err(Diagnostic::at(&cell.span, format!("`<{}>` is never closed", cell.name)));
         }

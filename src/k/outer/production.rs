@@ -101,6 +101,9 @@ fn production(cursor: &mut Cursor<'_>) -> Result<Production, Diagnostic> {
         let separator = cursor.string()?;
         cursor.expect("}")?;
         ProductionBody::List { element, separator, may_be_empty: word == "List" }
+    } else if word == "Token" && after_word.eat("{") {
+        *cursor = after_word;
+        ProductionBody::Items(vec![Item::Regex(older_token(cursor)?)])
     } else if after_word.eat("(") {
         *cursor = after_word;
         ProductionBody::Items(call(cursor, word)?)
@@ -108,6 +111,29 @@ fn production(cursor: &mut Cursor<'_>) -> Result<Production, Diagnostic> {
         ProductionBody::Items(items(cursor)?)
     };
     Ok(Production { body, attributes: Attributes::parse(cursor)?, span: cursor.span_from(start) })
+}
+
+/// Reads the rest of older K's `Token{regex}`, in which quoted text stands for itself.
+fn older_token(cursor: &mut Cursor<'_>) -> Result<String, Diagnostic> {
+    let (mut regex, mut in_class, mut in_quotes) = (String::new(), false, false);
+    let mut characters = cursor.rest().char_indices();
+    while let Some((index, character)) = characters.next() {
+        match character {
+            '\\' => regex.extend(['\\'].into_iter().chain(characters.next().map(|(_, next)| next))),
+            '"' if !in_class => in_quotes = !in_quotes,
+            _ if in_quotes && !character.is_alphanumeric() => regex.extend(['\\', character]),
+            '}' if !in_class => {
+                cursor.at += index + 1;
+                return Ok(regex);
+            }
+            ' ' if !in_class => {}
+            _ => {
+                in_class = character == '[' || (in_class && character != ']');
+                regex.push(character);
+            }
+        }
+    }
+    Err(cursor.expected("`}` after the regular expression"))
 }
 
 /// Reads the rest of the short form `name(Sort, field: Sort)`.

@@ -60,14 +60,18 @@ impl<'a> Inference<'a> {
                     None => fail(tokens, format!("sort {} has no tokens", self.syntax.signature.sort_name(sort))),
                 };
             }
-            Action::Variable | Action::Word => return fail(tokens, "this has no meaning here"),
+            Action::Variable | Action::Field(_) => return fail(tokens, "this has no meaning here"),
         };
         self.combine(&[(&slots[0], Expect::Within(inside))], tokens, |args| Expr::new(kind.clone(), args, span))
     }
 
     /// The sort in a cast or projection.
     pub(super) fn named_sort(&self, tokens: &Range<usize>) -> Sort {
-        let name = self.text(tokens.end - 1).strip_prefix(':').map(|name| name.trim_start_matches([':', '>']));
+        let name = self
+            .text(tokens.end - 1)
+            .trim_start_matches('<')
+            .strip_prefix(':')
+            .map(|name| name.trim_start_matches([':', '>']));
         let name = name.or(self.text(tokens.start).strip_prefix("project:"));
         name.and_then(|name| self.syntax.find_sort(name)).unwrap_or(Sort::K)
     }
@@ -112,23 +116,29 @@ impl<'a> Inference<'a> {
 
     fn record(&mut self, production: &Production, slots: &[Alternatives], tokens: &Range<usize>) -> Readings {
         let sorts: Vec<Sort> = production.argument_sorts().map(|sort| sort.unwrap_or(Sort::K)).collect();
-        let (mut places, mut values) = (Vec::new(), Vec::new());
-        for pair in slots.chunks(2) {
-            let name = self.forest.tokens(pair[0][0]);
-            match production.fields().position(|field| field == Some(self.text(name.start))) {
-                Some(place) if !places.contains(&place) => {
-                    places.push(place);
-                    values.push((&pair[1], Expect::Within(sorts[place])));
+        let span = &self.span(tokens);
+        let (mut fields, mut values) = (vec![None; sorts.len()], Vec::new());
+        for field in slots.iter().map(|alternatives| alternatives[0]) {
+            let name = self.forest.tokens(field);
+            let Some(place) = production.fields().position(|own| own == Some(self.text(name.start))) else {
+                return fail(&name, "the record has no such field");
+            };
+            if fields[place].is_some() || values.iter().any(|&(own, _)| own == place) {
+                return fail(&name, "this field is given twice");
+            }
+            match &self.parser.grammar.rules[self.forest.rule(field)].action {
+                Action::Field(Some(empty)) => fields[place] = Some(empty.clone()),
+                _ => {
+                    values.extend(self.forest.divisions(field).into_iter().flatten().next().map(|value| (place, value)))
                 }
-                Some(_) => return fail(&name, "this field is given twice"),
-                None => return fail(&name, "the record has no such field"),
             }
         }
-        let span = &self.span(tokens);
-        self.combine(&values, tokens, |given| {
-            let field = |(place, &sort): (usize, &Sort)| match places.iter().position(|&own| own == place) {
-                Some(index) => given[index].clone(),
-                None => Expr::variable(&format!("_{}.{place}", span.range.start), sort, span),
+        let slots: Vec<_> = values.iter().map(|(place, value)| (value, Expect::Within(sorts[*place]))).collect();
+        self.combine(&slots, tokens, |given| {
+            let field = |(place, &sort): (usize, &Sort)| {
+                let parsed = values.iter().position(|&(own, _)| own == place).map(|index| given[index].clone());
+                let nameless = || Expr::variable(&format!("_{}.{place}", span.range.start), sort, span);
+                parsed.or(fields[place].clone()).unwrap_or_else(nameless)
             };
             Expr::apply(production.symbol, sorts.iter().enumerate().map(field).collect(), span)
         })
@@ -195,30 +205,29 @@ impl<'a> Inference<'a> {
 
     /// A rewrite that is the whole body of a rule.
     fn whole_rewrite(&mut self, left: &Alternatives, right: &Alternatives, tokens: &Range<usize>) -> Readings {
-        let span = &self.span(tokens);
-        let lefts = self.slot(left, Expect::Within(Sort::K))?;
-        self.either(tokens, lefts.into_iter(), |this, left| {
-            let sort = match left.expr.kind() {
-                Kind::IsSort(_) => Some(Sort::BOOL),
-                Kind::Token(symbol, _) if this.is_equation => Some(this.syntax.signature[*symbol].sort),
-                Kind::Apply(symbol) => this
-                    .syntax
-                    .production(*symbol)
-                    .filter(|head| this.is_equation || head.is_function() || head.attributes.macro_kind().is_some())
-                    .and_then(|head| head.sort),
-                _ => None,
-            };
-            let whole = this.extend(
-                vec![(vec![left.expr], left.marks)],
-                right,
-                Expect::Within(sort.unwrap_or(Sort::K)),
-                tokens,
-            )?;
-            Ok(whole
-                .into_iter()
-                .map(|(args, marks)| Reading::new(Expr::new(Kind::Rewrite, args, span), marks))
-                .collect())
+        // The right side may be what tells the readings of the left apart, so none is dropped yet.
+        self.either(tokens, left.iter(), |this, &item| {
+            let lefts = this.slot(&[item].into_iter().collect(), Expect::Within(Sort::K))?;
+            this.either(tokens, lefts.into_iter(), |this, left| this.with_right_side(left, right, tokens))
         })
+    }
+
+    fn with_right_side(&mut self, left: Reading, right: &Alternatives, tokens: &Range<usize>) -> Readings {
+        let (syntax, span) = (self.syntax, &self.span(tokens));
+        let defines =
+            |head: &&Production| self.is_equation || head.is_function() || head.attributes.macro_kind().is_some();
+        let sort = match left.expr.kind() {
+            Kind::IsSort(_) => Some(Sort::BOOL),
+            Kind::Apply(symbol) => syntax.production(*symbol).filter(defines).and_then(|head| head.sort),
+            Kind::Token(symbol, _) if self.is_equation => Some(syntax.signature[*symbol].sort),
+            Kind::Variable(variable) if self.is_equation => {
+                self.variables.named(&variable.name).and_then(|id| self.variables.all[id].declared)
+            }
+            _ => None,
+        };
+        let whole =
+            self.extend(vec![(vec![left.expr], left.marks)], right, Expect::Within(sort.unwrap_or(Sort::K)), tokens)?;
+        Ok(whole.into_iter().map(|(args, marks)| Reading::new(Expr::new(Kind::Rewrite, args, span), marks)).collect())
     }
 }
 

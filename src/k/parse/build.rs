@@ -63,7 +63,9 @@ impl<'a> Builder<'a> {
             }
             self.add_notation();
         }
-        let nothing = self.empty_term(start);
+        // Empty text is no term of sort K, unless it is all that a cell holds.
+        let declared = self.empty.first().filter(|_| start == Sort::K && self.purpose != Purpose::Programs);
+        let nothing = self.empty_term(start).or(declared.map(|(_, term)| term.clone()));
         let (rules, slots) = self.fill_slots();
         Ok((Grammar::new(rules, slots, self.scanner.kinds()), self.scanner, nothing))
     }
@@ -137,7 +139,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn empty_term(&self, sort: Sort) -> Option<Expr> {
+    pub fn empty_term(&self, sort: Sort) -> Option<Expr> {
         let fits = |(own, _): &&(Sort, Expr)| self.order.within(*own, sort) && !self.order.within(Sort::ITEM, sort);
         self.empty.iter().filter(fits).min_by_key(|(own, _)| *own != sort).map(|(_, term)| term.clone())
     }

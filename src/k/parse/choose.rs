@@ -56,6 +56,12 @@ pub fn prune(
     });
     let order = |a: &Reading, b: &Reading| preference(&a.expr, &b.expr, syntax);
     keep_best(&mut readings, |a, b| latitude(a, b).same_outside && order(a, b) == Some(Ordering::Greater));
+    // What allows less and is not preferred could at best tie, which K would refuse.
+    keep_best(&mut readings, |a, b| {
+        let latitude = latitude(a, b);
+        let allows_more = latitude.covers_outside && latitude.covers_inside && !latitude.same_outside;
+        allows_more && a.marks.cost == b.marks.cost && a.marks.ambiguity.is_none() && order(a, b).is_none()
+    });
 
     let mut distinct: Vec<Reading> = Vec::new();
     for reading in readings {
@@ -96,8 +102,11 @@ fn preference(left: &Expr, right: &Expr, syntax: &Syntax) -> Option<Ordering> {
     }
     let narrows = |a: &Expr, b: &Expr| a.symbol().zip(b.symbol()).is_some_and(|(a, b)| syntax.narrower(b).contains(&a));
     let rank = |expr: &Expr| match expr.kind() {
+        // What fits every sort, like `E[V/X]`, takes as little as it can.
+        Kind::Apply(symbol) if syntax.production(*symbol).is_some_and(|production| production.sort.is_none()) => -1,
         Kind::Apply(symbol) | Kind::Token(symbol, _) => syntax.preference(*symbol),
-        Kind::Variable(_) | Kind::Let => 1,
+        Kind::Let => 1,
+        Kind::Variable(_) => i8::from([left, right].iter().any(|side| matches!(side.kind(), Kind::Token(..)))),
         Kind::WithConfiguration => -1,
         _ => 0,
     };

@@ -42,14 +42,14 @@ pub enum Action {
         open_before: bool,
         open_after: bool,
     },
-    /// `name(... field: value)`; slots alternate between names and values.
+    /// `name(... field: value)`, with a slot for each field.
     Record(Symbol),
     /// `label(arguments)`
     Labelled,
     /// `#token("text", "Sort")`
     QuotedToken,
-    /// A word that only the rule around it reads.
-    Word,
+    /// `name: value` in a record, or `name:` with the term that stands for no text.
+    Field(Option<Expr>),
 }
 
 #[derive(Clone, Debug)]

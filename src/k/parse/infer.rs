@@ -9,7 +9,7 @@ use super::choose::{Marks, Reading, prune};
 use super::earley::{Alternatives, Forest, ItemId};
 use super::grammar::Action;
 use super::scanner::Token;
-use super::variables::{VariableId, Variables};
+use super::variables::{Conflict, VariableId, Variables};
 use super::{Parser, Purpose};
 use crate::k::expr::{Expr, Kind};
 use crate::k::syntax::Syntax;
@@ -60,11 +60,22 @@ pub type Readings = Result<Vec<Reading>, Failure>;
 /// The arguments that have been read so far.
 type Partial = (Vec<Expr>, Marks);
 
-const MAX_READINGS: usize = 4096;
 /// Leaning on unsorted rules costs more than any number of implied lists.
 const UNSORTED_COST: u32 = 1000;
 
+/// How readings are kept while the forest is walked.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Pass {
+    /// Each by itself, up to this many for one stretch.
+    Exact(usize),
+    /// Merged into one, which gives limits on the variables quickly however many readings there are.
+    Rough,
+    /// There were too many.
+    Abandoned,
+}
+
 pub struct Inference<'a> {
+    pub pass: Pass,
     pub parser: &'a Parser<'a>,
     pub syntax: &'a Syntax,
     pub forest: &'a Forest,
@@ -87,6 +98,27 @@ impl Inference<'_> {
 
     pub fn text(&self, token: usize) -> &str {
         &self.source.file.text[self.tokens[token].range.clone()]
+    }
+
+    /// The one reading of the whole input. Where there are many, rough passes first narrow the variables.
+    pub fn root(&mut self) -> Result<Reading, Failure> {
+        let mut walk = |pass| {
+            self.pass = pass;
+            let readings = self.slot(&[self.forest.root()].into_iter().collect(), Expect::Within(self.parser.start));
+            self.known.clear();
+            let reading = readings.map(|mut readings| readings.swap_remove(0));
+            if let (Ok(reading), Pass::Rough) = (&reading, pass) {
+                self.variables.limits = reading.marks.bounds.clone();
+            }
+            Some(reading).filter(|_| self.pass != Pass::Abandoned)
+        };
+        let narrowed = |walk: &mut dyn FnMut(Pass) -> Option<Result<Reading, Failure>>| {
+            let failed = [Pass::Rough; 3].into_iter().filter_map(&mut *walk).find(Result::is_err);
+            failed.or_else(|| walk(Pass::Exact(4096)))
+        };
+        walk(Pass::Exact(48)).or_else(|| narrowed(&mut walk)).unwrap_or_else(|| {
+            fail(&(0..self.tokens.len()), "this has too many readings; give its variables sorts, or add parentheses")
+        })
     }
 
     /// The readings of a slot.
@@ -117,6 +149,13 @@ impl Inference<'_> {
         }
         match failure {
             Some(failure) if readings.is_empty() => Err(failure),
+            _ if self.pass == Pass::Rough => {
+                let mut merged = readings.swap_remove(0);
+                for reading in readings {
+                    merged.marks.bounds = self.variables.join(&merged.marks.bounds, &reading.marks.bounds);
+                }
+                Ok(vec![merged])
+            }
             _ => Ok(prune(readings, tokens, &self.variables, self.syntax)),
         }
     }
@@ -175,7 +214,7 @@ impl Inference<'_> {
             Action::IsSort => Some(Sort::BOOL),
             Action::Labelled => self.label(tokens)?.sort,
             Action::QuotedToken => Some(self.quoted_token(tokens)?.0),
-            Action::Start | Action::Variable | Action::Word => None,
+            Action::Start | Action::Variable | Action::Field(_) => None,
         })
     }
 
@@ -197,7 +236,12 @@ impl Inference<'_> {
                 self.fit(sort, Expect::Within(expected), tokens).map_err(|failure| Failure { cause, ..failure })?
             }
             None => {
-                reading.marks.bounds = self.variables.within(variable, expected);
+                let conflict = |conflict: Conflict| Failure {
+                    tokens: tokens.clone(),
+                    cause: Cause::Variable { variable, sorts: conflict.sorts },
+                    progress: 0,
+                };
+                reading.marks.bounds = self.variables.within(variable, expected).map_err(conflict)?;
                 (!self.parser.order.within(Sort::ITEM, expected), 0)
             }
         };
@@ -228,9 +272,11 @@ impl Inference<'_> {
     ) -> Result<Vec<Partial>, Failure> {
         let inner = self.forest.tokens(slot[0]);
         let readings = self.slot(slot, expect).map_err(|failure| failure.after(inner.start - tokens.start))?;
-        if partial.len() * readings.len() > MAX_READINGS {
-            let failure = fail(tokens, "this has too many readings; give its variables sorts, or add parentheses");
-            return failure.map_err(|failure| failure.after(self.tokens.len()));
+        if matches!(self.pass, Pass::Exact(most) if partial.len() * readings.len() > most) {
+            self.pass = Pass::Abandoned;
+        }
+        if self.pass == Pass::Abandoned {
+            return fail(tokens, "");
         }
         let (mut longer, mut conflict) = (Vec::new(), None);
         for ((args, marks), reading) in

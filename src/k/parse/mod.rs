@@ -21,12 +21,12 @@ use rustc_hash::FxHashMap;
 
 use self::earley::Stop;
 use self::grammar::{Action, Grammar};
-use self::infer::{Expect, Inference};
+use self::infer::{Inference, Pass};
 use self::scanner::{Scanner, Token, TokenKind};
 use self::variables::Variables;
 use super::expr::Expr;
 use super::modules::Scope;
-use super::syntax::{SortOrder, Syntax};
+use super::syntax::{Item, Role, SortOrder, Syntax};
 use crate::term::Sort;
 use crate::text::{Diagnostic, Span};
 
@@ -49,6 +49,8 @@ pub struct Parser<'a> {
     declared_order: SortOrder,
     /// In rules, an element also counts as a list of one.
     order: SortOrder,
+    /// And here any production that is one argument alone counts as a subsort.
+    widths: SortOrder,
     /// What empty text means, if anything.
     nothing: Option<Expr>,
 }
@@ -70,8 +72,16 @@ impl<'a> Parser<'a> {
                 .filter(|list| scope.sees_any(&syntax[list.cons].homes) && !order.within(sort, list.element));
             list.into_iter().for_each(|list| order.add(list.element, sort));
         }
+        let mut widths = order.clone();
+        for production in syntax.productions.iter().filter(|production| production.role == Role::Plain) {
+            if let ([Item::Argument { sort: Some(lower), .. }], Some(upper)) =
+                (production.items.as_slice(), production.sort)
+            {
+                widths.add(*lower, upper);
+            }
+        }
         let (grammar, scanner, nothing) = build::Builder::new(syntax, scope, &order, purpose).build(start)?;
-        Ok(Parser { syntax, purpose, start, grammar, scanner, declared_order, order, nothing })
+        Ok(Parser { syntax, purpose, start, grammar, scanner, declared_order, order, widths, nothing })
     }
 
     /// `is_equation` says that the sides of a rewrite on top have one sort.
@@ -81,15 +91,21 @@ impl<'a> Parser<'a> {
             return Ok(Parsed { expr: nothing.clone(), older: false });
         }
         let forest = earley::parse(&self.grammar, &tokens).map_err(|stop| self.explain(&stop, &tokens, source))?;
-        let (syntax, variables, known) = (self.syntax, Variables::new(&self.order), FxHashMap::default());
-        let mut inference =
-            Inference { parser: self, syntax, forest: &forest, tokens: &tokens, source, variables, is_equation, known };
+        let (syntax, variables, known) = (self.syntax, Variables::new(&self.order, &self.widths), FxHashMap::default());
+        let mut inference = Inference {
+            pass: Pass::Rough,
+            parser: self,
+            syntax,
+            forest: &forest,
+            tokens: &tokens,
+            source,
+            variables,
+            is_equation,
+            known,
+        };
         self.note_variables(&mut inference);
 
-        let root = [forest.root()].into_iter().collect();
-        let readings = inference.slot(&root, Expect::Within(self.start));
-        let reading = readings.map_err(|failure| inference.explain(&failure))?.swap_remove(0);
-        inference.known.clear();
+        let reading = inference.root().map_err(|failure| inference.explain(&failure))?;
         if let Some(rivals) = &reading.marks.ambiguity {
             return Err(self.ambiguity(rivals));
         }
@@ -106,7 +122,7 @@ impl<'a> Parser<'a> {
             let cast = inference
                 .text(index + 1)
                 .strip_prefix(':')
-                .and_then(|name| self.syntax.find_sort(name.trim_start_matches(':')));
+                .and_then(|name| self.syntax.find_sort(name.trim_start_matches([':', '>'])));
             inference.variables.occur(inference.variable_name(index), index, cast);
         }
     }

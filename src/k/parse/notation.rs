@@ -1,6 +1,7 @@
 //! The part of the grammar of rules that is made anew for each definition:
 //! variables, casts, sort tests, cells, records and labelled applications.
 
+use super::Purpose;
 use super::build::Builder;
 use super::grammar::Action;
 use super::scanner::TokenKind;
@@ -57,6 +58,11 @@ impl Builder<'_> {
         let [open_brace, close_brace, open, close] = ["{", "}", "(", ")"].map(|text| self.terminal(text));
         let closed = Piece::Slot(Category::Closed, None);
         self.add(Category::Any, vec![closed, semantic], Action::Cast { exact: false });
+        if self.purpose != Purpose::Rules {
+            for cast in [projection, self.with_any_sort("<:")] {
+                self.add(Category::Any, vec![closed, cast], Action::Cast { exact: false });
+            }
+        }
         self.add(Category::Any, vec![closed, strict], Action::Cast { exact: true });
         self.add(Category::Any, vec![open_brace, TERM, close_brace, strict], Action::Cast { exact: true });
         self.add(Category::Any, vec![open_brace, TERM, close_brace, projection], Action::Project);
@@ -103,11 +109,14 @@ impl Builder<'_> {
         let mut pieces: Vec<Piece> = terminals.chain(["..."]).map(|text| self.terminal(text)).collect();
         let [colon, comma, close] = [":", ",", ")"].map(|text| self.terminal(text));
         self.add(Category::Sort(sort), [pieces.as_slice(), &[close]].concat(), Action::Record(production.symbol));
-        for (index, field) in production.fields().flatten().enumerate() {
-            let name = self.terminal(field);
-            self.add(Category::FieldName, vec![name], Action::Word);
-            let field = [comma, Piece::Slot(Category::FieldName, None), colon, TERM];
-            pieces.extend(&field[usize::from(index == 0)..]);
+        let fields = production.fields().zip(production.argument_sorts()).filter_map(|(name, sort)| name.zip(sort));
+        for (index, (name, field_sort)) in fields.enumerate() {
+            let name = self.terminal(name);
+            self.add(Category::Field, vec![name, colon, TERM], Action::Field(None));
+            if let Some(empty) = self.empty_term(field_sort) {
+                self.add(Category::Field, vec![name, colon], Action::Field(Some(empty)));
+            }
+            pieces.extend(&[comma, Piece::Slot(Category::Field, None)][usize::from(index == 0)..]);
             self.add(Category::Sort(sort), [pieces.as_slice(), &[close]].concat(), Action::Record(production.symbol));
         }
     }

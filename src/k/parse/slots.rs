@@ -7,7 +7,7 @@ use super::Purpose;
 use super::build::Builder;
 use super::grammar::{Action, Part, Rule};
 use super::scanner::TokenKind;
-use crate::k::syntax::{Item, Precedence, Production};
+use crate::k::syntax::{Item, Precedence, Production, Role};
 use crate::term::{Sort, Symbol};
 
 /// What a rule gives, and so what a slot may ask for.
@@ -22,7 +22,7 @@ pub(super) enum Category {
     Tail(Symbol),
     /// Only as a slot: a term that does not end in a slot.
     Closed,
-    FieldName,
+    Field,
     Nothing,
 }
 
@@ -108,7 +108,7 @@ impl Builder<'_> {
             (Category::Sort(upper), Category::Any) => holds_terms(upper),
             (Category::Closed, _) if ends_in_slot(draft) => false,
             (Category::Any | Category::Closed, Category::Sort(lower)) => self.order.within(lower, Sort::K),
-            (Category::Any | Category::Closed, Category::Any) | (Category::FieldName, Category::FieldName) => true,
+            (Category::Any | Category::Closed, Category::Any) | (Category::Field, Category::Field) => true,
             (Category::Tail(list), _) => matches!(draft.action, Action::Production { symbol, .. } if symbol == list),
             _ => false,
         };
@@ -125,7 +125,9 @@ impl Builder<'_> {
         barred.extend(precedence.barred_last[parent].ones().filter(|_| edge.last));
         // These bind more loosely than anything that a definition declares, in this order.
         let loosest = ["#KRewrite", "#KSequence", "#let"].map(|label| self.syntax.builtin(label));
-        if !self.syntax.is_lexical(self.syntax.signature[edge.parent].sort) {
+        if !self.syntax.is_lexical(self.syntax.signature[edge.parent].sort)
+            && self.syntax[edge.parent].role != Role::Bracket
+        {
             barred.extend(loosest.iter().take_while(|&&symbol| symbol != edge.parent).map(|symbol| symbol.index()));
         }
         barred

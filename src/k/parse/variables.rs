@@ -25,7 +25,11 @@ pub struct Variable {
 
 pub struct Variables<'a> {
     order: &'a SortOrder,
+    /// Here a production such as `Exp ::= Int [symbol(i)]` counts as a subsort too, in judging what is wider.
+    widths: &'a SortOrder,
     pub all: Vec<Variable>,
+    /// What every reading of the whole sentence stays within.
+    pub limits: Bounds,
     by_name: FxHashMap<String, VariableId>,
     sets: Vec<FixedBitSet>,
     set_ids: FxHashMap<FixedBitSet, SetId>,
@@ -47,9 +51,9 @@ pub struct Latitude {
 }
 
 impl<'a> Variables<'a> {
-    pub fn new(order: &'a SortOrder) -> Variables<'a> {
-        let (all, by_name, sets, set_ids) = Default::default();
-        Variables { order, all, by_name, sets, set_ids }
+    pub fn new(order: &'a SortOrder, widths: &'a SortOrder) -> Variables<'a> {
+        let (all, limits, by_name, sets, set_ids) = Default::default();
+        Variables { order, widths, all, limits, by_name, sets, set_ids }
     }
 
     /// Notes that `name` stands at a token, perhaps with a cast. Of several casts the narrowest counts.
@@ -76,8 +80,22 @@ impl<'a> Variables<'a> {
         })
     }
 
-    pub fn within(&mut self, variable: VariableId, sort: Sort) -> Bounds {
-        Bounds(vec![(variable, self.intern(self.order.below(sort).clone()))])
+    /// The bound that a place of `sort` puts on a variable, within what the whole sentence is known to allow.
+    pub fn within(&mut self, variable: VariableId, sort: Sort) -> Result<Bounds, Conflict> {
+        let bound = Bounds(vec![(variable, self.intern(self.order.below(sort).clone()))]);
+        let limit = Bounds(self.limits.0.iter().copied().filter(|&(own, _)| own == variable).collect());
+        self.meet(&limit, &bound)
+    }
+
+    /// Bounds that allow all that either allows.
+    pub fn join(&mut self, left: &Bounds, right: &Bounds) -> Bounds {
+        let either = |&(variable, set): &(VariableId, SetId)| {
+            let &(_, other) = right.0.iter().find(|&&(own, _)| own == variable)?;
+            let mut sorts = self.sets[set].clone();
+            sorts.union_with(&self.sets[other]);
+            Some((variable, self.intern(sorts)))
+        };
+        Bounds(left.0.iter().filter_map(either).collect())
     }
 
     pub fn meet(&mut self, left: &Bounds, right: &Bounds) -> Result<Bounds, Conflict> {
@@ -122,6 +140,8 @@ impl<'a> Variables<'a> {
             let (other, span) = (right.0[place].1, &self.all[variable].tokens);
             let covers = set == other || self.sets[other].is_subset(&self.sets[set]);
             if tokens.start <= span.start && span.end <= tokens.end {
+                let is_wider = |narrow: Sort| self.widest(set).iter().any(|&wide| self.widths.within(narrow, wide));
+                let covers = covers || self.widest(other).into_iter().all(is_wider);
                 latitude.covers_inside &= covers;
                 latitude.wider_inside |= covers && set != other;
             } else {

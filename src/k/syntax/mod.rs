@@ -230,6 +230,10 @@ impl Syntax {
         self.subsorts.push((lower, upper, home));
     }
 
+    pub fn associate_left(&mut self, symbol: Symbol, home: Home) {
+        self.associativities.push((home.module, Associativity::Left, Group::Symbols(vec![symbol])));
+    }
+
     pub fn token_symbol(&mut self, sort: Sort) -> Symbol {
         let name = self.signature.sort_name(sort).into();
         let info = SymbolInfo { name, sort, form: Form::Token, notation: Notation::default() };

@@ -50,6 +50,19 @@ impl Syntax {
         order
     }
 
+    /// In older K a list of some sort is also a list of any wider one, if both have one separator.
+    pub fn relate_lists(&mut self) {
+        let order = self.sort_order(|_| true);
+        let lists: Vec<_> = self.signature.sorts().filter_map(|sort| Some((sort, self.list(sort)?))).collect();
+        for ((lower, narrow), (upper, wide)) in lists.iter().flat_map(|one| lists.iter().map(move |other| (one, other)))
+        {
+            let are_alike = self[narrow.cons].shape() == self[wide.cons].shape();
+            if are_alike && narrow.element != wide.element && order.within(narrow.element, wide.element) {
+                self.add_subsort(*lower, *upper, self[narrow.cons].homes[0]);
+            }
+        }
+    }
+
     pub fn precedence(&self, seen: impl Fn(Home) -> bool) -> Precedence {
         let count = self.signature.symbols().len();
         let empty = vec![FixedBitSet::with_capacity(count); count];
