@@ -14,7 +14,7 @@ use super::codec::Fault;
 pub(super) const MAX_BYTES: usize = 256 << 20;
 /// A trace moves on to a temporary file once it holds this much in memory.
 const MEMORY_BUDGET: u64 = 16 << 20;
-const COMPRESSION_LEVEL: i32 = 3;
+const COMPRESSION_LEVEL: i32 = 1;
 
 #[derive(Clone)]
 pub(super) enum Stored {

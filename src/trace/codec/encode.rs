@@ -158,26 +158,37 @@ impl Encoder {
         self.shapes.get(symbol.index()).copied().unwrap_or(Shape::Token)
     }
 
-    fn change(&mut self, before: &Term, after: &Term, depth: usize, out: &mut Vec<u8>) {
-        self.work.latest += 1;
-        if before.symbol() == after.symbol() && depth < MAX_CHANGE_DEPTH {
-            match self.shape(after.symbol()) {
-                Shape::Cell { .. } if before.args().len() == after.args().len() => {
-                    for (index, (old, new)) in before.args().iter().zip(after.args()).enumerate() {
-                        if !old.is(new) {
-                            self.work.enter_cell(after.args().len());
+    /// Loops on the last argument that differs, since most steps change a single cell.
+    fn change(&mut self, mut before: &Term, mut after: &Term, outer_depth: usize, out: &mut Vec<u8>) {
+        let mut depth = outer_depth;
+        loop {
+            self.work.latest += 1;
+            let (old, new) = (before.args(), after.args());
+            match (before.symbol() == after.symbol() && depth < MAX_CHANGE_DEPTH).then(|| self.shape(after.symbol())) {
+                Some(Shape::Cell { .. }) if old.len() == new.len() => {
+                    let mut differing = None;
+                    for index in 0..new.len() {
+                        if !old[index].is(&new[index]) {
+                            if let Some(earlier) = differing.replace(index) {
+                                self.change(&old[earlier], &new[earlier], depth + 1, out);
+                            }
+                            self.work.enter_cell(new.len());
                             put_tagged(out, change_tag::ARGUMENT, index as u64);
-                            self.change(old, new, depth + 1, out);
                         }
                     }
-                    return put_tagged(out, change_tag::END, 0);
+                    let Some(last) = differing else { break put_tagged(out, change_tag::END, 0) };
+                    (before, after, depth) = (&old[last], &new[last], depth + 1);
                 }
-                Shape::Instances => return self.change_instances(before, after, depth, out),
-                _ => {}
+                Some(Shape::Instances) => break self.change_instances(before, after, depth, out),
+                _ => {
+                    put_tagged(out, change_tag::REPLACE, 0);
+                    break self.term(after, Some(before), 0, out);
+                }
             }
         }
-        put_tagged(out, change_tag::REPLACE, 0);
-        self.term(after, Some(before), 0, out);
+        for _ in outer_depth..depth {
+            put_tagged(out, change_tag::END, 0);
+        }
     }
 
     #[inline(never)]
