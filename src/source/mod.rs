@@ -8,6 +8,8 @@ mod options;
 mod run;
 mod save;
 mod symbols;
+#[cfg(test)]
+mod tests;
 
 pub use input::Input;
 pub use open::{open, open_input, setup};
