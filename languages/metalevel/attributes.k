@@ -186,14 +186,15 @@ module METALEVEL-ATTRIBUTES
   rule [[ moduleOf(demand(node(Kind, _), _, argument)) => Module ]]
     <constructors>... Kind |-> constructorEntry(_, _, Module) ...</constructors>
 
-  // An attribute whose value is a tree is a graft: from here on it is a child like any other.
+  // An attribute whose value is a tree is a graft: from here on it is a child like any other. A tree that is
+  // inherited is only being handed down.
   rule [assign]:
     <k> V:Value ~> keepAs(N, Name, Outer) => adopt(N, Name, V) ~> V ...</k>
     <id> N </id>
     <attributes>... Name |-> (evaluating(From) => evaluated(V, From)) ...</attributes>
     <demands> ListItem(_) => .List ...</demands>
     <env> _ => Outer </env>
-    requires notBool isNode(V)
+    requires notBool isNode(V) orBool isInherited(From)
 
   rule [graft]:
     <k> Tree:Node ~> keepAs(N, Name, Outer) => adopt(N, Name, Tree) ~> Tree ...</k>
@@ -201,4 +202,9 @@ module METALEVEL-ATTRIBUTES
     <attributes>... Name |-> (evaluating(From) => evaluated(Tree, From)) ...</attributes>
     <demands> ListItem(_) => .List ...</demands>
     <env> _ => Outer </env>
+    requires notBool isInherited(From)
+
+  syntax Bool ::= isInherited(Origin) [function]
+  rule isInherited(ruleOf(_, _ . _, _)) => true
+  rule isInherited(_) => false [owise]
 endmodule

@@ -2,9 +2,12 @@
 
 mod imports;
 mod languages;
+mod metalevel;
 mod printing;
 mod pty;
 mod record;
+mod roopl;
+mod roopl_reversibility;
 mod support;
 mod terminal;
 mod usage;
