@@ -27,11 +27,11 @@ module CLASS-OBJECTS
 
   // Making an object. `new` starts from a bare Object; `create` then adds a layer for each class, the most
   // distant base first, by running its declarations and keeping the scope that they leave.
-  syntax KItem ::= create(Id) | setCrntClass(Id) | "addEnvLayer" | "storeObj" | construct(Id, Vals)
+  syntax KItem ::= create(Id, Set) | setCrntClass(Id) | "addEnvLayer" | "storeObj" | construct(Id, Vals)
 
   rule [new]:
     <k> new Class (Arguments:Vals) ~> Rest
-     => create(Class) ~> storeObj ~> construct(Class, Arguments) ~> return this; </k>
+     => create(Class, .Set) ~> storeObj ~> construct(Class, Arguments) ~> return this; </k>
     <fstack> (.List => ListItem(fstackFrame(Scope, Rest, CallerClass, CallerLayers, Caller))) ...</fstack>
     <env> Scope => .Map </env>
     <crntClass> CallerClass => Object </crntClass>
@@ -39,13 +39,15 @@ module CLASS-OBJECTS
     <location> Caller => Location </location>
     <nextLoc> Location => Location +Int 1 </nextLoc>
 
-  rule create(Object) => .K
+  rule create(Object, _) => .K
 
-  rule <k> create(Class) => create(Base) ~> setCrntClass(Class) ~> Members ~> addEnvLayer ...</k>
+  // A class that is its own ancestor is stuck here.
+  rule <k> create(Class, Heirs)
+        => create(Base, Heirs SetItem(Class)) ~> setCrntClass(Class) ~> Members ~> addEnvLayer ...</k>
        <className> Class </className>
        <baseClass> Base </baseClass>
        <declarations> Members </declarations>
-    requires Class =/=K Object
+    requires Class =/=K Object andBool notBool Class in Heirs
 
   rule <k> setCrntClass(Class) => .K ...</k> <crntClass> _ => Class </crntClass>
 
