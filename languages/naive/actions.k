@@ -44,7 +44,8 @@ module NAIVE-ACTIONS
     requires Remark =/=K be
 
   rule <k> about(some . Described, Remark)
-        => chosen(firstOf(everything, Described, anything, .K, Scope), variable(Described), Remark) ...</k>
+        => chosen(firstOf(every(noun(Described)), Described, anything, .K, Scope),
+                  variable(Described), Remark) ...</k>
        <env> Scope </env>
     requires Remark =/=K be
 

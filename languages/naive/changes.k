@@ -13,7 +13,7 @@ module NAIVE-CHANGES
   rule [be]:
     <k> create(It, Noun) => animate(It, Noun, Behaviours[Noun] orDefault stored) ...</k>
     <things> Things => Things[It <- Noun] </things>
-    <byAge>... .List => ListItem(It) </byAge>
+    <byAge> Ages => Ages[Noun <- every(Noun) ListItem(It)][%thing <- every(%thing) ListItem(It)] </byAge>
     <changes> Count => Count +Int 1 </changes>
     <behaviours> Behaviours </behaviours>
     requires notBool It in_keys(Things)
@@ -32,7 +32,8 @@ module NAIVE-CHANGES
   rule [nil]:
     <k> destroy(It) => dropIfEmpty(Set2List(linked(It, %of))) ...</k>
     <things> Things => Things[It <- undef] </things>
-    <byAge> Ages => without(It, Ages, .List) </byAge>
+    <byAge> Ages => Ages[nounOf(It) <- without(It, every(nounOf(It)), .List)]
+                        [%thing <- without(It, every(%thing), .List)] </byAge>
     <properties> Facts => Facts -Set concerning(It, Set2List(Facts), .Set) </properties>
     <numbers> Numbers => removeAll(Numbers, concerning(It, keys_list(Numbers), .Set)) </numbers>
     <relations> Links => cutOff(It, keys_list(Links), Links) </relations>
@@ -55,10 +56,11 @@ module NAIVE-CHANGES
   syntax Map ::= cutOff(Thing, List, Map) [function] | withLinks(Map, Entry, Set) [function, total]
   rule cutOff(_, .List, Links) => Links
   rule cutOff(It, ListItem(link(From, Name)) Others, Links)
-    => cutOff(It, Others,
-              withLinks(Links, link(From, Name), #if From ==K It #then .Set #else linked(From, Name) -Set SetItem(It) #fi))
+    => cutOff(It, Others, withLinks(Links, link(From, Name),
+                                    #if From ==K It #then .Set #else linked(From, Name) -Set SetItem(It) #fi))
 
-  rule withLinks(Links, Key, Targets) => #if size(Targets) ==Int 0 #then Links[Key <- undef] #else Links[Key <- Targets] #fi
+  rule withLinks(Links, Key, Targets)
+    => #if size(Targets) ==Int 0 #then Links[Key <- undef] #else Links[Key <- Targets] #fi
 
   // Properties and numbers.
   rule [affirm]:
@@ -118,7 +120,7 @@ module NAIVE-CHANGES
 
   rule dropIfEmpty(.List) => .K
   rule dropIfEmpty(ListItem(Group:Thing) Others)
-    => #if hasMember(Group, everything) #then .K #else destroy(Group) #fi ~> dropIfEmpty(Others)
+    => #if hasMember(Group, every(%thing)) #then .K #else destroy(Group) #fi ~> dropIfEmpty(Others)
 
   syntax Bool ::= hasMember(Thing, List) [function]
   rule hasMember(_, .List) => false

@@ -32,11 +32,11 @@ module NAIVE-CONDITIONS
   // Quantifiers. `some` tries the oldest thing first, and goes on to the next if a later goal fails.
   rule solve(about(the . Described, Remark) ~> Rest, Scope)
     => #let It = referent(Described, Scope) #in
-       solve((isA(It, noun(Described)) orBool notBool exists(It)) ~> demands(Described, It) ~> said(It, Remark) ~> Rest,
-             Scope)
+       solve((isA(It, noun(Described)) orBool notBool exists(It))
+             ~> demands(Described, It) ~> said(It, Remark) ~> Rest, Scope)
 
   rule solve(about(some . Described, Remark) ~> Rest, Scope)
-    => answer(firstOf(everything, Described, Remark, Rest, Scope))
+    => answer(firstOf(every(noun(Described)), Described, Remark, Rest, Scope))
 
   rule solve(about(all . Described, Remark) ~> Rest, Scope)
     => solve(allHold(allOf(Described, anything, Scope), Remark) ~> Rest, Scope)
@@ -56,9 +56,6 @@ module NAIVE-CONDITIONS
   rule firstOf(ListItem(It:Thing) Others, Described, Remark, Rest, Scope)
     => tried(solve(demands(Described, It) ~> said(It, Remark) ~> Rest, Scope[variable(Described) <- It]),
              It, Others, Described, Remark, Rest, Scope)
-    requires isA(It, noun(Described))
-  rule firstOf(ListItem(_) Others, Described, Remark, Rest, Scope) => firstOf(Others, Described, Remark, Rest, Scope)
-    [owise]
 
   rule tried(yes(Found), It, Others, _, _, _, _) => found(It, Found, Others)
   rule tried(no, _, Others, Described, Remark, Rest, Scope) => firstOf(Others, Described, Remark, Rest, Scope)
@@ -72,10 +69,11 @@ module NAIVE-CONDITIONS
   syntax List ::= allOf(Description, Remark, Map) [function]
                 | collect(List, Search, Description, Remark, Map) [function]
   rule allOf(Described, Remark, Scope)
-    => collect(.List, firstOf(everything, Described, Remark, .K, Scope), Described, Remark, Scope)
+    => collect(.List, firstOf(every(noun(Described)), Described, Remark, .K, Scope), Described, Remark, Scope)
   rule collect(Picks, none, _, _, _) => Picks
   rule collect(Picks, found(It, Found, Others), Described, Remark, Scope)
-    => collect(Picks ListItem(pick(It, Found)), firstOf(Others, Described, Remark, .K, Scope), Described, Remark, Scope)
+    => collect(Picks ListItem(pick(It, Found)), firstOf(Others, Described, Remark, .K, Scope),
+               Described, Remark, Scope)
 
   syntax Bool ::= allHold(List, Remark) [function]
   rule allHold(.List, _) => true
@@ -83,7 +81,8 @@ module NAIVE-CONDITIONS
     => holds(said(It, Remark), Scope) andThenBool allHold(Others, Remark)
 
   // Facts. A defined predicate is asked with no names but its own parameters.
-  rule solve(fact(Affirmed, be, ListItem(It:Thing)) ~> Rest, Scope) => solve((exists(It) ==Bool Affirmed) ~> Rest, Scope)
+  rule solve(fact(Affirmed, be, ListItem(It:Thing)) ~> Rest, Scope)
+    => solve((exists(It) ==Bool Affirmed) ~> Rest, Scope)
   rule solve(fact(Affirmed, Name:Name, Things) ~> Rest, Scope)
     => solve((isSo(meaningOf(Name, Things), Name, Things) ==Bool Affirmed) ~> Rest, Scope)
 
@@ -125,7 +124,8 @@ module NAIVE-CONDITIONS
   // Numbers.
   syntax Amount ::= amount(Number, Map) [function]
   rule amount(N:Int, _) => N
-  rule amount(Name:Name, Scope) => #let It = referent(Name, Scope) #in #if isInt(It) #then {It}:>Amount #else unknown #fi
+  rule amount(Name:Name, Scope)
+    => #let It = referent(Name, Scope) #in #if isInt(It) #then {It}:>Amount #else unknown #fi
   rule amount(the . Owner .. Name, Scope) => numberOf(referent(Owner, Scope), Name)
   rule amount(countOf(Described), Scope) => size(allOf(Described, anything, Scope))
   rule amount(sumOf(Described, Each), Scope) => total(0, allOf(Described, anything, Scope), Each)
@@ -138,7 +138,8 @@ module NAIVE-CONDITIONS
 
   syntax Amount ::= total(Amount, List, Number) [function] | calculate(String, Amount, Amount) [function, total]
   rule total(Sum, .List, _) => Sum
-  rule total(Sum, ListItem(pick(_, Scope)) Others, Each) => total(calculate("+", Sum, amount(Each, Scope)), Others, Each)
+  rule total(Sum, ListItem(pick(_, Scope)) Others, Each)
+    => total(calculate("+", Sum, amount(Each, Scope)), Others, Each)
 
   rule calculate("abs", N:Int, _) => absInt(N)
   rule calculate("sign", N:Int, _) => maxInt(-1, minInt(1, N))

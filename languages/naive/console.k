@@ -53,7 +53,8 @@ module NAIVE-CONSOLE
        <commands> Commands </commands>
   rule next(script(.Lines)) => close
 
-  rule <k> next(input(Text, _)) => obey(words(firstLine(Text)), Commands) ~> serve(input(laterLines(Text), .Lines)) </k>
+  rule <k> next(input(Text, _))
+        => obey(words(firstLine(Text)), Commands) ~> serve(input(laterLines(Text), .Lines)) </k>
        <commands> Commands </commands>
     requires hasLine(Text) andThenBool words(firstLine(Text)) =/=K .Words
   rule next(input(Text => laterLines(Text), _)) requires hasLine(Text) andThenBool words(firstLine(Text)) ==K .Words
@@ -67,7 +68,8 @@ module NAIVE-CONSOLE
 
   // The first definition whose words fit is the command.
   rule [command]:
-    obey(Typed, ListItem(command(Pattern, _, Action)) _) => start(Typed, Action, witnesses(match(Pattern, Typed, .Map)))
+    obey(Typed, ListItem(command(Pattern, _, Action)) _)
+      => start(Typed, Action, witnesses(match(Pattern, Typed, .Map)))
     requires match(Pattern, Typed, .Map) =/=K no
   rule obey(Typed, ListItem(command(Pattern, _, _)) Others => Others) requires match(Pattern, Typed, .Map) ==K no
   rule [unknownCommand]: obey(Typed, .List) => write("error: no command fits '" +String joinWords(Typed) +String "'")

@@ -46,7 +46,7 @@ module NAIVE-CELLS
                     <properties> .Set </properties>
                     <relations> .Map </relations>    // from a thing and a relation to a set of things
                     <numbers> .Map </numbers>
-                    <byAge> .List </byAge>           // the things, oldest first
+                    <byAge> .Map </byAge>            // each noun's things, oldest first
                     <changes> 0 </changes>
                   </world>
 

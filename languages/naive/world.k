@@ -17,8 +17,8 @@ module NAIVE-WORLD
   syntax Name ::= nounOf(Thing) [function]
   rule [[ nounOf(It) => {Things[It] orDefault %thing}:>Name ]] <things> Things </things>
 
-  syntax List ::= "everything" [function]
-  rule [[ everything => Things ]] <byAge> Things </byAge>
+  syntax List ::= every(Name) [function]
+  rule [[ every(Noun) => {Things[Noun] orDefault .List}:>List ]] <byAge> Things </byAge>
 
   syntax Set ::= linked(Thing, Name) [function]
   rule [[ linked(It, Relation) => {Links[link(It, Relation)] orDefault .Set}:>Set ]] <relations> Links </relations>
@@ -67,8 +67,7 @@ module NAIVE-WORLD
   // A remark about known things is a `fact`: whether it is affirmed, the predicate, and the things.
   syntax KItem ::= fact(Bool, Relation, List)
 
-  // The steps from a sentence towards facts that conditions and actions have in common.
-  // Gives `.K` where they differ.
+  // One move from a sentence towards facts, where conditions and actions agree on it; otherwise `.K`.
   syntax K ::= simpler(KItem) [function, total]
   rule simpler(says(Subject, Predicate)) => about(Subject, Predicate)
   rule simpler(forEach(Things, Body)) => about(Things, regardless(Body))
