@@ -1,5 +1,6 @@
 //! Tests that drive the real binary. They share one executable, since each more costs a link.
 
+mod bundled;
 mod imports;
 mod languages;
 mod metalevel;

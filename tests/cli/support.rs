@@ -22,6 +22,13 @@ impl Folder {
         folder
     }
 
+    /// Holds a copy of a bundled language, in a folder of its name.
+    pub fn with_language(name: &str) -> Folder {
+        let folder = Folder::with(&[]);
+        folder.out(&format!("languages {name} --copy ."));
+        folder
+    }
+
     pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
         fs::write(self.0.path().join(name), contents).unwrap();
     }
