@@ -3,8 +3,8 @@
 
     benches/explorer.py KSTEP TRACE [--rule GLOB]... [--thread NAME]... [--size 200x50]
 
-A key's time runs from writing it to the last byte of the frame that answers it. That frame is then
-drawn on a model of the screen, and its status line checked, so a wrong frame cannot count.
+A key's "frame" time runs from writing it to the last byte of the first frame whose status line gives
+the new step and count. "Filled" runs to the last frame, which adds the other rows' notes.
 """
 
 import argparse
@@ -53,21 +53,19 @@ class Explorer:
         return os.read(self.terminal, 1 << 16) if select.select([self.terminal], [], [], seconds)[0] else b""
 
     def answer(self, start: float) -> Timing:
-        """Reads frames until the screen is still."""
-        data = b""
-        while not FRAME_END.search(data):
-            more = self.read(30)
-            if not more:
-                raise SystemExit("the explorer does not answer")
+        """Reads until the screen is still. The answer is the first frame with the status that then stands."""
+        data, arrivals = b"", []
+        while more := self.read(QUIET_SECONDS if FRAME_END.search(data) else 30):
             data += more
-        first = last = time.perf_counter()
-        self.draw(data)
-        self.first_status = self.status()
-        data = b""
-        while more := self.read(QUIET_SECONDS):
-            data, last = data + more, time.perf_counter()
-        self.draw(data)
-        return Timing(first - start, last - start)
+            arrivals.append((len(data), time.perf_counter() - start))
+        frames, drawn = [], 0
+        for end in FRAME_END.finditer(data):
+            self.draw(data[drawn : end.end()])
+            drawn = end.end()
+            frames.append((self.status(), next(seconds for size, seconds in arrivals if size >= drawn)))
+        if not frames:
+            raise SystemExit("the explorer does not answer")
+        return Timing(next(seconds for status, seconds in frames if status == self.status()), frames[-1][1])
 
     def draw(self, data: bytes) -> None:
         for parameters, command, text in TOKEN.findall(data.decode(errors="replace")):
@@ -91,10 +89,7 @@ class Explorer:
             self.answer(time.perf_counter())
         start = time.perf_counter()
         os.write(self.terminal, keys[-1].encode())
-        timing = self.answer(start)
-        if self.first_status != self.status():
-            raise SystemExit(f"the first frame after {keys!r} was not its answer")
-        return timing
+        return self.answer(start)
 
     def jump(self, step: int) -> Timing:
         timing = self.press(f":{step}\r")

@@ -82,7 +82,7 @@ impl Explorer {
                 return self.timeline.draw(&mut self.walk, &mut self.jobs, &self.look, focused, area, buffer);
             }
             Pane::Configuration | Pane::Other => {
-                let (name, details) = self.tree_title(pane);
+                let (name, mut details) = self.tree_title(pane);
                 let view = &mut self.view;
                 let (tree, scene) = match pane {
                     Pane::Other => (&mut view.other_tree, view.other_scene.as_ref()),
@@ -94,6 +94,8 @@ impl Explorer {
                     let cursor = self.outline.cursor(&tree.rows).filter(|_| !(focused && pane == Pane::Other));
                     tree.draw(cursor, &style, padded, buffer)
                 });
+                let gap = if details.is_empty() { "" } else { "  " };
+                details.extend(tree.breadcrumb().map(|place| self.look.span(format!("{gap}{place}"), Role::Quiet)));
                 (name, details, extent)
             }
             Pane::Diff => {

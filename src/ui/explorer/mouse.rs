@@ -7,6 +7,7 @@ use super::Explorer;
 use super::overlay::Content;
 use crate::ui::input::{Action, Key};
 use crate::ui::panes::Pane;
+use crate::ui::panes::configuration::Part;
 use crate::ui::widgets::{Framed, Motion};
 
 const WHEEL_LINES: i64 = 3;
@@ -65,8 +66,8 @@ impl Explorer {
     fn click_row(&mut self, index: usize, column: usize) {
         self.refresh();
         let Some(row) = self.view.tree.rows.get(index) else { return };
-        let on_sign = row.children > 0 && column / 2 == row.depth;
-        let is_more = row.part != crate::ui::panes::configuration::Part::Node;
+        let on_sign = row.children > 0 && column.saturating_sub(1) / 2 + self.view.tree.outdent == row.depth;
+        let is_more = row.part != Part::Node;
         let action = if row.page.is_some() && !is_more { Action::Fold } else { Action::Unfold };
         self.outline.select(&self.view.tree.rows, index);
         self.travel.selection_is_fleeting = false;

@@ -30,7 +30,7 @@ struct FilterPicker {
 impl Explorer {
     pub(super) fn pick_rules(&mut self) {
         let (trace, rules) = (self.walk.trace.clone(), self.walk.trace.rules());
-        if rules.iter().all(|rule| rule.writes.is_empty()) {
+        if rules.iter().all(|rule| rule.writes.is_empty()) && self.runs.sampled_writes.len() < rules.len() {
             self.jobs.start(Lane::Rules, move |job| sample_writes(job, &trace));
         }
         let prompt = filter_prompt("rule: ", &self.walk.filter().rules, "a name or a glob, as in if*,!ifFalse");

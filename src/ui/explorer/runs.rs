@@ -17,6 +17,9 @@ use crate::ui::look::Role;
 use crate::ui::walk::Walk;
 use crate::ui::widgets::{Picker, PickerItem, Prompt};
 
+/// A longer label, as a branch condition tends to be, is spelled out under the list.
+const SHORT_LABEL: usize = 60;
+
 pub struct Runs {
     events: Sender<Event>,
     /// Set while news of growth is on its way, so that a fast run sends one event and not thousands.
@@ -157,6 +160,7 @@ impl Explorer {
             Prompt::new("take: ", ""),
             items,
         );
+        if possible.iter().any(|choice| choice.label.len() > SHORT_LABEL) { picker.preview_lines = 6; }
         picker.footer = "Enter follows the branch  ↑↓ choose  √ is the one in this run".into();
         self.pick(
             picker,

@@ -134,8 +134,7 @@ impl Explorer {
         if let Some(violation) = trace.violation().filter(|violation| violation.state == at) {
             document.text(look, &violation.details.join("\n"), Role::Warning);
         }
-        let notes = [Subject::Step(at), Subject::State(at)].map(|subject| trace.notes(subject)).concat();
-        rule::notes(&mut document, look, &notes, lines);
+        rule::notes(&mut document, look, &trace.notes(Subject::Step(at)), lines);
         match self.view.other_scene.as_ref().map_or(self.view.scene.as_ref(), Ok) {
             Ok(Scene { signature, diff: Some(diff), .. }) => {
                 let room = Room { columns, lines, bytes: (columns * lines).max(400), cells: CELLS };
@@ -144,6 +143,7 @@ impl Explorer {
             Ok(_) => document.text(look, &format!("the initial state of {}", trace.title()), Role::Quiet),
             Err(fault) => document.text(look, &fault.to_string(), Role::Error),
         }
+        rule::notes(&mut document, look, &trace.notes(Subject::State(at)), lines);
         let is_one_step = at > 0 && base == Base::State(at - 1);
         if let Some(fired) = fired.filter(|fired| with_rule && is_one_step && fired.text.is_some()) {
             document.gap();

@@ -21,7 +21,7 @@ pub struct Room {
 
 impl Room {
     /// For a page that shows a diff in full.
-    pub const AMPLE: Room = Room { columns: 100, lines: usize::MAX, bytes: 16 << 20, cells: usize::MAX };
+    pub const AMPLE: Room = Room { columns: 400, lines: usize::MAX, bytes: 16 << 20, cells: usize::MAX };
 }
 
 /// Cells that are not `wanted` are only counted.
@@ -34,7 +34,7 @@ pub fn write(
     wanted: impl Fn(&Path) -> bool,
 ) {
     let cells: Vec<_> = diff.cells.iter().filter(|cell| wanted(&cell.path)).take(room.cells).collect();
-    let titles: Vec<Span<'static>> = cells.iter().map(|cell| look.span(&cell.title, Role::Cell)).collect();
+    let titles: Vec<Span<'static>> = cells.iter().map(|cell| look.span(shortened(&cell.title, room.columns / 3), Role::Cell)).collect();
     let margin = titles.iter().map(Span::width).filter(|&width| width <= room.columns / 3).max().unwrap_or(0) + 2;
     let blank = || vec![Span::raw(" ".repeat(margin))];
     for (cell, title) in cells.iter().zip(titles) {
@@ -59,6 +59,18 @@ pub fn write(
         0 => {}
         more => document.line(vec![look.span(format!("… {}", counted(more as u64, "more cell")), Role::Quiet)]),
     }
+}
+
+/// Leaves out the plain cells that lead to a deep one. Instances stay, since they tell cells of one name apart.
+fn shortened(title: &str, columns: usize) -> String {
+    let mut parts: Vec<&str> = title.split(" / ").collect();
+    while parts.join(" / ").len() > columns
+        && let Some(plain) = parts[..parts.len() - 1].iter().position(|part| !part.contains([' ', '…']))
+    {
+        parts[plain] = "…";
+        parts.dedup();
+    }
+    parts.join(" / ")
 }
 
 pub fn role(mark: Mark) -> Role {

@@ -43,7 +43,7 @@ pub fn arrange(area: Rect, wishes: Wishes) -> Vec<(Pane, Rect)> {
     let (timeline, mut configuration, mut diff);
     if wide {
         let rest;
-        (timeline, rest) = beside(area, 33);
+        (timeline, rest) = beside(area, 34);
         (configuration, diff) = above(rest, lower);
     } else {
         let top;

@@ -26,6 +26,8 @@ pub struct Picker {
     pub headings: Vec<&'static str>,
     pub prompt: Prompt,
     pub footer: String,
+    /// How many lines spell out the name under the cursor, where names are too long for the list.
+    pub preview_lines: usize,
     pub items: Vec<PickerItem>,
     /// Indices into `items`, the best match first.
     listed: Vec<usize>,
@@ -38,7 +40,7 @@ pub struct Picker {
 impl Picker {
     pub fn new(title: impl Into<String>, headings: &[&'static str], prompt: Prompt, items: Vec<PickerItem>) -> Picker {
         let (title, headings, listed) = (title.into(), headings.to_vec(), (0..items.len()).collect());
-        Picker { title, headings, prompt, footer: String::new(), items, listed, cursor: None, top: 0, rows: Rect::ZERO }
+        Picker { title, headings, prompt, footer: String::new(), preview_lines: 0, items, listed, cursor: None, top: 0, rows: Rect::ZERO }
     }
 
     /// Lists the items that match `query` loosely; with `keep_ticked`, the ticked ones too.
@@ -86,7 +88,11 @@ impl Picker {
     }
 
     fn footer_lines(&self, look: &Look, columns: u16) -> Vec<Spans> {
-        self.footer.lines().flat_map(|line| wrap(&[look.span(line, Role::Quiet)], usize::from(columns))).collect()
+        let name = self.best().map_or("", |index| &self.items[index].name);
+        let mut lines = wrap(&[look.span(name, Role::Text)], usize::from(columns));
+        lines.resize(self.preview_lines, Vec::new());
+        lines.extend(self.footer.lines().flat_map(|line| wrap(&[look.span(line, Role::Quiet)], usize::from(columns))));
+        lines
     }
 
     /// The height that shows every item in a frame `columns` wide.
@@ -118,7 +124,8 @@ impl Picker {
         for item in &self.items {
             widths.iter_mut().zip(texts(item)).for_each(|(widest, text)| *widest = text.width().max(*widest));
         }
-        let most = usize::from(inside.width) * if widths.len() > 2 { 2 } else { 3 } / 5;
+        let others: usize = widths.iter().skip(1).map(|width| width + 2).sum();
+        let most = usize::from(inside.width).saturating_sub(others + 2).max(usize::from(inside.width) * 2 / 5);
         let line = |tick: &str, texts: Spans| -> Spans {
             let last = texts.len().saturating_sub(1);
             let cell = |(index, text): (usize, _)| match index == last {

@@ -26,6 +26,8 @@ pub struct TreeView {
     pub top: usize,
     /// Whether the rows are of a new state, whose changes should be brought into view.
     pub fresh: bool,
+    /// How many levels of indentation are left out, because all the rows in view share them.
+    pub outdent: usize,
 }
 
 pub struct TreeStyle<'a> {
@@ -53,7 +55,9 @@ impl TreeView {
         let shown = self.top.min(len)..len.min(self.top + height);
 
         // The widget gets the rows in view and the nodes above the first of them, however large the state is.
-        let mut indices = self.ancestors(shown.start);
+        let shared = self.rows[shown.clone()].iter().map(|row| row.depth).min().unwrap_or(0);
+        self.outdent = shared.saturating_sub(usize::from(area.width) / 24);
+        let mut indices = self.ancestors(shown.start).split_off(self.outdent);
         let above = indices.len();
         indices.extend(shown.clone());
         let mut state = TreeState::default();
@@ -88,6 +92,12 @@ impl TreeView {
         }
     }
 
+    /// The innermost nodes around the top row, which have scrolled out of view.
+    pub fn breadcrumb(&self) -> Option<String> {
+        let labels: Vec<String> = self.ancestors(self.top).into_iter().map(|index| self.rows[index].node.label()).collect();
+        (!labels.is_empty()).then(|| format!("in {}", labels[labels.len().saturating_sub(2)..].join(" / ")))
+    }
+
     fn ancestors(&self, index: usize) -> Vec<usize> {
         let depth = self.rows.get(index).map_or(0, |row| row.depth);
         (0..depth).filter_map(|depth| self.rows[..index].iter().rposition(|row| row.depth == depth)).collect()
@@ -102,7 +112,7 @@ impl TreeView {
         columns: u16,
     ) -> Vec<TreeItem<'static, usize>> {
         let mut items = Vec::new();
-        while let Some(index) = indices.next_if(|&index| self.rows[index].depth == parents.len()) {
+        while let Some(index) = indices.next_if(|&index| self.rows[index].depth == self.outdent + parents.len()) {
             let row = &self.rows[index];
             parents.push(index);
             let mut children = self.items(indices, parents, state, style, columns);
@@ -114,7 +124,7 @@ impl TreeView {
             if children.is_empty() && row.part == Part::Node && row.children > 0 {
                 children.push(TreeItem::new_leaf(usize::MAX, ""));
             }
-            let room = usize::from(columns).saturating_sub(2 * row.depth + 2);
+            let room = usize::from(columns).saturating_sub(2 * parents.len() + 2);
             items.extend(TreeItem::new(index, Line::from(style.line(row, room)), children));
         }
         items
@@ -131,21 +141,21 @@ impl TreeStyle<'_> {
             }
             _ => {}
         }
-        let open = row.page.is_some();
+        let shows_value = row.page.is_none() || node.holds_operands(self.signature);
         let role = row.mark.map_or(Role::Text, changes::role);
         let mut spans = match (node.kind, node.path.last()) {
             (Kind::Cell | Kind::Instance, _) => {
                 let name = look.styled(node.label(), look.theme.cell(node.color(self.signature)));
-                vec![name, look.span(if open { "" } else { ": " }, Role::Quiet)]
+                vec![name, look.span(if shows_value { ": " } else { "" }, Role::Quiet)]
             }
             (Kind::Entry, _) => {
-                vec![look.span(node.label(), role), look.span(if open { " |->" } else { " |-> " }, Role::Quiet)]
+                vec![look.span(node.label(), role), look.span(if shows_value { " |-> " } else { "" }, Role::Quiet)]
             }
             (Kind::Item, _) => vec![look.span(format!("[{}] ", node.label()), Role::Quiet)],
             (Kind::Task, Some(Segment::Item(1..))) => vec![look.span("~> ", Role::Quiet)],
             _ => Vec::new(),
         };
-        if !open || node.holds_operands(self.signature) || width(&spans) == 0 {
+        if shows_value || width(&spans) == 0 {
             // Three bytes make a wide character of two columns.
             spans.push(look.span(node.text(self.signature, room * 2), role));
         }
