@@ -2,7 +2,7 @@
 
 use ratatui::Frame;
 use ratatui::buffer::Buffer;
-use ratatui::layout::{Position, Rect};
+use ratatui::layout::{Margin, Position, Rect};
 
 use super::Explorer;
 use super::overlay::{Content, Topic};
@@ -15,7 +15,7 @@ use crate::ui::panes::layout::{self, Wishes, above};
 use crate::ui::widgets::{Framed, draw_row};
 
 const PAGE_COLUMNS: u16 = 3 * help::COLUMN as u16 + 4;
-const PICKER_COLUMNS: u16 = 76;
+const PICKER_COLUMNS: u16 = 110;
 const MESSAGE_LINES: usize = 3;
 
 /// A box of at most this size in the middle of `area`.
@@ -169,7 +169,7 @@ impl Explorer {
             Content::Prompt(prompt, _) => {
                 overlay.area = above(body, 1).1;
                 Framed::clear(look, overlay.area, buffer);
-                Some(prompt.draw(look, overlay.area.inner(ratatui::layout::Margin::new(1, 0)), buffer))
+                Some(prompt.draw(look, overlay.area.inner(Margin::new(1, 0)), buffer))
             }
             Content::Picker(picker, _) => {
                 let columns = if body.width < PICKER_COLUMNS + 24 { body.width } else { PICKER_COLUMNS };

@@ -10,7 +10,7 @@ use super::{Effect, Explorer};
 use crate::report;
 use crate::term::{Sort, print};
 use crate::text::{Diagnostic, io_cause, sanitize_lines};
-use crate::trace::Trace;
+use crate::trace::{Subject, Trace};
 use crate::trace::tree::{Node, Path};
 use crate::ui::input::Action;
 use crate::ui::look::{Charset, Look, Role, counted};
@@ -75,9 +75,9 @@ impl Selection {
                 if at > 0 && base == Base::State(at - 1) {
                     let fired = reader.step(at)?.rule;
                     document.line(rule::title(look, &trace.rules()[fired.index()]));
-                    rule::notes(&mut document, look, &trace.notes(crate::trace::Subject::Step(at)), usize::MAX);
+                    rule::notes(&mut document, look, &trace.notes(Subject::Step(at)), usize::MAX);
                 }
-                rule::notes(&mut document, look, &trace.notes(crate::trace::Subject::State(at)), usize::MAX);
+                rule::notes(&mut document, look, &trace.notes(Subject::State(at)), usize::MAX);
                 if let Some(diff) = &scene.diff {
                     changes::write(&mut document, look, &scene.signature, diff, Room::AMPLE, |_| true);
                 }

@@ -7,16 +7,18 @@ use crossterm::event::KeyCode;
 use super::Explorer;
 use super::overlay::{PickOne, Purpose};
 use crate::trace::tree::Segment;
-use crate::trace::{Filter, Rule, RuleId, Trace, diff};
+use crate::trace::{Activity, Filter, Rule, RuleId, Trace, diff};
 use crate::ui::input::Key;
 use crate::ui::jobs::{Job, Lane};
 use crate::ui::look::Role;
 use crate::ui::pages::ranking::Order;
 use crate::ui::widgets::{Picker, PickerItem, Prompt};
 
-const RULE_HEADINGS: &[&str] = &["rule", "fired", "writes"];
+const RULE_HEADINGS: &[&str] = &["rule", "fired", "writes", ""];
 const KEYS: &str = "Enter filters  ↑↓ choose  Tab adds  Shift-Tab excludes";
 const GLOB_SIGNS: [char; 6] = ['*', '?', '[', '{', ',', '!'];
+/// Of a rule's text, which is all that tells unlabelled rules apart.
+const GIST_WORDS: usize = 40;
 /// Where the source does not say what its rules write, this many steps are read to find out.
 const SAMPLED_STEPS: u64 = 20_000;
 
@@ -66,7 +68,10 @@ fn filter_prompt(label: &str, current: &[String], example: &str) -> Prompt {
 
 fn rule_item(rule: &Rule, fired: u64) -> PickerItem {
     let (role, count) = if fired == 0 { (Role::Quiet, "never".into()) } else { (Role::Rule, format!("{fired:>5}")) };
-    PickerItem { name: rule.name.clone(), role, columns: vec![count, rule.writes.join(" ")], ticked: false }
+    let words = rule.text.iter().flat_map(|text| text.split_whitespace());
+    let is_heading = |word: &&str| *word == "rule" || (word.starts_with('[') && word.ends_with("]:"));
+    let gist = words.skip_while(is_heading).take(GIST_WORDS).collect::<Vec<_>>().join(" ");
+    PickerItem { name: rule.name.clone(), role, columns: vec![count, rule.writes.join(" "), gist], ticked: false }
 }
 
 fn sample_writes(job: &Job, trace: &Trace) {
@@ -129,7 +134,7 @@ impl FilterPicker {
 fn list_threads(trace: &Trace, filter: &Filter) -> Vec<PickerItem> {
     let names = trace.threads();
     let passes = filter.thread_mask(&names);
-    let item = |((name, activity), &ticked): ((&String, Option<crate::trace::Activity>), &bool)| {
+    let item = |((name, activity), &ticked): ((&String, Option<Activity>), &bool)| {
         let figures = activity.map_or([0; 3], |it| [it.steps, it.first_step, it.last_step]);
         PickerItem { name: name.clone(), role: Role::Text, columns: figures.map(|n| n.to_string()).into(), ticked }
     };

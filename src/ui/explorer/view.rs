@@ -6,7 +6,7 @@ use crate::trace::abilities::Firing;
 use crate::trace::{Reader, Subject};
 use crate::ui::jobs::Lane;
 use crate::ui::look::{Look, Role, Spans};
-use crate::ui::pages::rule;
+use crate::ui::pages::{help, rule};
 use crate::ui::panes::changes::{self, Room};
 use crate::ui::panes::configuration::TreeView;
 use crate::ui::panes::timeline::Fetched;
@@ -140,7 +140,10 @@ impl Explorer {
                 let room = Room { columns, lines, bytes: (columns * lines).max(400), cells: CELLS };
                 changes::write(&mut document, look, signature, diff, room, |path| !self.outline.hides(path));
             }
-            Ok(_) => document.text(look, &format!("the initial state of {}", trace.title()), Role::Quiet),
+            Ok(_) => {
+                document.text(look, &format!("The initial state of {}", trace.title()), Role::Text);
+                help::first_keys(&mut document, look, &self.keys);
+            }
             Err(fault) => document.text(look, &fault.to_string(), Role::Error),
         }
         rule::notes(&mut document, look, &trace.notes(Subject::State(at)), lines);

@@ -46,7 +46,7 @@ actions! {
     "Choose steps" {
         FilterRule "filter-rule" "r" "rule" "filter by rule";
         FilterThread "filter-thread" "t" "thread" "filter by thread";
-        Detail "detail" "a" "detail" "labelled, written or all";
+        Detail "detail" "a" "detail" "more steps, or fewer";
         FilterChanges "filter-changes" "c" "only these" "changes of the selection";
         Causes "causes" "v" "causes" "causes of the violation";
         ClearFilters "clear-filters" "Backspace" "unfilter" "clear all filters";

@@ -64,6 +64,20 @@ impl Look {
         clipped
     }
 
+    /// From one to `most` lines, the last of them clipped.
+    pub fn wrap_at_most(&self, spans: Spans, columns: usize, most: usize) -> Vec<Spans> {
+        if most <= 1 {
+            return vec![self.clip(spans, columns)];
+        }
+        let mut lines = wrap(&spans, columns);
+        if lines.len() > most {
+            let mut last = lines.split_off(most - 1).swap_remove(0);
+            last.push(self.span("…", Role::Quiet));
+            lines.push(self.clip(last, columns));
+        }
+        lines
+    }
+
     /// Exactly `columns` wide.
     pub fn column(&self, spans: Spans, columns: usize) -> Spans {
         let mut spans = self.clip(spans, columns);

@@ -1,6 +1,6 @@
 //! The help page, made from the action table and the keys in force.
 
-use crate::ui::input::{KeyMap, TABLE};
+use crate::ui::input::{Action, KeyMap, TABLE};
 use crate::ui::look::{Look, Role, Spans};
 use crate::ui::panes::timeline::LEGEND;
 use crate::ui::widgets::Document;
@@ -15,6 +15,15 @@ const SIGNS: &[(&str, &str)] = &[
     ("* +", "changed, and added"),
     ("5j", "a count repeats a move"),
 ];
+
+/// What a newcomer needs that a narrow hint line has no room for.
+pub fn first_keys(document: &mut Document, look: &Look, keys: &KeyMap) {
+    document.gap();
+    for action in [Action::Detail, Action::NextPane, Action::WhatFired, Action::WhyNot] {
+        let key = look.column(vec![look.span(keys.name(action), Role::Key)], 5);
+        document.item(key, vec![look.span(action.entry().help, Role::Quiet)]);
+    }
+}
 
 /// In as many columns as fit in `room`. Where two full ones do not, each gives up some of its width.
 pub fn page(look: &Look, keys: &KeyMap, room: usize) -> Document {

@@ -74,11 +74,7 @@ impl Document {
             if !beside {
                 lines.extend(wrap(lead, columns));
             }
-            let mut wrapped = wrap(body, columns - indent);
-            if wrapped.len() > *most {
-                let rest = wrapped.drain(most - 1..).take(2).flatten().chain([look.span(" …", Role::Quiet)]).collect();
-                wrapped.push(look.clip(rest, columns - indent));
-            }
+            let wrapped = look.wrap_at_most(body.clone(), columns - indent, *most);
             for (index, line) in wrapped.into_iter().enumerate() {
                 let margin = if beside && index == 0 { lead.clone() } else { vec![Span::raw(" ".repeat(indent))] };
                 lines.push([margin, line].concat());

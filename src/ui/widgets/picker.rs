@@ -125,12 +125,13 @@ impl Picker {
             widths.iter_mut().zip(texts(item)).for_each(|(widest, text)| *widest = text.width().max(*widest));
         }
         let others: usize = widths.iter().skip(1).map(|width| width + 2).sum();
-        let most = usize::from(inside.width).saturating_sub(others + 2).max(usize::from(inside.width) * 2 / 5);
+        let columns = usize::from(inside.width);
+        let most = |index: usize| if index == 0 { columns.saturating_sub(others + 2).max(columns / 3) } else { columns / 4 };
         let line = |tick: &str, texts: Spans| -> Spans {
             let last = texts.len().saturating_sub(1);
             let cell = |(index, text): (usize, _)| match index == last {
                 true => vec![text],
-                false => look.column(look.clip(vec![text], most), widths[index].min(most) + 2),
+                false => look.column(look.clip(vec![text], most(index)), widths[index].min(most(index)) + 2),
             };
             [look.span(tick, Role::Added)].into_iter().chain(texts.into_iter().enumerate().flat_map(cell)).collect()
         };

@@ -2,11 +2,12 @@
 
 mod outline;
 
+use std::collections::VecDeque;
 use std::ops::Range;
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
-use ratatui::text::Line;
+use ratatui::text::Text;
 use ratatui::widgets::StatefulWidget;
 use tui_tree_widget::{Tree, TreeItem, TreeState};
 
@@ -19,6 +20,9 @@ use crate::ui::look::{Look, Role, Spans, width};
 use crate::ui::search::Needle;
 use crate::ui::widgets::{highlight, scroll_to};
 
+/// For one value.
+const MOST_LINES: usize = 4;
+
 /// The rows of one state, and how far they are scrolled.
 #[derive(Default)]
 pub struct TreeView {
@@ -28,6 +32,8 @@ pub struct TreeView {
     pub fresh: bool,
     /// How many levels of indentation are left out, because all the rows in view share them.
     pub outdent: usize,
+    /// The row on each line of the pane.
+    pub lines: Vec<usize>,
 }
 
 pub struct TreeStyle<'a> {
@@ -54,27 +60,46 @@ impl TreeView {
             cursor.map_or(self.top.min(len.saturating_sub(height)), |cursor| scroll_to(self.top, cursor, height, len));
         let shown = self.top.min(len)..len.min(self.top + height);
 
-        // The widget gets the rows in view and the nodes above the first of them, however large the state is.
         let shared = self.rows[shown.clone()].iter().map(|row| row.depth).min().unwrap_or(0);
         self.outdent = shared.saturating_sub(usize::from(area.width) / 24);
-        let mut indices = self.ancestors(shown.start).split_off(self.outdent);
-        let above = indices.len();
-        indices.extend(shown.clone());
+        let texts = self.texts(shown.clone(), style, area);
+        self.lines = shown.clone().zip(&texts).flat_map(|(index, text)| std::iter::repeat_n(index, text.len())).collect();
+
+        // The widget gets the rows in view and the nodes above the first of them, however large the state is.
+        let above = self.ancestors(shown.start).split_off(self.outdent);
+        let blanks = above.iter().map(|&index| (index, vec![Spans::new()]));
+        let mut entries = blanks.chain(shown.clone().zip(texts)).collect::<VecDeque<_>>();
         let mut state = TreeState::default();
-        let items = self.items(&mut indices.into_iter().peekable(), &mut Vec::new(), &mut state, style, area.width);
+        let items = self.items(&mut entries, &mut Vec::new(), &mut state);
         let (closed, open) = (style.look.span("▶ ", Role::Text), style.look.span("▼ ", Role::Text));
         if let Ok(tree) = Tree::new(&items) {
             let tree = tree.node_closed_symbol(&closed.content).node_open_symbol(&open.content);
             // It can scroll only as far as it has once been drawn.
             let sliver = Rect::new(0, 0, 1, 1);
             tree.clone().render(sliver, &mut Buffer::empty(sliver), &mut state);
-            state.scroll_down(above);
+            state.scroll_down(above.len());
             tree.render(area, buffer, &mut state);
         }
-        if let Some(row) = cursor.and_then(|cursor| area.rows().nth(cursor.checked_sub(self.top)?)) {
-            highlight(style.look, row, if style.focused { Role::Selection } else { Role::Current }, buffer);
+        for (line, _) in area.rows().zip(&self.lines).filter(|(_, index)| Some(**index) == cursor) {
+            highlight(style.look, line, if style.focused { Role::Selection } else { Role::Current }, buffer);
         }
         (shown, len)
+    }
+
+    /// The lines of each row. Long values wrap as far as the pane has lines to spare.
+    fn texts(&self, shown: Range<usize>, style: &TreeStyle<'_>, area: Rect) -> Vec<Vec<Spans>> {
+        let fitted = |most: usize| -> Vec<Vec<Spans>> {
+            let room = |row: &Row| usize::from(area.width).saturating_sub(2 * (row.depth - self.outdent) + 2);
+            self.rows[shown.clone()].iter().map(|row| style.lines(row, room(row), most)).collect()
+        };
+        let height = usize::from(area.height);
+        let longest = MOST_LINES.min(height + 1 - shown.len());
+        let texts = fitted(longest);
+        let fits = |&most: &usize| texts.iter().map(|text| text.len().min(most)).sum::<usize>() <= height;
+        match (1..=longest).rfind(fits) {
+            Some(most) if most < longest => fitted(most),
+            _ => texts,
+        }
     }
 
     /// Scrolls as little as shows the innermost changes. Where they do not fit, those outside `<k>` win.
@@ -105,17 +130,17 @@ impl TreeView {
 
     fn items(
         &self,
-        indices: &mut std::iter::Peekable<std::vec::IntoIter<usize>>,
+        entries: &mut VecDeque<(usize, Vec<Spans>)>,
         parents: &mut Vec<usize>,
         state: &mut TreeState<usize>,
-        style: &TreeStyle<'_>,
-        columns: u16,
     ) -> Vec<TreeItem<'static, usize>> {
         let mut items = Vec::new();
-        while let Some(index) = indices.next_if(|&index| self.rows[index].depth == self.outdent + parents.len()) {
+        while entries.front().is_some_and(|&(index, _)| self.rows[index].depth == self.outdent + parents.len())
+            && let Some((index, text)) = entries.pop_front()
+        {
             let row = &self.rows[index];
             parents.push(index);
-            let mut children = self.items(indices, parents, state, style, columns);
+            let mut children = self.items(entries, parents, state);
             if row.part == Part::Node && row.page.is_some() {
                 state.open(parents.clone());
             }
@@ -124,46 +149,48 @@ impl TreeView {
             if children.is_empty() && row.part == Part::Node && row.children > 0 {
                 children.push(TreeItem::new_leaf(usize::MAX, ""));
             }
-            let room = usize::from(columns).saturating_sub(2 * parents.len() + 2);
-            items.extend(TreeItem::new(index, Line::from(style.line(row, room)), children));
+            items.extend(TreeItem::new(index, Text::from_iter(text), children));
         }
         items
     }
 }
 
 impl TreeStyle<'_> {
-    fn line(&self, row: &Row, room: usize) -> Spans {
+    /// At least one line and at most `most`, each of them at most `room` wide.
+    fn lines(&self, row: &Row, room: usize, most: usize) -> Vec<Spans> {
         let (look, node) = (self.look, &row.node);
+        let rest = |text: String| vec![vec![look.span(text, Role::Quiet)]];
         match (row.part, &row.page) {
-            (Part::Earlier, Some(page)) => return vec![look.span(format!("… {} earlier", page.start), Role::Quiet)],
-            (Part::Later, Some(page)) => {
-                return vec![look.span(format!("… {} more", row.children - page.end), Role::Quiet)];
-            }
+            (Part::Earlier, Some(page)) => return rest(format!("… {} earlier", page.start)),
+            (Part::Later, Some(page)) => return rest(format!("… {} more", row.children - page.end)),
             _ => {}
         }
-        let shows_value = row.page.is_none() || node.holds_operands(self.signature);
+        let is_term = row.children == 0 || node.holds_operands(self.signature);
+        let shows_value = row.page.is_none() || is_term;
+        // What is folded, or is spelled out by its children, keeps to one line.
+        let most = if is_term && row.page.is_none() { most } else { 1 };
         let role = row.mark.map_or(Role::Text, changes::role);
+        let sign = |text: &str| look.span(if shows_value { text } else { "" }, Role::Quiet);
         let mut spans = match (node.kind, node.path.last()) {
             (Kind::Cell | Kind::Instance, _) => {
-                let name = look.styled(node.label(), look.theme.cell(node.color(self.signature)));
-                vec![name, look.span(if shows_value { ": " } else { "" }, Role::Quiet)]
+                vec![look.styled(node.label(), look.theme.cell(node.color(self.signature))), sign(": ")]
             }
-            (Kind::Entry, _) => {
-                vec![look.span(node.label(), role), look.span(if shows_value { " |-> " } else { "" }, Role::Quiet)]
-            }
+            (Kind::Entry, _) => vec![look.span(node.label(), role), sign(" |-> ")],
             (Kind::Item, _) => vec![look.span(format!("[{}] ", node.label()), Role::Quiet)],
             (Kind::Task, Some(Segment::Item(1..))) => vec![look.span("~> ", Role::Quiet)],
             _ => Vec::new(),
         };
         if shows_value || width(&spans) == 0 {
             // Three bytes make a wide character of two columns.
-            spans.push(look.span(node.text(self.signature, room * 2), role));
+            spans.push(look.span(node.text(self.signature, 2 * room * most), role));
         }
         if let Some(needle) = self.needle {
             spans = look.mark_matches(spans, |text| needle.find_all(text));
         }
-        let Some(mark) = row.mark else { return look.clip(spans, room) };
-        let sign = look.span(if mark == Mark::Added { " +" } else { " *" }, role);
-        [look.clip(spans, room.saturating_sub(2)), vec![sign]].concat()
+        let mark = row.mark.map(|mark| look.span(if mark == Mark::Added { " +" } else { " *" }, role));
+        let mut lines = look.wrap_at_most(spans, room.saturating_sub(2), most);
+        lines.iter_mut().skip(1).for_each(|line| line.insert(0, look.span("  ", Role::Text)));
+        lines[0].extend(mark);
+        lines
     }
 }

@@ -5,6 +5,7 @@
 use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 
+use crate::term::Symbol;
 use crate::trace::diff::Mark;
 use crate::trace::tree::{Kind, Node, Path, Segment};
 use crate::ui::walk::Scene;
@@ -110,7 +111,7 @@ impl Outline {
             return page.start..page.end.min(count);
         }
         let len = match node.value(&scene.signature).symbol() {
-            crate::term::Symbol::SEQUENCE => FIRST_TASKS,
+            Symbol::SEQUENCE => FIRST_TASKS,
             _ if node.holds_cells(&scene.signature) => FIRST_CELLS,
             _ => FIRST_ENTRIES,
         };

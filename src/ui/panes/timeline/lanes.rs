@@ -3,6 +3,7 @@
 use ratatui::text::Span;
 
 use super::Timeline;
+use crate::term::print::natural_order;
 use crate::trace::{Activity, Step, ThreadId, Trace};
 use crate::ui::look::{Look, Role, Spans};
 
@@ -35,7 +36,7 @@ impl Lanes {
         let all_fit = 2 * names.len() <= room;
         let mut threads: Vec<ThreadId> =
             if all_fit { (0..names.len() as u32).map(ThreadId).collect() } else { busy.collect() };
-        threads.sort_by(|left, right| crate::term::print::natural_order(&names[left.index()], &names[right.index()]));
+        threads.sort_by(|left, right| natural_order(&names[left.index()], &names[right.index()]));
         threads.dedup();
         let widest =
             threads.iter().map(|thread| look.span(&names[thread.index()], Role::Text).width()).max().unwrap_or(0);

@@ -4,7 +4,7 @@ use ratatui::text::Span;
 
 use super::lanes::Lanes;
 use super::{Entry, Timeline};
-use crate::trace::{RuleKind, Step};
+use crate::trace::{RuleKind, Step, Subject};
 use crate::ui::look::{Look, Role, Spans, width};
 use crate::ui::walk::Walk;
 
@@ -82,10 +82,12 @@ pub fn lines(timeline: &mut Timeline, walk: &mut Walk, look: &Look, columns: usi
         };
         let pins = details.iter().flat_map(|details| &details.pins).map(pin).collect();
         let remark =
-            walk.trace.notes(crate::trace::Subject::Step(number)).into_iter().find(|note| note.label == "condition");
+            walk.trace.notes(Subject::Step(number)).into_iter().find(|note| note.label == "condition");
         let note = remark.as_ref().map(|note| &note.text).or(details.map(|details| &details.note));
-        let mut line =
-            row(start, cells.thread, cells.rule, pins, look.span(note.map_or("", String::as_str), Role::Text));
+        let note = note.map_or("", String::as_str);
+        // Nearly every step changes `<k>`, so those that change more stand out.
+        let note = look.span(note, if note.starts_with("k: ") { Role::Quiet } else { Role::Text });
+        let mut line = row(start, cells.thread, cells.rule, pins, note);
         if hidden_columns > 0 && hidden(entry) > 0 {
             line.push(quiet(&format!("{:>hidden_columns$}", format!("+{}", hidden(entry)))));
         }
