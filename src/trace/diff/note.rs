@@ -27,7 +27,16 @@ pub fn note(signature: &Signature, before: &Term, after: &Term) -> String {
         };
         return list(signature, if others.is_empty() { &computations } else { &others }, &name_of);
     };
-    format!("{}: {}", k_path.short(), value_text(signature, k, 2 * VALUE_BYTES))
+    let change = brief_change(signature, k_path, computations[0].1);
+    format!("{}: {}", k_path.short(), change.unwrap_or_else(|| value_text(signature, k, 2 * VALUE_BYTES)))
+}
+
+/// As in `x→2`, where one short item of a computation became another.
+fn brief_change(signature: &Signature, path: &Path, sides: Sides<'_>) -> Option<String> {
+    let edits = Edits::of(signature, path, sides, 2).found;
+    let [Edit { before: Some(before), after: Some(after), .. }] = edits.as_slice() else { return None };
+    let [before, after] = [before, after].map(|item| value_text(signature, item, VALUE_BYTES));
+    (before.len() + after.len() <= VALUE_BYTES && !after.starts_with(".K")).then(|| format!("{before}→{after}"))
 }
 
 fn list(signature: &Signature, changes: &[(Path, Sides<'_>)], name_of: &dyn Fn(&Edit) -> Option<String>) -> String {

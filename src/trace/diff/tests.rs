@@ -24,6 +24,7 @@ fn entries_are_matched_by_key() {
 #[test]
 fn items_are_matched_around_the_change() {
     check("k=a+b~c~d", "k=a~h+b~c~d", &["k - a + b", "k + a", "k + h + b"], "k: a ~> h + b ~> c ~> d");
+    check("k=x~c", "k=2~c", &["k ~ x → 2"], "k: x→2");
     check("k=a", "k=.", &["k - a"], "k: .K");
     check("q=[1,2,3]", "q=[2,3,4]", &["q - [0] 1", "q + [2] 4"], "q -1, q +4");
     check("q=[1,1]", "q=[1,1,1]", &["q + [2] 1"], "q +1");

@@ -58,6 +58,20 @@ fn a_huge_map_is_paged_and_opens_at_its_change() {
 }
 
 #[test]
+fn a_long_value_wraps_only_while_there_are_lines_to_spare() {
+    let sum = (0..20).map(|n| format!("t{n}")).collect::<Vec<_>>().join("+");
+    let others = (0..12).map(|n| format!("c{n}=0")).collect::<Vec<_>>().join(" ");
+    let mut driver = explore(trace_of(&[("", "", &format!("e={sum}")), ("fill", "", &format!("e={sum} {others}"))]));
+    driver.shows(&["t19"]).keys("j").shows(&["c11: 0 +"]).lacks(&["t19"]);
+}
+
+#[test]
+fn a_scrolled_tree_says_where_it_is() {
+    let cells = (0..30).map(|n| format!("c{n}=0")).collect::<Vec<_>>().join(" ");
+    explore(trace_of(&[("", "", &format!("a(b(deep({cells})))"))])).keys("{Tab}G").shows(&["in b / deep", "c29: 0"]);
+}
+
+#[test]
 fn a_long_term_shows_its_changed_word_and_opens_in_full() {
     let state =
         |word: &str| format!("e={}+{word}+omega", (0..60).map(|n| format!("t{n}")).collect::<Vec<_>>().join("+"));
