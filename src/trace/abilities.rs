@@ -47,16 +47,6 @@ pub trait Abilities: Send + Sync {
     fn causes(&self, _trace: &Trace, _cancel: &AtomicBool) -> Result<Vec<u64>, Refusal> {
         lacking("follow reads and writes")
     }
-
-    /// Whether the program is waiting for [`Abilities::give_input`]. This one has to be quick.
-    fn awaits_input(&self) -> bool {
-        false
-    }
-
-    /// Adds to the program's standard input, or with none, ends it. This one has to be quick too.
-    fn give_input(&self, _text: Option<&str>) -> Result<(), Refusal> {
-        Err("no program here is reading from the keyboard".into())
-    }
 }
 
 /// One rule tried on one state.

@@ -27,6 +27,7 @@ mod tables;
 #[cfg(test)]
 mod tests;
 pub mod tree;
+mod typed;
 mod window;
 
 pub use export::{ExportError, Pace};

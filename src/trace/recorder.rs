@@ -12,6 +12,7 @@ use super::codec::Encoder;
 use super::sealer::{Draft, Message, Sealer, unstorable};
 use super::shared::Shared;
 use super::stored::{Spool, Stored, pack};
+use super::typed::TypedInput;
 use super::{Growth, LazyStates, Note, Reader, Rule, RuleId, Step, Stop, Subject, ThreadId, Trace, Violation};
 use crate::term::{Signature, Term};
 use crate::text::Diagnostic;
@@ -256,6 +257,11 @@ impl Recorder {
 
     pub fn set_abilities(&mut self, abilities: Arc<dyn Abilities>) {
         self.shared.lock().abilities = Some(abilities);
+    }
+
+    /// What [`Trace::give_input`] is given from now on.
+    pub fn typed_input(&self) -> TypedInput {
+        TypedInput::open(&self.shared)
     }
 
     /// Set once the trace is cancelled, for work that may take long between two steps.

@@ -8,6 +8,7 @@ use super::abilities::Abilities;
 use super::block::{Block, OutputChunk};
 use super::stored::Stored;
 use super::tables::Tables;
+use super::typed::Typed;
 use super::{Activity, LazyStates, Status, Stop};
 use crate::text::Diagnostic;
 
@@ -35,6 +36,7 @@ pub(super) struct Contents {
     pub damage: Vec<String>,
     pub lazy: Option<Arc<dyn LazyStates>>,
     pub abilities: Option<Arc<dyn Abilities>>,
+    pub typed: Typed,
     pub watchers: Vec<Arc<dyn Fn() + Send + Sync>>,
     /// The bytes that this process keeps for the trace, in memory or in a temporary file.
     pub held_bytes: u64,
@@ -160,6 +162,7 @@ impl Shared {
             damage: Vec::new(),
             lazy: None,
             abilities: None,
+            typed: Typed::default(),
             watchers: Vec::new(),
             held_bytes: 0,
             state_size: 0,
@@ -176,6 +179,10 @@ impl Shared {
 
     pub fn lock(&self) -> MutexGuard<'_, Contents> {
         self.contents.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn lock_when(&self, ready: impl Fn(&Contents) -> bool) -> MutexGuard<'_, Contents> {
+        self.changed.wait_while(self.lock(), |contents| !ready(contents)).unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Makes a change that waiters and watchers hear of.

@@ -1,6 +1,8 @@
 //! Tests that drive the real binary. They share one executable, since each more costs a link.
 
 mod bundled;
+mod demo;
+mod exploring;
 mod imports;
 mod languages;
 mod metalevel;

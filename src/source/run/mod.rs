@@ -5,6 +5,7 @@ mod answers;
 mod record;
 mod service;
 mod setup;
+mod stdin;
 
 pub use abilities::RunAbilities;
 pub use record::{Recording, open, record_run};

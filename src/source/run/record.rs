@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::stdin::RepeatedStdin;
 use super::{RunAbilities, Setup, Streams};
 use crate::engine::{Fired, Machine, Program, Run, World};
 use crate::k::{Definition, Origin, Request};
@@ -20,12 +21,19 @@ const THREAD_NAME_BYTES: usize = 200;
 /// Runs the program `input` in the background.
 pub fn open(request: Request, input: Input, options: &Options) -> Result<Trace, Diagnostics> {
     let title = input.name.clone();
-    // The explorer reads its keys from the terminal, so the program cannot.
-    let has_input = input.path.is_some() && !(options.interactive && io::stdin().is_terminal());
+    // The explorer reads its keys from the terminal, so the program gets its input through the explorer.
+    let interactive = options.interactive;
+    let is_typed = interactive && (input.path.is_none() || io::stdin().is_terminal());
+    let has_input = is_typed || input.path.is_some();
     let setup = Arc::new(Setup::new(request, Some(input.into_source()?), options)?);
     Trace::produce(title, move |recorder| {
         let program = Program::compile(&setup.definition)?;
-        let stdin: Box<dyn Read> = if has_input { Box::new(io::stdin()) } else { Box::new(io::empty()) };
+        let stdin: Box<dyn Read> = match (is_typed, has_input) {
+            (true, _) => Box::new(recorder.typed_input()),
+            (_, true) if interactive => Box::new(RepeatedStdin::default()),
+            (_, true) => Box::new(io::stdin()),
+            _ => Box::new(io::empty()),
+        };
         let (mut recording, mut machine) = Recording::new(recorder, &setup, &program, stdin);
         recording.describe(&setup, &program);
         if !has_input && setup.reads_input() {

@@ -34,7 +34,6 @@ impl Explorer {
             draw_row(&self.look, body, 0, banner, None, buffer);
             body = above(body, body.height - 1).1;
         }
-        self.refresh();
         self.areas = layout::arrange(body, self.wishes());
         if !self.areas.iter().any(|(pane, _)| *pane == self.focus) {
             self.focus = Pane::Timeline;
@@ -42,6 +41,7 @@ impl Explorer {
         if self.zoomed || layout::is_cramped(body) {
             self.areas = vec![(self.focus, body)];
         }
+        self.refresh();
         for (pane, area) in self.areas.clone() {
             self.draw_pane(pane, area, buffer);
         }

@@ -34,7 +34,10 @@ impl Explorer {
     }
 
     pub(super) fn next_level(&mut self) {
-        let level = self.walk.level().next();
+        let level = match self.walk.level() {
+            Level::All => Level::default_for(&self.walk.trace.rules()),
+            level => level.next(),
+        };
         let mut filter = Filter { level: Some(level), ..self.walk.filter().clone() };
         // Picked rules would override the level; exclusions go well with it.
         filter.rules.retain(|entry| entry.split(',').all(|piece| piece.trim_start().starts_with('!')));
@@ -69,7 +72,8 @@ impl Explorer {
     pub(super) fn extend_narrowing(&mut self) {
         let Some(Narrowing { subject: Some(path), scanned, .. }) = &self.narrowing else { return };
         let (trace, path, from) = (self.walk.trace.clone(), path.clone(), scanned + 1);
-        if from > trace.steps() || self.jobs.is_running(Lane::Filter) {
+        // A request may be about to change the filter.
+        if from > trace.steps() || self.jobs.is_running(Lane::Filter) || self.jobs.is_running(Lane::Request) {
             return;
         }
         let filter = self.walk.filter().clone();
@@ -139,8 +143,6 @@ fn deliver(job: &Job, trace: &Trace, filter: Filter, scanned: u64) {
         if let Some(narrowing) = &mut explorer.narrowing {
             narrowing.scanned = scanned;
             explorer.walk.show(shown);
-            // Steps may have come since the scan ended, or the scan was stopped for another filter.
-            explorer.growth.1 = true;
         }
     });
 }

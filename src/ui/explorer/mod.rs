@@ -130,6 +130,7 @@ impl Explorer {
                 if let Some(apply) = self.jobs.accept(reply) {
                     apply(self);
                 }
+                self.extend_narrowing();
             }
             Event::Grew => self.growth.1 = true,
             Event::Suspend => self.effects.push(Effect::Suspend),

@@ -57,7 +57,9 @@ impl Explorer {
         let (line, column) = (usize::from(position.y - inside.y), usize::from(position.x - inside.x));
         match pane {
             Pane::Timeline => self.timeline.step_on_line(line).into_iter().for_each(|step| self.go(step)),
-            Pane::Configuration => self.view.tree.lines.get(line).copied().into_iter().for_each(|row| self.click_row(row, column)),
+            Pane::Configuration => {
+                self.view.tree.lines.get(line).copied().into_iter().for_each(|row| self.click_row(row, column))
+            }
             _ => {}
         }
     }

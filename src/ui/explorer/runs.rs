@@ -160,7 +160,9 @@ impl Explorer {
             Prompt::new("take: ", ""),
             items,
         );
-        if possible.iter().any(|choice| choice.label.len() > SHORT_LABEL) { picker.preview_lines = 6; }
+        if possible.iter().any(|choice| choice.label.len() > SHORT_LABEL) {
+            picker.preview_lines = 6;
+        }
         picker.footer = "Enter follows the branch  ↑↓ choose  √ is the one in this run".into();
         self.pick(
             picker,
@@ -214,12 +216,12 @@ impl Explorer {
     }
 
     pub(super) fn prompt_for_input(&mut self) {
+        if !self.walk.trace.takes_input() {
+            return self.say("no program here is reading from the keyboard");
+        }
         self.prompt(Prompt::new("input: ", "a line for the program, or EOF to end its input"), |explorer, line| {
-            let text = (line != "EOF").then(|| format!("{line}\n"));
-            match explorer.abilities().give_input(text.as_deref()) {
-                Ok(()) => explorer.follow(),
-                Err(refusal) => explorer.complain(refusal),
-            }
+            explorer.walk.trace.give_input((line != "EOF").then(|| format!("{line}\n")).as_deref());
+            explorer.follow();
         });
     }
 }

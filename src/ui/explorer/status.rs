@@ -101,7 +101,7 @@ impl Explorer {
     fn activities(&self) -> Vec<String> {
         let run = match (self.travel.drive, self.walk.trace.status()) {
             (_, Status::Paused | Status::AtLimit(_)) => Some("paused".into()),
-            (_, Status::Running) if self.awaits_input() => Some("awaits input".into()),
+            (_, Status::Running) if self.walk.trace.awaits_input() => Some("awaits input".into()),
             (Drive::Following, Status::Running) => Some("following".into()),
             (_, Status::Running) => Some("live".into()),
             _ => None,
@@ -117,10 +117,6 @@ impl Explorer {
 
     fn is_waiting(&self) -> bool {
         self.jobs.is_running(Lane::Request) && !self.keyboard.is_holding()
-    }
-
-    fn awaits_input(&self) -> bool {
-        self.walk.trace.abilities().is_some_and(|abilities| abilities.awaits_input())
     }
 
     /// The hints in order of need, and those that always end the line.
@@ -141,7 +137,7 @@ impl Explorer {
         let is_counterexample = trace.violation().is_some() && trace.abilities().is_some();
         let timely: [(bool, Hint); 12] = [
             (self.is_waiting(), &[Cancel]),
-            (self.awaits_input(), &[Input]),
+            (trace.awaits_input(), &[Input]),
             (self.travel.next_frame().is_some(), &[Faster, Slower]),
             (self.query.as_ref().is_some_and(|query| query.lit), &[NextMatch, PreviousMatch]),
             (is_counterexample && self.narrowing.is_none(), &[Causes]),

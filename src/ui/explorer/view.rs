@@ -7,11 +7,12 @@ use crate::trace::{Reader, Subject};
 use crate::ui::jobs::Lane;
 use crate::ui::look::{Look, Role, Spans};
 use crate::ui::pages::{help, rule};
+use crate::ui::panes::Pane;
 use crate::ui::panes::changes::{self, Room};
 use crate::ui::panes::configuration::TreeView;
 use crate::ui::panes::timeline::Fetched;
 use crate::ui::walk::Scene;
-use crate::ui::widgets::{Document, Motion, Pager};
+use crate::ui::widgets::{Document, Framed, Motion, Pager};
 
 /// The panes list this much; opening one shows the rest.
 const EDITS: usize = 60;
@@ -102,6 +103,10 @@ impl Explorer {
                 _ => Scene::read(reader, None, at, EDITS),
             };
             (view.rows_are_stale, view.tree.fresh, view.other_tree.fresh) = (true, true, true);
+            let pane = self.areas.iter().find(|(pane, _)| *pane == Pane::Configuration);
+            let height = usize::from(Framed::inside(pane.map_or(self.screen, |(_, area)| *area)).height);
+            self.outline.crowded = false;
+            self.outline.crowded = view.scene.as_ref().is_ok_and(|scene| self.outline.rows(scene).len() > height);
             view.diff.scroll(Motion::Top);
             view.rule.scroll(Motion::Top);
             view.output = Pager::default();

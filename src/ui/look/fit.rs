@@ -64,6 +64,14 @@ impl Look {
         clipped
     }
 
+    /// At most `columns` wide, starting with an ellipsis if that cuts it.
+    pub fn clip_start(&self, span: Span<'static>, columns: usize) -> Span<'static> {
+        let ends =
+            span.content.char_indices().map(|(at, _)| self.styled(format!("…{}", &span.content[at..]), span.style));
+        let fitting = [span.clone()].into_iter().chain(ends.skip(1)).find(|end| end.width() <= columns);
+        fitting.unwrap_or_default()
+    }
+
     /// From one to `most` lines, the last of them clipped.
     pub fn wrap_at_most(&self, spans: Spans, columns: usize, most: usize) -> Vec<Spans> {
         if most <= 1 {

@@ -34,7 +34,8 @@ pub fn write(
     wanted: impl Fn(&Path) -> bool,
 ) {
     let cells: Vec<_> = diff.cells.iter().filter(|cell| wanted(&cell.path)).take(room.cells).collect();
-    let titles: Vec<Span<'static>> = cells.iter().map(|cell| look.span(shortened(&cell.title, room.columns / 3), Role::Cell)).collect();
+    let titles: Vec<Span<'static>> =
+        cells.iter().map(|cell| look.span(shortened(&cell.title, room.columns / 3), Role::Cell)).collect();
     let margin = titles.iter().map(Span::width).filter(|&width| width <= room.columns / 3).max().unwrap_or(0) + 2;
     let blank = || vec![Span::raw(" ".repeat(margin))];
     for (cell, title) in cells.iter().zip(titles) {

@@ -77,6 +77,12 @@ fn lanes_show_spawn_waiting_choice_and_end() {
 }
 
 #[test]
+fn a_rule_named_after_its_place_keeps_its_line_number() {
+    let trace = trace_of(&[("", "", "n=0"), ("a-definition-with-a-long-name.md:412", "", "n=1")]);
+    explore(trace).shows(&["name.md:412 n 0→1"]);
+}
+
+#[test]
 fn many_threads_are_named_in_a_column() {
     let names: Vec<String> = (0..50).map(|n| format!("worker{n}")).collect();
     let lines: Vec<_> = [("", "", "n=0")].into_iter().chain(names.iter().map(|name| ("run", &**name, "n=1"))).collect();

@@ -1,5 +1,6 @@
 //! Traces that are still growing.
 
+use std::io::{BufRead, BufReader};
 use std::sync::mpsc::{self, Sender};
 
 use super::driver::{Driver, explore};
@@ -70,6 +71,18 @@ fn a_failure_is_told_and_the_steps_before_it_stay() {
     let (feed, _, mut driver) = fed();
     [5, 0].into_iter().for_each(|value| feed.send(value).unwrap());
     driver.wait_for("error: line 9 is no step").keys("!").is_at(1).shows(&["The run fails after 1 step."]);
+}
+
+#[test]
+fn a_program_reads_what_is_typed_until_its_end() {
+    let trace = Trace::produce("echo", |recorder| {
+        let (mut sketch, input) = (Sketch::default(), BufReader::new(recorder.typed_input()));
+        push(recorder, &mut sketch, ("", "", "line=none"))?;
+        input.lines().try_for_each(|line| push(recorder, &mut sketch, ("read", "", &format!("line={}", line.unwrap()))))
+    });
+    let mut driver = explore(trace.unwrap());
+    driver.wait_for("awaits input").shows(&["i input"]).keys("ihello{Enter}").wait_for("line: hello");
+    driver.keys("iEOF{Enter}").wait_for("1 shown   j/k").keys("i").shows(&["no program here is reading"]);
 }
 
 #[test]

@@ -66,9 +66,18 @@ fn a_long_value_wraps_only_while_there_are_lines_to_spare() {
 }
 
 #[test]
+fn in_a_crowded_pane_deep_cells_open_when_they_change() {
+    let state = |last: u32| {
+        format!("T(outer(inner({} z={last})))", (0..20).map(|n| format!("c{n}=0")).collect::<Vec<_>>().join(" "))
+    };
+    let trace = trace_of(&[("", "", &state(0)), ("set", "", &state(1))]);
+    explore(trace).shows(&["▶ inner: c0: 0"]).keys("j").shows(&["z: 1 *"]).resize(80, 50).keys("k").shows(&["▼ inner"]);
+}
+
+#[test]
 fn a_scrolled_tree_says_where_it_is() {
     let cells = (0..30).map(|n| format!("c{n}=0")).collect::<Vec<_>>().join(" ");
-    explore(trace_of(&[("", "", &format!("a(b(deep({cells})))"))])).keys("{Tab}G").shows(&["in b / deep", "c29: 0"]);
+    explore(trace_of(&[("", "", &format!("b(deep({cells}))"))])).keys("{Tab}G").shows(&["in b / deep", "c29: 0"]);
 }
 
 #[test]

@@ -40,7 +40,18 @@ pub struct Picker {
 impl Picker {
     pub fn new(title: impl Into<String>, headings: &[&'static str], prompt: Prompt, items: Vec<PickerItem>) -> Picker {
         let (title, headings, listed) = (title.into(), headings.to_vec(), (0..items.len()).collect());
-        Picker { title, headings, prompt, footer: String::new(), preview_lines: 0, items, listed, cursor: None, top: 0, rows: Rect::ZERO }
+        Picker {
+            title,
+            headings,
+            prompt,
+            footer: String::new(),
+            preview_lines: 0,
+            items,
+            listed,
+            cursor: None,
+            top: 0,
+            rows: Rect::ZERO,
+        }
     }
 
     /// Lists the items that match `query` loosely; with `keep_ticked`, the ticked ones too.
@@ -126,7 +137,8 @@ impl Picker {
         }
         let others: usize = widths.iter().skip(1).map(|width| width + 2).sum();
         let columns = usize::from(inside.width);
-        let most = |index: usize| if index == 0 { columns.saturating_sub(others + 2).max(columns / 3) } else { columns / 4 };
+        let most =
+            |index: usize| if index == 0 { columns.saturating_sub(others + 2).max(columns / 3) } else { columns / 4 };
         let line = |tick: &str, texts: Spans| -> Spans {
             let last = texts.len().saturating_sub(1);
             let cell = |(index, text): (usize, _)| match index == last {

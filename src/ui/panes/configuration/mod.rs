@@ -63,7 +63,8 @@ impl TreeView {
         let shared = self.rows[shown.clone()].iter().map(|row| row.depth).min().unwrap_or(0);
         self.outdent = shared.saturating_sub(usize::from(area.width) / 24);
         let texts = self.texts(shown.clone(), style, area);
-        self.lines = shown.clone().zip(&texts).flat_map(|(index, text)| std::iter::repeat_n(index, text.len())).collect();
+        self.lines =
+            shown.clone().zip(&texts).flat_map(|(index, text)| std::iter::repeat_n(index, text.len())).collect();
 
         // The widget gets the rows in view and the nodes above the first of them, however large the state is.
         let above = self.ancestors(shown.start).split_off(self.outdent);
@@ -119,7 +120,8 @@ impl TreeView {
 
     /// The innermost nodes around the top row, which have scrolled out of view.
     pub fn breadcrumb(&self) -> Option<String> {
-        let labels: Vec<String> = self.ancestors(self.top).into_iter().map(|index| self.rows[index].node.label()).collect();
+        let labels: Vec<String> =
+            self.ancestors(self.top).into_iter().map(|index| self.rows[index].node.label()).collect();
         (!labels.is_empty()).then(|| format!("in {}", labels[labels.len().saturating_sub(2)..].join(" / ")))
     }
 

@@ -15,6 +15,8 @@ use crate::ui::widgets::Motion;
 const FIRST_TASKS: usize = 4;
 const FIRST_ENTRIES: usize = 16;
 const FIRST_CELLS: usize = 64;
+/// Cells this near the top are open even in a crowded pane.
+const OUTER_LEVELS: usize = 2;
 const PAGE: usize = 100;
 const MOST_CHILDREN: usize = 300;
 /// Past these, only what the user asks for is opened.
@@ -46,6 +48,8 @@ pub struct Outline {
     pages: HashMap<Path, Range<usize>>,
     pub hidden: BTreeSet<String>,
     pub only_changed: bool,
+    /// Whether the state is too tall for its pane, so that deep cells stay folded until they change.
+    pub crowded: bool,
     /// It outlives its node: a state without the node selects the nearest one above.
     pub selection: Option<(Path, Part)>,
 }
@@ -93,7 +97,12 @@ impl Outline {
         match node.kind {
             _ if node.holds_operands(&scene.signature) => false,
             _ if self.only_changed => mark.is_some(),
-            Kind::Cell => true,
+            Kind::Cell => {
+                !self.crowded
+                    || mark.is_some()
+                    || node.path.0.len() <= OUTER_LEVELS
+                    || cell_name(&node.path) == Some("k")
+            }
             Kind::Instance => mark.is_some() || siblings == 1,
             _ => mark == Some(Mark::Changed),
         }

@@ -81,13 +81,15 @@ pub fn lines(timeline: &mut Timeline, walk: &mut Walk, look: &Look, columns: usi
             false => quiet(value),
         };
         let pins = details.iter().flat_map(|details| &details.pins).map(pin).collect();
-        let remark =
-            walk.trace.notes(Subject::Step(number)).into_iter().find(|note| note.label == "condition");
+        let remark = walk.trace.notes(Subject::Step(number)).into_iter().find(|note| note.label == "condition");
         let note = remark.as_ref().map(|note| &note.text).or(details.map(|details| &details.note));
         let note = note.map_or("", String::as_str);
         // Nearly every step changes `<k>`, so those that change more stand out.
         let note = look.span(note, if note.starts_with("k: ") { Role::Quiet } else { Role::Text });
-        let mut line = row(start, cells.thread, cells.rule, pins, note);
+        // Rules named after their place differ only at the end.
+        let is_place = cells.rule.content.rsplit_once(':').is_some_and(|(_, line)| line.starts_with(char::is_numeric));
+        let rule = if is_place { look.clip_start(cells.rule, rule_columns.saturating_sub(1)) } else { cells.rule };
+        let mut line = row(start, cells.thread, rule, pins, note);
         if hidden_columns > 0 && hidden(entry) > 0 {
             line.push(quiet(&format!("{:>hidden_columns$}", format!("+{}", hidden(entry)))));
         }
