@@ -38,3 +38,29 @@ fn a_reload_takes_up_an_edit_and_gives_the_program_the_same_input() {
     folder.write("reader.k", READER.replace("=> N </got>", "=> N +Int 2 </got>"));
     pty.send("R").wait_for("got: 43").send("=").wait_for("~ 43 → 41");
 }
+
+#[test]
+fn a_division_by_zero_is_found_stuck_on_its_side_condition() {
+    let folder = Folder::with(&[("div.imp", "int x, y; x = 10; y = x / y;")]);
+    let mut pty = Pty::run(folder.0.path(), "kstep div.imp");
+    pty.wait_for("(end)")
+        .send("GG")
+        .wait_for("w why")
+        .send("w")
+        .wait_for("the side condition is false")
+        .wait_for("= 0");
+}
+
+#[test]
+fn another_thread_is_let_go_first_and_the_runs_are_compared() {
+    let folder = Folder::with(&[("two.thread", "var x, t; t = spawn { x = 1; }; x = 2; join t;")]);
+    let mut pty = Pty::run(folder.0.path(), "kstep two.thread --rule spawn");
+    pty.wait_for("(end)")
+        .send("j}")
+        .wait_for("b branch")
+        .send("b")
+        .wait_for("Possible after")
+        .send("\r")
+        .wait_for("branch 1");
+    pty.send("=").wait_for("from A to B").wait_for("thread 1 / k");
+}

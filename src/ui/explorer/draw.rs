@@ -99,7 +99,7 @@ impl Explorer {
                 (name, details, extent)
             }
             Pane::Diff => {
-                self.write_diff(padded.width.into(), !self.areas.iter().any(|(pane, _)| *pane == Pane::Rule));
+                self.write_diff(padded, !self.areas.iter().any(|(pane, _)| *pane == Pane::Rule));
                 ("Diff", self.diff_title(), Some(self.view.diff.draw(&self.look, padded, buffer)))
             }
             Pane::Rule => {

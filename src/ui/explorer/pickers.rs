@@ -7,7 +7,7 @@ use crossterm::event::KeyCode;
 use super::Explorer;
 use super::overlay::{PickOne, Purpose};
 use crate::trace::tree::Segment;
-use crate::trace::{Activity, Filter, Rule, RuleId, Trace, diff};
+use crate::trace::{Activity, Filter, Rule, RuleId, RuleKind, Trace, diff};
 use crate::ui::input::Key;
 use crate::ui::jobs::{Job, Lane};
 use crate::ui::look::Role;
@@ -71,7 +71,14 @@ fn rule_item(rule: &Rule, fired: u64) -> PickerItem {
     let words = rule.text.iter().flat_map(|text| text.split_whitespace());
     let is_heading = |word: &&str| *word == "rule" || (word.starts_with('[') && word.ends_with("]:"));
     let gist = words.skip_while(is_heading).take(GIST_WORDS).collect::<Vec<_>>().join(" ");
-    PickerItem { name: rule.name.clone(), role, columns: vec![count, rule.writes.join(" "), gist], ticked: false }
+    let keywords = if rule.kind == RuleKind::Written { gist.clone() } else { String::new() };
+    PickerItem {
+        name: rule.name.clone(),
+        role,
+        keywords,
+        columns: vec![count, rule.writes.join(" "), gist],
+        ticked: false,
+    }
 }
 
 fn sample_writes(job: &Job, trace: &Trace) {
@@ -136,7 +143,13 @@ fn list_threads(trace: &Trace, filter: &Filter) -> Vec<PickerItem> {
     let passes = filter.thread_mask(&names);
     let item = |((name, activity), &ticked): ((&String, Option<Activity>), &bool)| {
         let figures = activity.map_or([0; 3], |it| [it.steps, it.first_step, it.last_step]);
-        PickerItem { name: name.clone(), role: Role::Text, columns: figures.map(|n| n.to_string()).into(), ticked }
+        PickerItem {
+            name: name.clone(),
+            role: Role::Text,
+            keywords: String::new(),
+            columns: figures.map(|n| n.to_string()).into(),
+            ticked,
+        }
     };
     names.iter().zip(trace.activity()).zip(&passes[1..]).map(item).collect()
 }

@@ -150,6 +150,7 @@ impl Explorer {
             name: choice.label.clone(),
             role: Role::Rule,
             columns: vec![choice.thread.clone().unwrap_or_default()],
+            keywords: choice.thread.clone().unwrap_or_default(),
             ticked: choice.taken,
         };
         let items = order.iter().map(|&index| item(&possible[index])).collect();

@@ -1,5 +1,7 @@
 //! What the panes show at the current step. It is worked out once for each move, not for each frame.
 
+use ratatui::layout::Rect;
+
 use super::Explorer;
 use crate::text::{Diagnostic, sanitize_lines};
 use crate::trace::abilities::Firing;
@@ -132,10 +134,26 @@ impl Explorer {
     }
 
     /// `with_rule` puts the rule's text under the changes, for a screen that has no pane for it.
-    pub(super) fn write_diff(&mut self, columns: usize, with_rule: bool) {
-        let (at, base, fired) = (self.walk.at, self.base(), self.walk.rule(self.walk.at));
-        let (look, trace, mut document) = (&self.look, &self.walk.trace, Document::default());
-        let lines = if self.zoomed { 12 } else { 2 };
+    pub(super) fn write_diff(&mut self, area: Rect, with_rule: bool) {
+        let columns = usize::from(area.width);
+        let mut document = self.diff_text(columns, if self.zoomed { 12 } else { 3 });
+        // Seeing every change matters more than seeing much of each.
+        if !self.zoomed && document.lines(&self.look, columns).len() > usize::from(area.height) {
+            document = self.diff_text(columns, 1);
+        }
+        let is_one_step = self.walk.at.checked_sub(1).map(Base::State) == Some(self.base());
+        if let Some(fired) =
+            self.walk.rule(self.walk.at).filter(|fired| with_rule && is_one_step && fired.text.is_some())
+        {
+            document.gap();
+            rule::source(&mut document, &self.look, &fired);
+        }
+        self.view.diff.replace(document);
+    }
+
+    /// With up to `lines` lines for each value.
+    fn diff_text(&self, columns: usize, lines: usize) -> Document {
+        let (at, look, trace, mut document) = (self.walk.at, &self.look, &self.walk.trace, Document::default());
         if let Some(violation) = trace.violation().filter(|violation| violation.state == at) {
             document.text(look, &violation.details.join("\n"), Role::Warning);
         }
@@ -152,12 +170,7 @@ impl Explorer {
             Err(fault) => document.text(look, &fault.to_string(), Role::Error),
         }
         rule::notes(&mut document, look, &trace.notes(Subject::State(at)), lines);
-        let is_one_step = at > 0 && base == Base::State(at - 1);
-        if let Some(fired) = fired.filter(|fired| with_rule && is_one_step && fired.text.is_some()) {
-            document.gap();
-            rule::source(&mut document, look, &fired);
-        }
-        self.view.diff.replace(document);
+        document
     }
 
     pub(super) fn write_rule(&mut self) {

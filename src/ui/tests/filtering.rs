@@ -29,6 +29,7 @@ fn filters_take_what_the_flags_take() {
         ("t1{Enter}rassign{Enter}{Backspace}", 5),
         ("t{Down}{Down}{Enter}", 2),
         ("rlkp{Enter}", 3),
+        ("rX => V{Enter}", 3),
         ("rif{Down}{Down}{Enter}", 0),
         ("rspw{Tab}asg{Tab}{Enter}", 3),
         ("rspw{Shift-Tab}{Enter}", 4),
@@ -72,8 +73,7 @@ fn where_the_source_does_not_say_what_rules_write_the_steps_do() {
 #[test]
 fn lanes_show_spawn_waiting_choice_and_end() {
     let mut driver = explore(race());
-    driver.shows(&["step 0 1", "1 ● ┬ spawn", "7 ◆ │ assign"]).keys("aa").shows(&["8 ┊ ● heat", "10 ● lookup"]);
-    driver.keys("t0{Enter}").shows(&["10 ● ┴ lookup"]);
+    driver.shows(&["step 0 1", "1 ● ┬ spawn", "7 ◆ │ assign"]).keys("aa").shows(&["8 ┊ ● heat", "10 ● ┴ lookup"]);
 }
 
 #[test]

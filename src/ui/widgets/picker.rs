@@ -17,6 +17,8 @@ pub struct PickerItem {
     pub role: Role,
     /// Under the picker's headings after the first.
     pub columns: Vec<String>,
+    /// Text that finds it too, when typed exactly.
+    pub keywords: String,
     /// Whether the typed text, taken as it stands, picks it.
     pub ticked: bool,
 }
@@ -60,7 +62,9 @@ impl Picker {
         let (mut matcher, mut scratch) = (Matcher::default(), Vec::new());
         let mut rank = |item: &PickerItem| {
             let score = pattern.score(Utf32Str::new(&item.name, &mut scratch), &mut matcher);
-            score.or((keep_ticked && item.ticked).then_some(0)).map(|score| Reverse((item.name == query, score)))
+            score
+                .or(((keep_ticked && item.ticked) || item.keywords.contains(query)).then_some(0))
+                .map(|score| Reverse((item.name == query, score)))
         };
         let mut ranked: Vec<_> =
             self.items.iter().enumerate().filter_map(|(index, item)| Some((rank(item)?, index))).collect();

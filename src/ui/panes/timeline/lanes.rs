@@ -69,12 +69,12 @@ impl Lanes {
         &self,
         look: &Look,
         timeline: &Timeline,
-        above: Option<u64>,
+        above: Option<(u64, Option<Step>)>,
         number: u64,
         step: Option<Step>,
     ) -> Spans {
         self.row(look, |lane| {
-            let was_alive = above.is_none_or(|above| self.is_alive(timeline, lane, above));
+            let was_alive = above.is_none_or(|above| self.goes_below(timeline, lane, above));
             match (was_alive, self.is_alive(timeline, lane, number)) {
                 _ if step.is_some_and(|step| step.thread == Some(lane.thread)) => {
                     if timeline.had_choice(number) {
@@ -92,8 +92,13 @@ impl Lanes {
     }
 
     /// The lanes among the hidden steps after step `above`.
-    pub fn after_step(&self, look: &Look, timeline: &Timeline, above: u64) -> Spans {
-        self.row(look, |lane| if self.is_alive(timeline, lane, above) { line(timeline, lane, above) } else { "" })
+    pub fn after_step(&self, look: &Look, timeline: &Timeline, above: (u64, Option<Step>)) -> Spans {
+        self.row(look, |lane| if self.goes_below(timeline, lane, above) { line(timeline, lane, above.0) } else { "" })
+    }
+
+    /// A thread's last step has its own sign, so its end is drawn in the next row.
+    fn goes_below(&self, timeline: &Timeline, lane: &Lane, (number, step): (u64, Option<Step>)) -> bool {
+        step.is_some_and(|step| step.thread == Some(lane.thread)) || self.is_alive(timeline, lane, number)
     }
 
     /// Where states do not show threads, one lives from its first step to its last.

@@ -62,7 +62,8 @@ pub fn lines(timeline: &mut Timeline, walk: &mut Walk, look: &Look, columns: usi
         vec![row(start, quiet(if thread_columns > 6 { "thread" } else { "" }), quiet("rule"), pins, quiet("changed"))];
 
     for (entry, cells) in timeline.entries.iter().zip(cells) {
-        if let (true, Some(above)) = (entry.is_gap, entry.above) {
+        let above = entry.above.map(|above| (above, walk.step(above)));
+        if let (true, Some(above)) = (entry.is_gap, above) {
             let indent = quiet(&" ".repeat(thread_columns + 2 * usize::from(marks_choices)));
             let count = vec![indent, quiet(&format!("{} hidden", hidden(entry)))];
             lines.push([vec![quiet(&" ".repeat(digits + 3))], lanes.after_step(look, timeline, above), count].concat());
@@ -72,7 +73,7 @@ pub fn lines(timeline: &mut Timeline, walk: &mut Walk, look: &Look, columns: usi
         let cursor = look.span(if number == walk.at { "▶" } else { " " }, Role::Key);
         let mut start =
             vec![cursor, flag(timeline, look, number), look.span(format!("{number:>digits$} "), Role::Text)];
-        start.extend(lanes.at_step(look, timeline, entry.above, number, cells.step));
+        start.extend(lanes.at_step(look, timeline, above, number, cells.step));
         start
             .extend(marks_choices.then(|| look.span(if timeline.had_choice(number) { "◆ " } else { "  " }, Role::Key)));
         let details = timeline.details.get(number);
