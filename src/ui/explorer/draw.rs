@@ -6,6 +6,7 @@ use ratatui::layout::{Margin, Position, Rect};
 
 use super::Explorer;
 use super::overlay::{Content, Topic};
+use super::travel::Drive;
 use super::view::Base;
 use crate::ui::look::{Role, Spans, width, wrap};
 use crate::ui::pages::{help, rule};
@@ -26,6 +27,10 @@ fn centred(area: Rect, columns: usize, lines: usize) -> Rect {
 
 impl Explorer {
     pub fn draw(&mut self, frame: &mut Frame<'_>) {
+        // Steps may have come since the last look, and would be listed below the one that is followed.
+        if self.travel.drive == Drive::Following && self.overlay.is_none() {
+            self.keep_up();
+        }
         (self.stale, self.screen) = (false, frame.area());
         let buffer = frame.buffer_mut();
         buffer.set_style(self.screen, self.look.theme.style(Role::Text));

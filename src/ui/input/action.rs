@@ -94,7 +94,7 @@ actions! {
         Faster "faster" "+" "speed" "play faster";
         Slower "slower" "-" "speed" "play slower";
         Follow "follow" "F" "follow" "follow the newest step";
-        PauseRun "pause-run" "P" "pause" "pause or resume a live run";
+        PauseRun "pause-run" "P" "pause/go" "pause or resume a live run";
         Input "input" "i" "input" "give the program a line of input";
         Reload "reload" "R" "reload" "reload definition and program";
     }

@@ -5,7 +5,7 @@ use ratatui::text::Span;
 use crate::term::Signature;
 use crate::trace::diff::tokens::Run;
 use crate::trace::diff::{Diff, Edit, Mark};
-use crate::trace::tree::Path;
+use crate::trace::tree::{Path, Segment};
 use crate::ui::look::{Look, Role, Spans, counted, width};
 use crate::ui::widgets::Document;
 
@@ -43,7 +43,15 @@ pub fn write(
         if let Some(long) = title.take_if(|title| width(title) >= margin) {
             document.line(long);
         }
-        for (mark, body) in cell.edits.iter().flat_map(|edit| lines(look, signature, edit, room, margin)) {
+        let stretch = |edits: &[Edit]| -> Vec<(Mark, Spans)> {
+            let each: Vec<_> = edits.iter().flat_map(|edit| lines(look, signature, edit, room, margin)).collect();
+            if edits.len() == 1 {
+                return each;
+            }
+            let bodies: Vec<Spans> = each.into_iter().map(|(_, body)| body).collect();
+            vec![(edits[0].mark(), bodies.join(&look.span(" ~> ", Role::Quiet)))]
+        };
+        for (mark, body) in cell.edits.chunk_by(run_on).flat_map(stretch) {
             let mut lead = title.take().map_or_else(blank, |title| look.column(title, margin));
             lead.push(look.span(format!("{} ", mark.sign()), role(mark)));
             document.short_item(lead, body, room.lines);
@@ -60,6 +68,15 @@ pub fn write(
         0 => {}
         more => document.line(vec![look.span(format!("… {}", counted(more as u64, "more cell")), Role::Quiet)]),
     }
+}
+
+/// Whether two edits are neighbouring items of a computation that came, or went, together.
+fn run_on(first: &Edit, second: &Edit) -> bool {
+    let (Some(Segment::Item(at)), Some(Segment::Item(next))) = (first.path.last(), second.path.last()) else {
+        return false;
+    };
+    let unlabelled = first.label.is_empty() && second.label.is_empty();
+    unlabelled && at + 1 == *next && first.mark() == second.mark() && first.mark() != Mark::Changed
 }
 
 /// Leaves out the plain cells that lead to a deep one. Instances stay, since they tell cells of one name apart.

@@ -15,7 +15,7 @@ fn any_step_is_compared_with_the_marked_one() {
 fn the_diff_can_span_the_hidden_steps() {
     explore(race())
         .keys("jj")
-        .shows(&["- cmp"])
+        .shows(&["- 2 ~> cmp"])
         .keys("d")
         .shows(&["from 1 to 4, across 2 hidden", "- test"])
         .lacks(&["cmp"]);

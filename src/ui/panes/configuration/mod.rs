@@ -103,7 +103,7 @@ impl TreeView {
         }
     }
 
-    /// Scrolls as little as shows the innermost changes. Where they do not fit, those outside `<k>` win.
+    /// Scrolls as little as shows the innermost changes. Where they do not fit, the first outside `<k>` wins.
     fn show_changes(&mut self, height: usize) {
         let is_innermost = |&index: &usize| {
             let (row, next) = (&self.rows[index], self.rows.get(index + 1));
@@ -112,7 +112,7 @@ impl TreeView {
         let in_k = |&index: &usize| self.rows[index].node.path.0.contains(&Segment::Cell("k".into()));
         let (computations, others): (Vec<usize>, Vec<usize>) =
             (0..self.rows.len()).filter(is_innermost).partition(in_k);
-        for &index in computations.iter().rev().chain(&others) {
+        for &index in computations.iter().rev().chain(others.iter().rev()) {
             self.top =
                 self.top.min(index.saturating_sub(self.rows[index].depth)).max((index + 1).saturating_sub(height));
         }
