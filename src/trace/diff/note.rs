@@ -31,12 +31,12 @@ pub fn note(signature: &Signature, before: &Term, after: &Term) -> String {
     format!("{}: {}", k_path.short(), change.unwrap_or_else(|| value_text(signature, k, 2 * VALUE_BYTES)))
 }
 
-/// As in `x→2`, where one short item of a computation became another.
+/// As in `x→2`, where one word of a computation became another.
 fn brief_change(signature: &Signature, path: &Path, sides: Sides<'_>) -> Option<String> {
     let edits = Edits::of(signature, path, sides, 2).found;
     let [Edit { before: Some(before), after: Some(after), .. }] = edits.as_slice() else { return None };
     let [before, after] = [before, after].map(|item| value_text(signature, item, VALUE_BYTES));
-    (before.len() + after.len() <= VALUE_BYTES && !after.starts_with(".K")).then(|| format!("{before}→{after}"))
+    Some(format!("{before}→{after}")).filter(|change| !change.contains(' ') && after != ".K")
 }
 
 fn list(signature: &Signature, changes: &[(Path, Sides<'_>)], name_of: &dyn Fn(&Edit) -> Option<String>) -> String {

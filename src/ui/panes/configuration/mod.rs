@@ -106,8 +106,9 @@ impl TreeView {
     /// Scrolls as little as shows the innermost changes. Where they do not fit, the first outside `<k>` wins.
     fn show_changes(&mut self, height: usize) {
         let is_innermost = |&index: &usize| {
-            let (row, next) = (&self.rows[index], self.rows.get(index + 1));
-            row.mark.is_some() && !next.is_some_and(|next| next.depth > row.depth && next.mark.is_some())
+            let row = &self.rows[index];
+            let mut inside = self.rows[index + 1..].iter().take_while(|inner| inner.depth > row.depth);
+            row.mark.is_some() && inside.all(|inner| inner.mark.is_none())
         };
         let in_k = |&index: &usize| self.rows[index].node.path.0.contains(&Segment::Cell("k".into()));
         let (computations, others): (Vec<usize>, Vec<usize>) =
