@@ -9,6 +9,7 @@ mod options;
 mod outcome;
 mod program_output;
 mod progress;
+mod prove;
 mod reading;
 mod record;
 mod report;
@@ -68,6 +69,8 @@ enum Command {
     Compare(compare::Compare),
     /// Write Markdown with Mermaid diagrams of the shown steps
     Report(report::Report),
+    /// Prove K claims, or find values that break them
+    Prove(prove::Prove),
     /// List the bundled languages and their examples, or copy them out
     Languages(languages::Languages),
     /// Print a completion script for a shell
@@ -87,6 +90,7 @@ impl Command {
             Command::Why(command) => command.run(),
             Command::Compare(command) => command.run(),
             Command::Report(command) => command.run(),
+            Command::Prove(command) => command.run(),
             Command::Languages(command) => command.run(),
             Command::Completions(command) => command.run(),
             Command::Man(command) => command.run(),

@@ -14,6 +14,7 @@ mod index;
 mod machine;
 mod matcher;
 mod program;
+pub mod prove;
 mod results;
 mod run;
 mod search;

@@ -205,7 +205,13 @@ impl Loader {
                     SentenceKind::Configuration => continue,
                 };
                 match reader.sentence(sentence, &module.name) {
-                    Ok(draft) => list.push(draft),
+                    Ok(mut draft) => {
+                        // A module says which paths its claims are about, unless a claim says so itself.
+                        if module.attributes.has("one-path") && !draft.heading.attributes.has("all-path") {
+                            draft.heading.attributes = draft.heading.attributes.with("one-path", "");
+                        }
+                        list.push(draft);
+                    }
                     Err(error) => self.errors.push(error),
                 }
             }

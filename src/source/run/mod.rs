@@ -2,11 +2,13 @@
 
 mod abilities;
 mod answers;
+mod proof;
 mod record;
 mod service;
 mod setup;
 mod stdin;
 
 pub use abilities::RunAbilities;
+pub use proof::failure_trace;
 pub use record::{Recording, open, record_run};
 pub use setup::{Setup, Streams};

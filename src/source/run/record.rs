@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::stdin::RepeatedStdin;
 use super::{RunAbilities, Setup, Streams};
 use crate::engine::{Fired, Machine, Program, Run, World};
-use crate::k::{Definition, Origin, Request};
+use crate::k::{self, CellId, Definition, Origin, Request};
 use crate::source::{Input, Options};
 use crate::term::{Term, print};
 use crate::text::Diagnostics;
@@ -68,6 +68,32 @@ pub fn thread_name(definition: &Definition, name: &Term) -> String {
     print::inline(&definition.syntax.signature, name, THREAD_NAME_BYTES).0
 }
 
+/// Numbers the definition's rules in a trace as the engine does.
+pub(super) fn add_rules(recorder: &mut Recorder, program: &Program<'_>) {
+    let configuration = &program.definition.configuration;
+    let is_leaf = |cell: &&CellId| configuration.children(**cell).is_empty() && **cell != configuration.fresh_counter();
+    for (rule, footprint) in program.definition.rules.iter().zip(&program.footprints) {
+        let writes = footprint.writes.iter().filter(is_leaf).map(|&cell| configuration[cell].name.clone());
+        recorder.add_rule(Rule { writes: writes.collect(), ..described(rule) });
+    }
+}
+
+pub(super) fn described(rule: &k::Rule) -> Rule {
+    let (heading, span) = (&rule.heading, &rule.heading.span);
+    Rule {
+        name: heading.name.clone(),
+        module: Some(heading.module.clone()),
+        kind: match heading.origin {
+            Origin::Labelled => RuleKind::Labelled,
+            Origin::Written => RuleKind::Written,
+            Origin::Generated => RuleKind::Generated,
+        },
+        text: Some(span.unindented()),
+        place: Some(span.short_place()),
+        writes: Vec::new(),
+    }
+}
+
 /// What the program has written since the last step was recorded.
 #[derive(Clone, Default)]
 struct Output(Rc<RefCell<Vec<u8>>>);
@@ -107,26 +133,8 @@ impl<'r> Recording<'r> {
 
     /// Gives a new trace its symbols, its rules and the definition.
     pub fn describe(&mut self, setup: &Arc<Setup>, program: &Program<'_>) {
-        let (definition, configuration) = (&setup.definition, &setup.definition.configuration);
-        self.recorder.sync_signature(&definition.syntax.signature);
-        for (rule, footprint) in definition.rules.iter().zip(&program.footprints) {
-            let (heading, span) = (&rule.heading, &rule.heading.span);
-            let is_leaf = |cell: &&crate::k::CellId| {
-                configuration.children(**cell).is_empty() && **cell != configuration.fresh_counter()
-            };
-            self.recorder.add_rule(Rule {
-                name: heading.name.clone(),
-                module: Some(heading.module.clone()),
-                kind: match heading.origin {
-                    Origin::Labelled => RuleKind::Labelled,
-                    Origin::Written => RuleKind::Written,
-                    Origin::Generated => RuleKind::Generated,
-                },
-                text: Some(span.unindented()),
-                place: Some(span.short_place()),
-                writes: footprint.writes.iter().filter(is_leaf).map(|&cell| configuration[cell].name.clone()).collect(),
-            });
-        }
+        self.recorder.sync_signature(&setup.definition.syntax.signature);
+        add_rules(self.recorder, program);
         setup.notice().into_iter().for_each(|notice| self.recorder.notice(notice));
         self.recorder.attach(setup.attachment());
         self.recorder.set_abilities(RunAbilities::of(setup));

@@ -1,0 +1,186 @@
+//! `kstep prove`
+
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::{Args, ValueHint};
+use indicatif::ProgressBar;
+
+use super::explorer::{self, ExplorerOptions};
+use super::options::DefinitionOptions;
+use super::outcome::{Exit, Outcome, note, output};
+use crate::engine::Program;
+use crate::engine::prove::{self, FailedPath, Limits, Verdict};
+use crate::k::{Definition, Origin, Request, Rule};
+use crate::source;
+use crate::text::{Diagnostic, sanitize, sanitize_lines};
+use crate::ui::Session;
+
+const SPINNER_TICK: Duration = Duration::from_millis(200);
+
+#[derive(Args)]
+#[command(after_help = "Examples:
+  kstep prove sum-spec.k
+  kstep prove max-spec.k -d mylang.k -o failure.ktrace
+
+It prints #Top if every claim holds (exit code 0). Otherwise it prints a counterexample (1), or why there
+is no verdict (3). It needs the SMT solver z3 on the PATH.")]
+pub struct Prove {
+    /// A K file of claims
+    #[arg(value_hint = ValueHint::FilePath)]
+    spec: PathBuf,
+    /// Save the failing path as a trace, instead of opening the explorer on it
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    output: Option<PathBuf>,
+    /// The module that holds the claims [default: named after the file, else its last]
+    #[arg(long, value_name = "MODULE")]
+    spec_module: Option<String>,
+    /// Give up a path after N steps
+    #[arg(long, value_name = "N", default_value_t = 100_000)]
+    depth: u64,
+    /// Give up a path after it has branched N times
+    #[arg(long, value_name = "N", default_value_t = 100)]
+    branches: u64,
+    /// Give up a claim after this long
+    #[arg(long, value_name = "SECONDS", default_value_t = 60, value_parser = clap::value_parser!(u32).range(1..))]
+    timeout: u32,
+    /// Give up one question to the solver after this long
+    #[arg(long, value_name = "MILLISECONDS", default_value_t = 5000, value_parser = clap::value_parser!(u32).range(1..))]
+    smt_timeout: u32,
+    #[command(flatten)]
+    definition: DefinitionOptions,
+    #[command(flatten)]
+    looks: ExplorerOptions,
+}
+
+impl Prove {
+    pub fn run(self) -> Outcome {
+        self.check_output()?;
+        let settings = (self.output.is_none() && io::stdout().is_terminal()).then(|| self.looks.settings()).transpose()?;
+        let (definition, title) = (Definition::load(&self.request(), None)?, self.spec.display().to_string());
+        if definition.claims.is_empty() {
+            let fault = Diagnostic::new(format!("{title} has no `claim`"));
+            return Err(fault.note("claims are taken from one module and its imports; --spec-module picks it").into());
+        }
+        let program = Program::compile(&definition)?;
+        let spinner = ProgressBar::new_spinner();
+        spinner.enable_steady_tick(SPINNER_TICK);
+        let announce = |claim: &Rule| spinner.set_message(format!("proving {}", sanitize(&name(claim))));
+        let verdicts = prove::prove(&program, &self.limits(), announce);
+        spinner.finish_and_clear();
+        let results: Vec<(&Rule, Verdict)> = definition.claims.iter().zip(verdicts?).collect();
+
+        let refuted = results.iter().find(|(_, verdict)| matches!(verdict, Verdict::Refuted(_)));
+        let worst = refuted.or_else(|| results.iter().find(|(_, verdict)| !verdict.stands()));
+        let exit = if refuted.is_some() { Exit::FOUND } else { worst.map_or(Exit::FINE, |_| Exit::NO_VERDICT) };
+        let trace = worst.and_then(|(claim, verdict)| {
+            Some(source::failure_trace(&title, &program, failed_path(verdict)?, &headline(claim, verdict)))
+        });
+        let saved = self.output.as_ref().zip(trace.as_ref()).map(|(file, trace)| source::save(&trace.clone()?, file));
+        match print(&results) {
+            // The verdict is in the exit code too, so a reader that has gone must not make it 0.
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {}
+            printed => printed?,
+        }
+        saved.transpose()?;
+        match (trace, settings) {
+            (Some(trace), Some(settings)) if exit == Exit::FOUND => explorer::open(Session::of(trace?), settings, exit),
+            _ => Ok(exit),
+        }
+    }
+
+    fn check_output(&self) -> Result<(), Diagnostic> {
+        let Some(output) = &self.output else { return Ok(()) };
+        let is_same = |input: &PathBuf| output.canonicalize().is_ok_and(|it| input.canonicalize().ok() == Some(it));
+        if output.as_os_str() == "-" {
+            Err(Diagnostic::new("the verdict goes to standard output: name a file with `-o`"))
+        } else if [&self.spec].into_iter().chain(&self.definition.definition).any(is_same) {
+            Err(Diagnostic::new(format!("{} is an input: name another file with `-o`", output.display())))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn request(&self) -> Request {
+        let DefinitionOptions { definition, main_module, syntax_module, md_selector, mut include } = self.definition.clone();
+        let text = |path: &Path| path.to_string_lossy().into_owned();
+        // A spec that requires the definition by its bare name means this one, and not a bundled namesake.
+        include.extend(definition.iter().filter(|file| file.is_file()).filter_map(|file| Some(file.parent()?.into())));
+        // The claims' module imports the semantics, so a main module for that is not needed.
+        let is_for_claims = |_: &String| definition.is_none();
+        Request {
+            main_module: self.spec_module.clone().or(main_module.filter(is_for_claims)),
+            file: text(definition.as_ref().unwrap_or(&self.spec)),
+            specification: Some(text(&self.spec)),
+            syntax_module,
+            md_selector,
+            include,
+        }
+    }
+
+    fn limits(&self) -> Limits {
+        Limits {
+            depth: self.depth,
+            branches: self.branches,
+            time_per_claim: Duration::from_secs(self.timeout.into()),
+            time_per_query: Duration::from_millis(self.smt_timeout.into()),
+        }
+    }
+}
+
+fn name(claim: &Rule) -> String {
+    match claim.heading.origin {
+        Origin::Labelled => format!("claim {} at {}", claim.heading.name, claim.heading.span.short_place()),
+        _ => format!("the claim at {}", claim.heading.name),
+    }
+}
+
+fn failed_path(verdict: &Verdict) -> Option<&FailedPath> {
+    if let Verdict::Refuted(path) | Verdict::Undecided(_, Some(path)) = verdict { Some(path) } else { None }
+}
+
+fn headline(claim: &Rule, verdict: &Verdict) -> String {
+    let name = name(claim);
+    match verdict {
+        Verdict::Proved => format!("{name} holds"),
+        Verdict::Vacuous => format!("{name} holds only because no state meets its left side and its `requires`"),
+        Verdict::Trusted => format!("{name} is trusted, not proved"),
+        Verdict::Refuted(path) => match path.cells.as_slice() {
+            [] => format!("{name} fails: a run ends without meeting the goal"),
+            [cell] => format!("{name} fails: {cell} differs from the goal"),
+            cells => format!("{name} fails: {} differ from the goal", cells.join(" and ")),
+        },
+        Verdict::Undecided(cause, _) => format!("no verdict on {name}: {}", cause.message),
+    }
+}
+
+fn print(results: &[(&Rule, Verdict)]) -> io::Result<()> {
+    let (mut out, is_proved) = (output(), results.iter().all(|(_, verdict)| verdict.stands()));
+    let mut blocks = Vec::new();
+    for (claim, verdict) in results {
+        match verdict {
+            Verdict::Proved if is_proved => {}
+            _ if verdict.stands() => note(&headline(claim, verdict)),
+            _ => blocks.push(explanation(claim, verdict).join("\n")),
+        }
+    }
+    writeln!(out, "{}", if is_proved { "#Top".into() } else { blocks.join("\n\n") })?;
+    out.flush()
+}
+
+fn explanation(claim: &Rule, verdict: &Verdict) -> Vec<String> {
+    let mut lines = vec![headline(claim, verdict)];
+    if let Verdict::Undecided(cause, _) = verdict {
+        lines.extend(cause.place.iter().map(|(span, _)| format!("  at {span}")));
+        lines.extend(cause.notes.iter().map(|note| format!("  note: {note}")));
+    }
+    if let Some(path) = failed_path(verdict) {
+        lines.extend([String::new(), path.formula.clone()]);
+    }
+    if let Verdict::Refuted(path) = verdict {
+        lines.extend([String::new()].into_iter().chain(path.differences.iter().cloned()));
+        lines.extend((!path.values.is_empty()).then(|| format!("Values that break the claim: {}", path.values.join(", "))));
+    }
+    lines.iter().map(|line| sanitize_lines(line).into()).collect()
+}

@@ -1,0 +1,109 @@
+//! A path that misses the goal, put in terms and words.
+
+use super::claim::{Claim, Instance};
+use super::reasoner::Reasoner;
+use super::state::{Applied, Event, EventKind, State};
+use super::terms::Presenter;
+use super::value::{Head, Value};
+use crate::k::written_name;
+use crate::term::{Signature, Sort, Term, print};
+
+pub struct PathStep {
+    pub applied: Applied,
+    pub thread: Option<String>,
+    pub state: Term,
+}
+
+pub struct FailedPath {
+    /// The definition's symbols, and those for unknowns.
+    pub signature: Signature,
+    pub start: Term,
+    pub steps: Vec<PathStep>,
+    /// Each condition that was assumed, with the number of the state from which it holds.
+    pub assumptions: Vec<(u64, String)>,
+    /// The last state and the path condition, as one formula on many lines.
+    pub formula: String,
+    /// How the last state differs from the goal.
+    pub differences: Vec<String>,
+    /// The names of the cells among those.
+    pub cells: Vec<String>,
+    /// `X = 1` for each variable of the claim, if values that break it are known.
+    pub values: Vec<String>,
+}
+
+impl<'p> Reasoner<'p> {
+    /// `values` are for the claim's variables, whose unknowns were `unknowns`.
+    pub fn describe(&mut self, claim: &Claim<'p>, state: &State, unknowns: &[Value], values: &[Value]) -> FailedPath {
+        let mut presenter = Presenter::new(self.theory);
+        let mut events: Vec<&Event> = state.events().collect();
+        events.reverse();
+        let (mut steps, mut assumptions, mut conditions) = (Vec::new(), Vec::new(), Vec::new());
+        for (place, event) in events.iter().enumerate() {
+            if let EventKind::Step(applied) = event.kind {
+                let thread = self.thread_of(&events[place - 1].term, &event.term).map(|name| presenter.inline(name));
+                steps.push(PathStep { applied, thread, state: presenter.term(&event.term) });
+            }
+            for condition in event.assumed.conjuncts() {
+                assumptions.push((steps.len() as u64, presenter.inline(condition)));
+                conditions.push(condition.clone());
+            }
+        }
+        // A last split may have told more about the state than the step to it did.
+        let (start, last) = (presenter.term(&events[0].term), presenter.term(&state.term));
+        steps.last_mut().into_iter().for_each(|step| step.state = last.clone());
+        let mut formula = print::krun(&presenter.signature, &last, Sort::ITEM);
+        conditions.iter().for_each(|it| formula += &format!("\n#And {}", predicate(&mut presenter, it)));
+
+        let (cells, differences) = self.differences(&mut presenter, state).into_iter().unzip::<_, _, Vec<_>, Vec<_>>();
+        let mut shown = Vec::new();
+        for ((variable, unknown), value) in claim.variables.iter().zip(unknowns).zip(values) {
+            let is_named = !written_name(variable.name().unwrap_or("_")).starts_with('_');
+            if let Some(name) = unknown.name().filter(|_| is_named || conditions.iter().any(|it| it.mentions(unknown))) {
+                shown.push(format!("{name} = {}", presenter.inline(value)));
+            }
+        }
+        let cells = cells.into_iter().flatten().collect();
+        FailedPath { signature: presenter.signature, start, steps, assumptions, formula, differences, cells, values: shown }
+    }
+
+    /// Each difference in words, after the name of its cell if it has one.
+    fn differences(&mut self, presenter: &mut Presenter<'_>, state: &State) -> Vec<(Option<String>, String)> {
+        self.path.clone_from(&state.path);
+        let Some([goal, ensures]) = state.goals.first() else { return Vec::new() };
+        let (mut pending, mut differences) = (vec![(goal, &state.term)], Vec::new());
+        while let Some((wanted, found)) = pending.pop() {
+            if wanted.head() == found.head() && wanted.args().len() == found.args().len() && self.holds_cells(found) {
+                pending.extend(wanted.args().iter().zip(found.args()).rev());
+            } else if !self.surely_matches(wanted, found) {
+                let cell = self.cell_name(found).filter(|_| wanted.head() == found.head()).map(|name| format!("<{name}>"));
+                let (found, wanted) = if cell.is_some() { (&found.args()[0], &wanted.args()[0]) } else { (found, wanted) };
+                let subject = cell.as_ref().map_or("the result is".into(), |cell| format!("{cell} holds"));
+                let [found, wanted] = [found, wanted].map(|value| presenter.inline(value));
+                differences.push((cell, format!("{subject} `{found}`, where the goal has `{wanted}`")));
+            }
+        }
+        if differences.is_empty() {
+            let words = match ensures.is_true() {
+                true => "the cells need different values for one `?` variable".into(),
+                false => format!("the cells fit the goal, but it also needs `{}`", presenter.inline(ensures)),
+            };
+            differences.push((None, words));
+        }
+        differences
+    }
+
+    fn surely_matches(&mut self, pattern: &Value, term: &Value) -> bool {
+        let instances = self.instances(pattern, &Value::bool(true), term).map(|(instances, _)| instances);
+        self.holds(&Value::any(instances.iter().flatten().map(Instance::guard)))
+    }
+}
+
+/// A condition as K's prover writes it.
+fn predicate(presenter: &mut Presenter<'_>, condition: &Value) -> String {
+    match (condition.head(), condition.args()) {
+        (Head::Equal, [left, right]) => format!("{{ {} #Equals {} }}", presenter.inline(left), presenter.inline(right)),
+        (Head::Not, [inner]) if *inner.head() == Head::Equal => format!("#Not ( {} )", predicate(presenter, inner)),
+        (Head::Not, [inner]) => format!("{{ false #Equals {} }}", presenter.inline(inner)),
+        _ => format!("{{ true #Equals {} }}", presenter.inline(condition)),
+    }
+}

@@ -1,0 +1,228 @@
+//! The working state of a proof, and the questions that it puts to the solver.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::smt::Script;
+use super::solver::{Answer, Solver};
+use super::theory::Theory;
+use super::value::{Bindings, Head, Value};
+use crate::engine::Machine;
+use crate::k::written_name;
+use crate::term::Sort;
+use crate::text::Diagnostic;
+
+/// An error is something that the prover cannot do, and leaves its claim without a verdict.
+pub type Outcome<T = Value> = Result<T, Diagnostic>;
+
+/// How many levels of a call that cannot be evaluated are explained to the solver, and how many calls at most.
+const UNFOLDING_LEVELS: usize = 3;
+const MAX_UNFOLDED_CALLS: usize = 200;
+
+/// A condition without which a term has no value.
+#[derive(Clone)]
+pub struct Need {
+    pub condition: Value,
+    pub kind: NeedKind,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum NeedKind {
+    Defined,
+    /// A key made from a fresh value is not in use. That is what fresh means, so it is assumed.
+    Fresh,
+    /// Sets side by side share no element. A claim's left side says so, but a rule may add an element again.
+    Apart,
+}
+
+/// Where in a function's rules an evaluation is.
+#[derive(Clone, Copy, Default)]
+pub struct Nesting {
+    pub depth: usize,
+    /// The size of the arguments of the innermost call.
+    pub size: usize,
+    /// Whether it is under an undecided condition, where a recursion might never meet its base case.
+    pub is_guarded: bool,
+}
+
+pub struct Reasoner<'p> {
+    pub theory: &'p Theory<'p>,
+    pub machine: Machine<'p>,
+    /// What is assumed now.
+    pub path: Vec<Value>,
+    /// What the evaluations so far need.
+    pub needs: Vec<Need>,
+    pub nesting: Nesting,
+    /// The latest question that the solver left open.
+    pub unanswered: Option<(Value, String)>,
+    solver: Solver,
+    /// Set while a question is being prepared, which must not lead to another.
+    is_preparing: bool,
+    answers: FxHashMap<Value, Answer>,
+    explanations: FxHashMap<Value, Value>,
+    /// How many unknowns have been named after each stem.
+    stems: FxHashMap<String, usize>,
+    names: FxHashSet<String>,
+}
+
+impl<'p> Reasoner<'p> {
+    pub fn new(theory: &'p Theory<'p>, machine: Machine<'p>, solver: Solver) -> Reasoner<'p> {
+        let (path, needs, nesting, unanswered, is_preparing) = Default::default();
+        let (answers, explanations, stems, names) = Default::default();
+        Reasoner {
+            theory,
+            machine,
+            path,
+            needs,
+            nesting,
+            unanswered,
+            solver,
+            is_preparing,
+            answers,
+            explanations,
+            stems,
+            names,
+        }
+    }
+
+    /// Frees the names of unknowns for another claim, and forgets all that was learnt about them.
+    pub fn start_over(&mut self) {
+        (self.path, self.needs, self.nesting, self.unanswered) = Default::default();
+        (self.answers, self.explanations, self.stems, self.names) = Default::default();
+    }
+
+    /// A new unknown, named after a variable.
+    pub fn unknown(&mut self, variable: &str, sort: Sort) -> Value {
+        let stem = written_name(variable).replace('.', "_");
+        let count = self.stems.entry(stem.clone()).or_insert(usize::from(stem.ends_with('_')));
+        loop {
+            let name = if *count == 0 { stem.clone() } else { format!("{stem}{count}") };
+            *count += 1;
+            if self.names.insert(name.clone()) {
+                return Value::new(Head::Unknown(name.into()), Vec::new(), sort);
+            }
+        }
+    }
+
+    pub fn check_time(&self) -> Outcome<()> {
+        match self.machine.interrupt.load(Relaxed) {
+            true => Err(Diagnostic::new("the time is up").note("allow more with --timeout")),
+            false => Ok(()),
+        }
+    }
+
+    pub fn need(&mut self, condition: Value, kind: NeedKind) {
+        if !condition.is_true() {
+            self.needs.push(Need { condition, kind });
+        }
+    }
+
+    /// Runs `work`, and gives what it needs instead of keeping that.
+    pub fn with_needs<T>(&mut self, work: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<(T, Vec<Need>)> {
+        let outer = std::mem::take(&mut self.needs);
+        let outcome = work(self);
+        let needs = std::mem::replace(&mut self.needs, outer);
+        Ok((outcome?, needs))
+    }
+
+    /// A term's value, and the condition under which it has one.
+    pub fn evaluate_partial(&mut self, term: &Value, bindings: &Bindings) -> Outcome<[Value; 2]> {
+        let (value, needs) = self.with_needs(|this| this.evaluate(term, bindings))?;
+        Ok([value, definedness(&needs)])
+    }
+
+    /// That a condition has a value, and that it is `true`.
+    pub fn evaluate_condition(&mut self, condition: &Value, bindings: &Bindings) -> Outcome {
+        let [truth, is_defined] = self.evaluate_partial(condition, bindings)?;
+        Ok(Value::all([is_defined, truth]))
+    }
+
+    /// Whether the path certainly makes `condition` true.
+    pub fn holds(&mut self, condition: &Value) -> bool {
+        condition.conjuncts().iter().all(|one| self.path.contains(one)) || !self.may_hold(&condition.negated())
+    }
+
+    /// False only if the path certainly rules `condition` out.
+    pub fn may_hold(&mut self, condition: &Value) -> bool {
+        if condition.is_false() || condition.conjuncts().iter().any(|one| self.path.contains(&one.negated())) {
+            return false;
+        } else if self.is_preparing || condition.conjuncts().iter().all(|one| self.path.contains(one)) {
+            return true;
+        }
+        let question = Value::all(self.path.iter().chain([condition]).cloned());
+        let answer = match self.answers.get(&question) {
+            Some(answer) => answer.clone(),
+            None if self.check_time().is_err() => return true,
+            None => {
+                let script = self.script(&question);
+                let answer = self.solver.check(&script.text());
+                self.answers.entry(question).or_insert(answer).clone()
+            }
+        };
+        if let Answer::Unknown(cause) = &answer {
+            self.unanswered = Some((condition.clone(), cause.clone()));
+        }
+        answer != Answer::Unsatisfiable
+    }
+
+    pub fn decide(&mut self, condition: &Value) -> Option<bool> {
+        if self.holds(condition) { Some(true) } else { (!self.may_hold(condition)).then_some(false) }
+    }
+
+    /// Whether there certainly are values for which all of `conditions` hold.
+    pub fn is_certainly_satisfiable(&mut self, conditions: &[Value]) -> bool {
+        let mut script = Script::new(self.theory);
+        conditions.iter().for_each(|condition| script.assert(condition));
+        conditions.is_empty() || (script.is_exact() && self.solver.check(&script.text()) == Answer::Satisfiable)
+    }
+
+    /// Values for arithmetic unknowns that satisfy `condition`, as far as the solver understands it.
+    pub fn model(&mut self, condition: &Value, unknowns: &[Value]) -> Option<Vec<Value>> {
+        let mut script = self.script(condition);
+        let names: Vec<String> = unknowns.iter().map(|unknown| script.name(unknown)).collect();
+        (self.solver.check(&script.text()) == Answer::Satisfiable).then_some(())?;
+        let value = |(name, unknown): (&String, &Value)| Some(Value::literal(self.solver.value(name)?, unknown.sort()));
+        names.iter().zip(unknowns).map(value).collect()
+    }
+
+    /// The question, with what the rules of functions say about the calls in it.
+    fn script(&mut self, question: &Value) -> Script<'p> {
+        let mut script = Script::new(self.theory);
+        script.assert(question);
+        let outer = (std::mem::take(&mut self.path), std::mem::take(&mut self.nesting), self.unanswered.take());
+        self.is_preparing = true;
+        let (mut latest, mut seen) = (question.clone(), FxHashSet::default());
+        for _ in 0..UNFOLDING_LEVELS {
+            let call_of = |value: &Value| match *value.head() {
+                Head::Call(_) => Some(value.clone()),
+                Head::Defined(symbol) => {
+                    Some(Value::new(Head::Call(symbol), value.args().to_vec(), self.theory.sort_of(symbol)))
+                }
+                _ => None,
+            };
+            let calls = latest.open_subterms().filter_map(call_of).filter(|call| seen.insert(call.clone()));
+            let calls: Vec<Value> = calls.collect();
+            let facts: Vec<Value> = calls.iter().map(|call| self.explanation(call)).collect();
+            latest = Value::all(facts.into_iter().filter(|fact| !fact.is_true()).take(MAX_UNFOLDED_CALLS));
+            latest.conjuncts().iter().for_each(|fact| script.assert(fact));
+        }
+        self.is_preparing = false;
+        (self.path, self.nesting, self.unanswered) = outer;
+        script
+    }
+
+    fn explanation(&mut self, call: &Value) -> Value {
+        if let Some(known) = self.explanations.get(call) {
+            return known.clone();
+        }
+        let facts = self.with_needs(|this| this.explain(call)).map_or_else(|_| Value::bool(true), |(facts, _)| facts);
+        self.explanations.insert(call.clone(), facts.clone());
+        facts
+    }
+}
+
+/// The condition under which a term with these needs has a value.
+pub fn definedness(needs: &[Need]) -> Value {
+    Value::all(needs.iter().filter(|need| need.kind != NeedKind::Apart).map(|need| need.condition.clone()))
+}

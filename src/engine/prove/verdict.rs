@@ -1,0 +1,165 @@
+//! Gives each claim its verdict. Claims may lean on each other, but only on those that stand.
+
+use std::collections::BTreeSet;
+use std::io;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::mpsc::{self, RecvTimeoutError};
+
+use super::Limits;
+use super::claim::{Claim, check_variables};
+use super::failure::FailedPath;
+use super::reasoner::{Outcome, Reasoner};
+use super::search::{Ending, Leaf, Search};
+use super::solver::Solver;
+use super::state::{Applied, EventKind, State};
+use super::theory::Theory;
+use super::value::Value;
+use crate::engine::{Machine, Program, World};
+use crate::k::Rule;
+use crate::text::{Diagnostic, Diagnostics};
+
+/// Once a proof has failed, how many more states and failing paths are tried for a counterexample.
+const STATES_AFTER_FAILURE: u64 = 5000;
+const MAX_FAILURES: usize = 16;
+
+pub enum Verdict {
+    Proved,
+    /// No state meets its left side and its `requires`, so it holds and says nothing.
+    Vacuous,
+    Trusted,
+    Refuted(Box<FailedPath>),
+    /// With the path on which the proof stopped, if it began.
+    Undecided(Diagnostic, Option<Box<FailedPath>>),
+}
+
+impl Verdict {
+    pub fn stands(&self) -> bool {
+        matches!(self, Verdict::Proved | Verdict::Vacuous | Verdict::Trusted)
+    }
+}
+
+/// A verdict for each of the definition's claims. `on_start` hears of each attempt.
+pub fn prove(program: &Program<'_>, limits: &Limits, mut on_start: impl FnMut(&Rule)) -> Result<Vec<Verdict>, Diagnostics> {
+    let rules = &program.definition.claims;
+    let faults: Vec<Diagnostic> = rules.iter().filter_map(|rule| check_variables(rule).err()).collect();
+    if !faults.is_empty() {
+        return Err(Diagnostics(faults));
+    }
+    let solver = Solver::start(limits.time_per_query)?;
+    let theory = match Theory::new(program) {
+        Ok(theory) => theory,
+        Err(cause) => return Ok(rules.iter().map(|_| Verdict::Undecided(cause.clone(), None)).collect()),
+    };
+    let world = World::new(Box::new(io::empty()), Box::new(io::sink()), Box::new(io::sink()), false);
+    let mut reasoner = Reasoner::new(&theory, Machine::new(program, world), solver);
+    let claims: Vec<Outcome<Claim<'_>>> = rules.iter().map(|rule| Claim::new(rule, &theory)).collect();
+
+    let first_guess = |(rule, claim): (&Rule, &Outcome<Claim<'_>>)| match claim {
+        _ if is_trusted(rule) => Verdict::Trusted,
+        Ok(_) => Verdict::Proved,
+        Err(cause) => Verdict::Undecided(cause.clone(), None),
+    };
+    let mut verdicts: Vec<Verdict> = rules.iter().zip(&claims).map(first_guess).collect();
+    let mut leans_on = vec![BTreeSet::new(); rules.len()];
+    let mut pending: BTreeSet<usize> = (0..rules.len()).filter(|&index| !is_trusted(&rules[index])).collect();
+    while let Some(index) = pending.pop_first() {
+        let Ok(claim) = &claims[index] else { continue };
+        // That one path has a property says nothing of the others.
+        let is_usable = |&(other, lemma): &(usize, &Claim<'_>)| {
+            verdicts[other].stands() && (claim.is_one_path() || !lemma.is_one_path())
+        };
+        let lemmas = claims.iter().enumerate().filter_map(|(other, lemma)| Some((other, lemma.as_ref().ok()?)));
+        let lemmas: Vec<(usize, &Claim<'_>)> = lemmas.filter(is_usable).collect();
+        on_start(claim.rule);
+        (verdicts[index], leans_on[index]) = Attempt { reasoner: &mut reasoner, claim, limits }.in_time(&lemmas);
+        if !verdicts[index].stands() {
+            pending.extend((0..rules.len()).filter(|&other| verdicts[other].stands() && leans_on[other].contains(&index)));
+        }
+    }
+    Ok(verdicts)
+}
+
+fn is_trusted(claim: &Rule) -> bool {
+    claim.heading.attributes.has("trusted")
+}
+
+struct Attempt<'a, 'p> {
+    reasoner: &'a mut Reasoner<'p>,
+    claim: &'a Claim<'p>,
+    limits: &'a Limits,
+}
+
+impl<'p> Attempt<'_, 'p> {
+    /// The verdict, and the claims that it leans on.
+    fn in_time(mut self, lemmas: &[(usize, &Claim<'p>)]) -> (Verdict, BTreeSet<usize>) {
+        let (interrupt, time) = (self.reasoner.machine.interrupt.clone(), self.limits.time_per_claim);
+        interrupt.store(false, Relaxed);
+        std::thread::scope(|scope| {
+            let (_until_done, done) = mpsc::channel::<()>();
+            scope.spawn(move || interrupt.store(done.recv_timeout(time) == Err(RecvTimeoutError::Timeout), Relaxed));
+            match self.with(lemmas) {
+                // A lemma may say less than the rules do, and may hide the path that really fails.
+                (first @ Verdict::Undecided(..), used) if !used.is_empty() => match self.with(&[]) {
+                    (Verdict::Undecided(..), _) => (first, used),
+                    decided => decided,
+                },
+                decided => decided,
+            }
+        })
+    }
+
+    fn with(&mut self, lemmas: &[(usize, &Claim<'p>)]) -> (Verdict, BTreeSet<usize>) {
+        let (claim, span) = (self.claim, &self.claim.rule.heading.span);
+        self.reasoner.start_over();
+        let unknown = |slot: &Value| self.reasoner.unknown_for(slot.name().unwrap_or("_"), slot.sort());
+        let unknowns: Vec<Value> = claim.variables.iter().map(unknown).collect();
+        let mut search = match self.reasoner.start(claim, unknowns.clone()) {
+            Ok(Some(start)) => Search::new(claim, lemmas, self.limits, start),
+            Ok(None) => return (Verdict::Vacuous, BTreeSet::new()),
+            Err(cause) => return (Verdict::Undecided(cause.or_at(span), None), BTreeSet::new()),
+        };
+        let mut verdict = Verdict::Proved;
+        for _ in 0..MAX_FAILURES {
+            let Some(leaf) = search.next_leaf(self.reasoner) else { break };
+            let unanswered = self.reasoner.unanswered.take();
+            if let Some(path) = self.counterexample(&leaf, &unknowns) {
+                return (Verdict::Refuted(Box::new(path)), BTreeSet::new());
+            } else if verdict.stands() {
+                let path = self.reasoner.describe(claim, &leaf.state, &unknowns, &[]);
+                verdict = Verdict::Undecided(self.cause(leaf, unanswered).or_at(span), Some(Box::new(path)));
+                search.allowance = search.allowance.min(STATES_AFTER_FAILURE);
+            }
+        }
+        (verdict, search.used)
+    }
+
+    fn counterexample(&mut self, leaf: &Leaf, unknowns: &[Value]) -> Option<FailedPath> {
+        (!matches!(leaf.ending, Ending::Bound(_))).then_some(())?;
+        let witness = self.reasoner.witness(self.claim, &leaf.state, self.limits).ok()??;
+        // The symbolic path is shown only if the run from the values ends as it does.
+        let is_faithful = witness.instance.term == witness.end.term;
+        let shown = if is_faithful { &leaf.state } else { &witness.end };
+        Some(self.reasoner.describe(self.claim, shown, unknowns, &witness.instance.origin))
+    }
+
+    fn cause(&self, leaf: Leaf, unanswered: Option<(Value, String)>) -> Diagnostic {
+        let missed = "a path misses the goal, but no values were found that break the claim";
+        match (leaf.ending, unanswered, self.lemma_on(&leaf.state)) {
+            (Ending::Bound(cause) | Ending::Unsupported(cause), ..) => cause,
+            (_, Some((question, answer)), _) => {
+                Diagnostic::new(format!("the solver {answer} when asked about `{}`", self.reasoner.show(&question)))
+                    .note("a simplification rule may help, or more time with --smt-timeout")
+            }
+            _ if self.claim.is_one_path() => Diagnostic::new(missed).note("a `one-path` claim is proved only if all paths do"),
+            (.., Some(lemma)) => Diagnostic::new(missed).note(format!("it uses the claim at {}, which may say too little", lemma.heading.span)),
+            _ => Diagnostic::new(missed).note("a simplification rule may be missing"),
+        }
+    }
+
+    fn lemma_on(&self, state: &State) -> Option<&'p Rule> {
+        state.events().find_map(|event| match event.kind {
+            EventKind::Step(Applied::Claim(index)) => self.reasoner.theory.definition.claims.get(index),
+            _ => None,
+        })
+    }
+}

@@ -1,0 +1,150 @@
+//! Looks for concrete values that break a claim.
+//!
+//! A symbolic path that misses the goal may stand for no run at all: the solver knows little of some functions, and
+//! a claim used as a lemma may say less than is true. So values count only once a run from them has failed.
+
+use super::Limits;
+use super::claim::Claim;
+use super::reasoner::{Outcome, Reasoner};
+use super::search::{Ending, Search};
+use super::state::State;
+use super::value::{Head, Value};
+use crate::term::{CollectionKind, Form, Sort, Symbol, Term};
+
+/// Small numbers are tried first: they are easier to read, and loops over them end sooner.
+const MAGNITUDES: [Option<i64>; 4] = [Some(2), Some(16), Some(1024), None];
+const MODELS_PER_MAGNITUDE: usize = 2;
+/// How many unknowns of other sorts are given a shape, counting those that appear inside shapes.
+const MAX_SHAPES: usize = 256;
+const MAX_CANDIDATES: usize = 24;
+
+pub struct Witness {
+    /// The symbolic state with concrete values put in.
+    pub instance: State,
+    /// Where the run from those values got stuck.
+    pub end: State,
+}
+
+fn unknowns(state: &State) -> Vec<Value> {
+    let all = Value::entry([state.origin.as_slice(), std::slice::from_ref(&state.term), &state.path].concat());
+    let is_free = |value: &&Value| value.is_unknown() && !value.name().is_some_and(|name| name.starts_with('#'));
+    all.open_subterms().filter(is_free).cloned().collect()
+}
+
+impl<'p> Reasoner<'p> {
+    pub fn witness(&mut self, claim: &Claim<'p>, state: &State, limits: &Limits) -> Outcome<Option<Witness>> {
+        let Some(shaped) = self.with_shapes(state.clone())? else { return Ok(None) };
+        let (unknowns, mut untried) = (unknowns(&shaped), shaped.path.clone());
+        for magnitude in MAGNITUDES {
+            let bounds: Vec<Value> = unknowns.iter().filter_map(|unknown| self.within(unknown, magnitude?)).collect();
+            for _ in 0..MODELS_PER_MAGNITUDE {
+                let question = Value::all(untried.iter().chain(&bounds).cloned());
+                let Some(values) = self.model(&question, &unknowns) else { break };
+                let choice = Value::all(unknowns.iter().zip(&values).map(|(unknown, value)| self.equal(unknown, value)));
+                untried.push(choice.negated());
+                if let Some(instance) = self.assume(shaped.clone(), &choice)?
+                    && let Some(end) = self.replay(claim, &instance.origin, limits)?
+                {
+                    return Ok(Some(Witness { instance, end }));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    fn within(&self, unknown: &Value, magnitude: i64) -> Option<Value> {
+        let at_most = |low: &Value, high: &Value| self.arithmetic("INT.le", low, high);
+        (unknown.sort() == Sort::INT)
+            .then(|| Value::all([at_most(&Value::int(-magnitude), unknown), at_most(unknown, &Value::int(magnitude))]))
+    }
+
+    /// Where a run from these values is stuck without having met the goal.
+    fn replay(&mut self, claim: &Claim<'p>, values: &[Value], limits: &Limits) -> Outcome<Option<State>> {
+        if !values.iter().all(Value::is_concrete) {
+            return Ok(None);
+        }
+        let Some(start) = self.start(claim, values.to_vec())? else { return Ok(None) };
+        let (mut search, mut failure) = (Search::new(claim, &[], limits, start), None);
+        while let Some(leaf) = search.next_leaf(self) {
+            let is_stuck = matches!(leaf.ending, Ending::Stuck) && leaf.state.is_exact;
+            match (is_stuck && self.is_certainly_satisfiable(&leaf.state.path), claim.is_one_path()) {
+                (true, false) => return Ok(Some(leaf.state)),
+                (true, true) => failure = failure.or(Some(leaf.state)),
+                (false, false) if !matches!(leaf.ending, Ending::Bound(_)) => {}
+                (false, _) => return Ok(None),
+            }
+        }
+        Ok(failure.filter(|_| !search.has_succeeded))
+    }
+
+    /// Gives every unknown that is not arithmetic the simplest shape that the path allows.
+    fn with_shapes(&mut self, mut state: State) -> Outcome<Option<State>> {
+        'unknowns: for serial in 0..MAX_SHAPES {
+            let Some(unknown) = unknowns(&state).into_iter().find(|it| !it.is_arithmetic()) else { return Ok(Some(state)) };
+            for candidate in self.candidates(unknown.sort(), &state, serial).into_iter().take(MAX_CANDIDATES) {
+                let [candidate, is_defined] = self.evaluate_partial(&candidate, &Default::default())?;
+                let is_it = Value::condition(Head::Equal, vec![unknown.clone(), candidate]);
+                let shaped = self.assume(state.clone(), &Value::all([is_it, is_defined]))?;
+                if let Some(shaped) = shaped.filter(|_| self.is_consistent()) {
+                    state = shaped;
+                    continue 'unknowns;
+                }
+            }
+            break;
+        }
+        Ok(None)
+    }
+
+    fn candidates(&mut self, sort: Sort, state: &State, serial: usize) -> Vec<Value> {
+        let theory = self.theory;
+        if let Some((symbol, kind)) = theory.collection(sort) {
+            let empty = self.collect(sort, Vec::new());
+            let element = theory.syntax.signature.collection(symbol).map(|collection| collection.element);
+            let sorts = element.into_iter().flat_map(|element| theory.argument_sorts(element));
+            let entry = Value::entry(sorts.map(|sort| self.unknown("_", sort)).collect());
+            let longer = Value::new(Head::Join(symbol), vec![entry, self.unknown("_", sort)], sort);
+            return if matches!(kind, CollectionKind::Cells { .. }) { vec![empty] } else { vec![empty, longer] };
+        }
+        let mut candidates = Vec::from_iter((sort == Sort::K).then(|| Value::sequence(&[])));
+        let arithmetic = [Sort::INT, Sort::BOOL].into_iter().filter(|&own| theory.is_subsort(own, sort));
+        candidates.extend(arithmetic.map(|own| self.unknown("_", own)));
+        let mut heads: Vec<Symbol> = theory.heads(sort).filter(|&head| !theory.is_function(head)).collect();
+        heads.retain(|&head| !matches!(theory.sort_of(head), Sort::INT | Sort::BOOL | Sort::K));
+        heads.sort_by_key(|&head| theory.argument_sorts(head).count());
+        let (mut simple, mut compound) = (Vec::new(), Vec::new());
+        for head in heads {
+            let own = theory.sort_of(head);
+            match &theory.syntax.signature[head].form {
+                Form::Token => simple.extend(self.tokens(head, serial)),
+                Form::Collection(_) => simple.push(self.collect(own, Vec::new())),
+                // What is only notation has no sort of its own.
+                _ if theory.syntax.production(head).is_none_or(|it| it.sort.is_none() || it.attributes.has("construct")) => {}
+                _ => {
+                    let args: Vec<Value> = theory.argument_sorts(head).map(|sort| self.unknown_for("_", sort)).collect();
+                    let list = if args.is_empty() { &mut simple } else { &mut compound };
+                    list.push(Value::new(Head::Call(head), args, own));
+                }
+            }
+        }
+        let whole = Value::all(state.path.iter().cloned());
+        let mentioned = whole.open_subterms().flat_map(Value::args);
+        let mentioned = mentioned.filter(|it| it.is_concrete() && !it.is_entry() && theory.is_subsort(it.sort(), sort));
+        simple.truncate(MAX_CANDIDATES / 2);
+        [candidates, simple, mentioned.cloned().collect(), compound].concat()
+    }
+
+    /// Tokens that are certainly of a sort: those that the definition names, or any word if it takes any.
+    fn tokens(&self, symbol: Symbol, serial: usize) -> Vec<Value> {
+        let (syntax, sort) = (self.theory.syntax, self.theory.sort_of(symbol));
+        let texts: Vec<String> = match (syntax.sorts[sort.index()].hook.as_deref(), syntax.signature.sort_name(sort)) {
+            (Some("STRING.String" | "BYTES.Bytes"), _) => vec![String::new(), format!("s{serial}")],
+            (Some("KVAR.KVar"), _) | (_, "Id") => vec![format!("v{serial}")],
+            (Some(_), _) => Vec::new(),
+            (None, _) => {
+                let own = syntax.productions.iter().filter(|production| production.symbol == symbol);
+                own.filter_map(|it| if let [only] = &it.items[..] { only.text().map(Into::into) } else { None }).collect()
+            }
+        };
+        texts.iter().map(|text| Value::literal(Term::blob(symbol, text.as_bytes()), sort)).collect()
+    }
+}
