@@ -14,10 +14,12 @@ use crate::engine::Program;
 use crate::engine::prove::{self, FailedPath, Limits, Verdict};
 use crate::k::{Definition, Origin, Request, Rule};
 use crate::source;
-use crate::text::{Diagnostic, sanitize, sanitize_lines};
+use crate::text::{Diagnostic, Diagnostics, sanitize, sanitize_lines};
 use crate::ui::Session;
 
 const SPINNER_TICK: Duration = Duration::from_millis(200);
+/// A path that was given up has many conditions, and the first few show how it goes.
+const CONDITIONS_WITHOUT_VERDICT: usize = 12;
 
 #[derive(Args)]
 #[command(after_help = "Examples:
@@ -58,7 +60,7 @@ impl Prove {
     pub fn run(self) -> Outcome {
         self.check_output()?;
         let settings = (self.output.is_none() && io::stdout().is_terminal()).then(|| self.looks.settings()).transpose()?;
-        let (definition, title) = (Definition::load(&self.request(), None)?, self.spec.display().to_string());
+        let (definition, title) = (Definition::load(&self.request(), None).map_err(with_token_hints)?, self.spec.display().to_string());
         if definition.claims.is_empty() {
             let fault = Diagnostic::new(format!("{title} has no `claim`"));
             return Err(fault.note("claims are taken from one module and its imports; --spec-module picks it").into());
@@ -129,6 +131,19 @@ impl Prove {
     }
 }
 
+/// Claims often write the program's variables as `$x`, which K does not know unasked.
+fn with_token_hints(mut faults: Diagnostics) -> Diagnostics {
+    for fault in &mut faults.0 {
+        let Some((span, _)) = &fault.place else { continue };
+        let Some(rest) = span.file.text[span.range.start..].strip_prefix('$') else { continue };
+        let word = rest.split(|character: char| !character.is_alphanumeric()).next().unwrap_or_default();
+        if word.starts_with(char::is_lowercase) {
+            fault.notes.push(format!("to use it as a name, declare it: `syntax Id ::= \"${word}\" [token]`"));
+        }
+    }
+    faults
+}
+
 fn name(claim: &Rule) -> String {
     match claim.heading.origin {
         Origin::Labelled => format!("claim {} at {}", claim.heading.name, claim.heading.span.short_place()),
@@ -147,6 +162,7 @@ fn headline(claim: &Rule, verdict: &Verdict) -> String {
         Verdict::Vacuous => format!("{name} holds only because no state meets its left side and its `requires`"),
         Verdict::Trusted => format!("{name} is trusted, not proved"),
         Verdict::Refuted(path) => match path.cells.as_slice() {
+            [] if !claim.ensures.is_true() => format!("{name} fails: a run ends where `ensures` does not hold"),
             [] => format!("{name} fails: a run ends without meeting the goal"),
             [cell] => format!("{name} fails: {cell} differs from the goal"),
             cells => format!("{name} fails: {} differ from the goal", cells.join(" and ")),
@@ -176,7 +192,10 @@ fn explanation(claim: &Rule, verdict: &Verdict) -> Vec<String> {
         lines.extend(cause.notes.iter().map(|note| format!("  note: {note}")));
     }
     if let Some(path) = failed_path(verdict) {
-        lines.extend([String::new(), path.formula.clone()]);
+        let shown = if matches!(verdict, Verdict::Refuted(_)) { usize::MAX } else { CONDITIONS_WITHOUT_VERDICT };
+        lines.extend([String::new(), path.end.clone()]);
+        lines.extend(path.predicates.iter().take(shown).map(|predicate| format!("#And {predicate}")));
+        lines.extend((path.predicates.len() > shown).then(|| format!("and {} more", path.predicates.len() - shown)));
     }
     if let Verdict::Refuted(path) = verdict {
         lines.extend([String::new()].into_iter().chain(path.differences.iter().cloned()));

@@ -7,6 +7,7 @@ mod imports;
 mod languages;
 mod metalevel;
 mod printing;
+mod prove;
 mod pty;
 mod record;
 mod roopl;

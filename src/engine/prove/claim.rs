@@ -6,7 +6,7 @@ use super::theory::{Clause, Theory};
 use super::matching::Mode;
 use super::value::{Bindings, Head, Value};
 use crate::k::{Contents, Expr, Multiplicity, Rule, written_name};
-use crate::term::{Form, Sort};
+use crate::term::{CollectionKind, Form, Sort};
 use crate::text::Diagnostic;
 
 const MAX_GOALS: usize = 256;
@@ -102,7 +102,7 @@ impl Reasoner<'_> {
     /// A new unknown for a variable; for one that stands for a cell, that cell with unknown contents.
     pub fn unknown_for(&mut self, name: &str, sort: Sort) -> Value {
         let configuration = &self.theory.definition.configuration;
-        let is_its = |&id: &_| configuration[id].sort == sort && configuration[id].multiplicity == Multiplicity::One;
+        let is_its = |&id: &_| configuration[id].sort == sort && !matches!(configuration[id].multiplicity, Multiplicity::Optional { .. });
         let Some(cell) = configuration.ids().find(is_its).map(|id| &configuration[id]) else {
             return self.unknown(name, sort);
         };
@@ -133,7 +133,12 @@ impl Reasoner<'_> {
             goals.push([right, Value::all([is_defined, self.evaluate_condition(ensures, &bindings)?])]);
         }
         let given = Value::all(needs.into_iter().map(|need| need.condition).chain([requires.clone()]));
-        let state = self.assume(State::new(term, goals, values), &given)?;
+        // A run may add an element that a set has already, which matching such a goal would overlook.
+        let is_open_union = |term: &Value| {
+            term.is_pattern() && term.parts().len() > 1 && self.kind(term) == Some(CollectionKind::Set)
+        };
+        let is_exact = !goals.iter().flatten().flat_map(Value::open_subterms).any(is_open_union);
+        let state = self.assume(State { is_exact, ..State::new(term, goals, values) }, &given)?;
         Ok(state.filter(|state| state.path.is_empty() || self.is_consistent()).map(|state| state.begun(requires)))
     }
 

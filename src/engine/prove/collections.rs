@@ -9,6 +9,10 @@ impl Reasoner<'_> {
         self.theory.collection(collection.sort()).map(|(_, kind)| kind)
     }
 
+    pub fn is_table(&self, collection: &Value) -> bool {
+        matches!(self.kind(collection), Some(CollectionKind::Map | CollectionKind::Set))
+    }
+
     /// What no two entries of a collection of this kind share.
     pub fn key<'v>(&self, part: &'v Value, kind: Option<CollectionKind>) -> Option<&'v Value> {
         let first_of = |cell: &'v Value| cell.args().first().filter(|_| matches!(cell.head(), Head::Constructor(_)));
@@ -91,8 +95,6 @@ impl Reasoner<'_> {
         let kind = self.kind(first);
         let is_apart = |a: &Value, b: &Value| match (self.key(a, kind), self.key(b, kind)) {
             (Some(a), Some(b)) => self.equal(a, b).negated(),
-            // Unknown instances of a cell are never looked into, so their keys do not matter.
-            _ if matches!(kind, Some(CollectionKind::Cells { .. })) => Value::bool(true),
             (Some(key), None) => self.contains(key, b).negated(),
             (None, Some(key)) => self.contains(key, a).negated(),
             (None, None) => {
@@ -107,6 +109,12 @@ impl Reasoner<'_> {
     pub fn contains(&self, key: &Value, table: &Value) -> Value {
         with_stack(|| match (table.head(), table.args(), self.theory.hook_of(table)) {
             (Head::Entry, [own, ..], _) => self.equal(key, own),
+            (Head::Collection(_), parts, _) if self.kind(table) == Some(CollectionKind::Cells { keyed: true }) => {
+                Value::any(parts.iter().map(|part| match self.key(part, self.kind(table)) {
+                    Some(own) => self.equal(key, own),
+                    None => Value::condition(Head::Contains, vec![key.clone(), part.clone()]),
+                }))
+            }
             (Head::Collection(_), parts, _) | (_, parts, Some("SET.union" | "MAP.keys" | "MAP.updateAll")) => {
                 Value::any(parts.iter().map(|part| self.contains(key, part)))
             }

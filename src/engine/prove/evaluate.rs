@@ -29,6 +29,7 @@ impl Reasoner<'_> {
         } else if let Some(known) = scope.results.get(term) {
             return Ok(known.clone());
         }
+        self.check_time()?;
         let needs = self.needs.len();
         let value = with_stack(|| self.compound(term, scope))?;
         if term.size() >= REMEMBERED_SIZE && self.needs.len() == needs {

@@ -21,8 +21,9 @@ pub struct FailedPath {
     pub steps: Vec<PathStep>,
     /// Each condition that was assumed, with the number of the state from which it holds.
     pub assumptions: Vec<(u64, String)>,
-    /// The last state and the path condition, as one formula on many lines.
-    pub formula: String,
+    /// The last state on many lines, and the parts of the path condition, as K's prover writes them.
+    pub end: String,
+    pub predicates: Vec<String>,
     /// How the last state differs from the goal.
     pub differences: Vec<String>,
     /// The names of the cells among those.
@@ -51,8 +52,8 @@ impl<'p> Reasoner<'p> {
         // A last split may have told more about the state than the step to it did.
         let (start, last) = (presenter.term(&events[0].term), presenter.term(&state.term));
         steps.last_mut().into_iter().for_each(|step| step.state = last.clone());
-        let mut formula = print::krun(&presenter.signature, &last, Sort::ITEM);
-        conditions.iter().for_each(|it| formula += &format!("\n#And {}", predicate(&mut presenter, it)));
+        let end = print::krun(&presenter.signature, &last, Sort::ITEM);
+        let predicates = conditions.iter().map(|condition| predicate(&mut presenter, condition)).collect();
 
         let (cells, differences) = self.differences(&mut presenter, state).into_iter().unzip::<_, _, Vec<_>, Vec<_>>();
         let mut shown = Vec::new();
@@ -63,7 +64,7 @@ impl<'p> Reasoner<'p> {
             }
         }
         let cells = cells.into_iter().flatten().collect();
-        FailedPath { signature: presenter.signature, start, steps, assumptions, formula, differences, cells, values: shown }
+        FailedPath { signature: presenter.signature, start, steps, assumptions, end, predicates, differences, cells, values: shown }
     }
 
     /// Each difference in words, after the name of its cell if it has one.

@@ -28,9 +28,8 @@ impl<'p> Reasoner<'p> {
     /// Applies a function, or a constructor that has overloads or rules.
     pub fn call(&mut self, symbol: Symbol, args: Vec<Value>, sort: Sort) -> Outcome {
         let theory = self.theory;
-        self.check_time()?;
         theory.check_pure(symbol)?;
-        if args.iter().all(Value::is_concrete) {
+        if args.iter().all(Value::is_concrete) && !theory.reads_state(symbol) {
             let terms = args.iter().map(|arg| concrete_term(theory, arg)).collect();
             match self.machine.apply(symbol, terms) {
                 Ok(term) => return Ok(from_term(self, &term)),
@@ -45,6 +44,10 @@ impl<'p> Reasoner<'p> {
         domain.iter().for_each(|domain| self.need(domain.clone(), NeedKind::Defined));
         if let Some(value) = self.by_equations(&call)? {
             return Ok(value);
+        } else if theory.reads_state(symbol) {
+            // It cannot wait, since the state will have changed.
+            let message = format!("`{}` reads the configuration, and its value cannot be told", self.show(&call));
+            return Err(Diagnostic::new(message));
         } else if let Some(value) = self.simplify(&call)? {
             return Ok(value);
         } else if let Some(value) = self.builtin(hook, &call) {
@@ -79,7 +82,7 @@ impl<'p> Reasoner<'p> {
         match cases.possible.as_slice() {
             [only] if self.holds(&only.guard) => self.result(only.clause, &only.bindings, call).map(Some),
             // The solver is told the rules of a function with an arithmetic value; matching has to see the others.
-            [_, ..] if cases.is_complete && !is_recursive && !call.is_arithmetic() => {
+            [_, ..] if cases.is_complete && !is_recursive && (!call.is_arithmetic() || self.theory.reads_state(symbol)) => {
                 let is_covered = Value::any(cases.possible.iter().map(|case| case.guard.clone()));
                 if self.theory.is_total(symbol) && !self.holds(&is_covered) {
                     return Ok(None);
@@ -109,7 +112,7 @@ impl<'p> Reasoner<'p> {
         }
         let (mut possible, mut is_left) = (Vec::new(), Value::bool(true));
         for clause in clauses {
-            for found in self.matches(&clause.left, call, Mode::Equation)? {
+            for found in self.matches_equation(clause, call)? {
                 if !is_allowed(clause, &found.bindings) {
                     return Ok(Cases { possible, is_complete: false });
                 }
@@ -197,6 +200,49 @@ impl<'p> Reasoner<'p> {
         Ok(None)
     }
 
+    /// That each call in `needs` has a value, for the functions that can lack one only by never returning.
+    pub fn returning_calls(&mut self, needs: &Value) -> Value {
+        let is_safe = |need: &&Value| matches!(*need.head(), Head::Defined(function) if self.cannot_fail(function));
+        Value::all(needs.open_subterms().filter(is_safe).cloned())
+    }
+
+    /// Whether some rule of the function covers any arguments, and each gives a value if its own calls do.
+    fn cannot_fail(&mut self, function: Symbol) -> bool {
+        if let Some(&known) = self.never_fails.get(&function) {
+            return known;
+        }
+        let (outer_path, known) = (std::mem::take(&mut self.path), self.never_fails.clone());
+        self.never_fails.insert(function, true);
+        let is_safe = self.is_covered(function).unwrap_or(false);
+        if !is_safe {
+            // Others may have been judged by taking this one to be safe.
+            self.never_fails = known;
+            self.never_fails.insert(function, false);
+        }
+        self.path = outer_path;
+        is_safe
+    }
+
+    fn is_covered(&mut self, function: Symbol) -> Outcome<bool> {
+        let args = self.theory.argument_sorts(function).map(|sort| self.unknown("_argument", sort)).collect();
+        let call = Value::new(Head::Call(function), args, self.theory.sort_of(function));
+        let mut ways = Vec::new();
+        for Case { guard, clause, bindings } in self.cases(&call)?.possible {
+            let (_, needs) = self.with_needs(|this| this.unfold_once(clause, &bindings, &call))?;
+            ways.push(Value::all([guard, definedness(&needs)]));
+        }
+        let has_value = Value::any(ways);
+        let inner = self.returning_calls(&has_value);
+        Ok(self.supposing(&inner, |this| this.holds(&has_value)))
+    }
+
+    fn unfold_once(&mut self, clause: &Clause<'_>, bindings: &Bindings, call: &Value) -> Outcome {
+        let was_guarded = std::mem::replace(&mut self.nesting.is_guarded, true);
+        let value = self.result(clause, bindings, call);
+        self.nesting.is_guarded = was_guarded;
+        value
+    }
+
     /// What the rules of a function say about one call of it, for the solver.
     pub fn explain(&mut self, call: &Value) -> Outcome {
         let &Head::Call(symbol) = call.head() else { return Ok(Value::bool(true)) };
@@ -215,10 +261,7 @@ impl<'p> Reasoner<'p> {
         };
         let mut facts = Vec::new();
         for Case { guard, clause, bindings } in self.cases(call)?.possible {
-            self.nesting.is_guarded = true;
-            let outcome = self.with_needs(|this| this.result(clause, &bindings, call));
-            self.nesting.is_guarded = false;
-            let (value, needs) = outcome?;
+            let (value, needs) = self.with_needs(|this| this.unfold_once(clause, &bindings, call))?;
             let has_value = definedness(&needs);
             facts.push(Value::all([guard.clone(), has_value.clone()]).implies(self.equal(call, &value)));
             if !is_defined.is_true() {

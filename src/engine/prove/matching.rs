@@ -2,16 +2,16 @@
 
 use super::equality::{is_one_item, pair_ends};
 use super::reasoner::{Outcome, Reasoner};
+use super::theory::Clause;
 use super::value::{Bindings, Head, Value};
 use crate::engine::symbols::Meaning;
 use crate::term::{CollectionKind, Sort, Symbol, with_stack};
+use crate::text::Diagnostic;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Mode {
     /// Every instance of the subject that matches is covered by one of the results.
     Unify,
-    /// The same, for the arguments of a call.
-    Equation,
     /// Only what matches as it stands, with functions taken as constructors.
     Syntactic,
 }
@@ -56,13 +56,26 @@ impl Attempt {
 
 impl Reasoner<'_> {
     pub fn matches(&mut self, pattern: &Value, subject: &Value, mode: Mode) -> Outcome<Vec<Match>> {
-        if self.clashes(pattern, subject) {
-            return Ok(Vec::new());
+        match self.clashes(pattern, subject) {
+            true => Ok(Vec::new()),
+            false => self.finish(Attempt::default().then(pattern, subject), mode),
         }
-        let start = match mode {
-            Mode::Equation => spread(Attempt::default(), pattern, subject),
-            _ => Attempt::default().then(pattern, subject),
+    }
+
+    /// Matches the arguments of a call, and the state if the equation reads that.
+    pub fn matches_equation(&mut self, equation: &Clause<'_>, call: &Value) -> Outcome<Vec<Match>> {
+        let start = match (&equation.context, &self.state) {
+            (None, _) => Attempt::default(),
+            (Some(cells), Some(state)) => Attempt::default().then(cells, state),
+            (Some(_), None) => {
+                let message = "this reads the configuration, so a proof can use it only within a rule's step";
+                return Err(Diagnostic::at(&equation.rule.heading.span, message));
+            }
         };
+        self.finish(spread(start, &equation.left, call), Mode::Unify)
+    }
+
+    fn finish(&mut self, start: Attempt, mode: Mode) -> Outcome<Vec<Match>> {
         let (mut attempts, mut matches) = (vec![start], Vec::new());
         while let Some(mut attempt) = attempts.pop() {
             self.check_time()?;
@@ -97,7 +110,7 @@ impl Reasoner<'_> {
                 !self.theory.are_kin(*wanted, *own) || any(pattern.args(), subject.args())
             }
             (Head::Constructor(_), Head::Literal(_)) | (Head::Literal(_), Head::Constructor(_)) => true,
-            (Head::Sequence, _) => {
+            (Head::Sequence, _) | (_, Head::Sequence) => {
                 let fronts = pattern.items().iter().zip(subject.items());
                 let known = fronts.take_while(|(wanted, own)| wanted.sort() != Sort::K && own.sort() != Sort::K).count();
                 any(&pattern.items()[..known], subject.items())
@@ -114,6 +127,9 @@ impl Reasoner<'_> {
     fn compare(&mut self, mut attempt: Attempt, pattern: &Value, subject: &Value, mode: Mode) -> Outcome<Vec<Attempt>> {
         let is_same_call = pattern.head() == subject.head() && pattern.args().len() == subject.args().len();
         let next = match (pattern.head(), subject.head()) {
+            (_, Head::Sequence) if pattern.sort() != Sort::K && !matches!(pattern.head(), Head::Both | Head::Either) => {
+                return Ok(self.ordered(attempt, pattern.items(), subject.items(), Sort::K));
+            }
             (Head::Slot(_), _) if !attempt.found.bindings.contains_key(pattern) => {
                 attempt.found.bindings.insert(pattern.clone(), self.project(subject, pattern.sort()));
                 attempt.given(self.has_sort(subject, pattern.sort()))
@@ -209,7 +225,7 @@ impl Reasoner<'_> {
         let entry = others.remove(chosen);
         let key = self.key(&entry, kind).filter(|_| keyed.is_some());
         let key = key.map(|key| self.evaluate_partial(key, &attempt.found.bindings)).transpose()?.map(|[key, _]| key);
-        let is_table = matches!(kind, Some(CollectionKind::Map | CollectionKind::Set));
+        let is_table = self.is_table(pattern);
         let certain = parts.iter().position(|part| key.is_some() && self.key(part, kind) == key.as_ref());
         let places = match (&key, certain) {
             (_, Some(place)) => vec![(place, Value::bool(true))],
@@ -228,7 +244,11 @@ impl Reasoner<'_> {
                     let value = (kind == Some(CollectionKind::Map)).then(|| self.lookup(&part, key));
                     Value::entry([key.clone()].into_iter().chain(value).collect())
                 }
-                _ => {
+                Some(key) => {
+                    attempts.extend(attempt.stalled(pattern, subject).given(self.contains(key, &part)));
+                    continue;
+                }
+                None => {
                     attempts.push(attempt.stalled(pattern, subject));
                     continue;
                 }

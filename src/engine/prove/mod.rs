@@ -21,8 +21,6 @@ mod solver;
 mod state;
 mod step;
 mod terms;
-#[cfg(test)]
-mod tests;
 mod theory;
 mod value;
 mod verdict;

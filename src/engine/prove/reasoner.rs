@@ -10,7 +10,7 @@ use super::theory::Theory;
 use super::value::{Bindings, Head, Value};
 use crate::engine::Machine;
 use crate::k::written_name;
-use crate::term::Sort;
+use crate::term::{Sort, Symbol};
 use crate::text::Diagnostic;
 
 /// An error is something that the prover cannot do, and leaves its claim without a verdict.
@@ -51,6 +51,10 @@ pub struct Reasoner<'p> {
     pub machine: Machine<'p>,
     /// What is assumed now.
     pub path: Vec<Value>,
+    /// The state, while its steps are being made.
+    pub state: Option<Value>,
+    /// Whether a function, on any arguments, gives a value or else never returns.
+    pub never_fails: FxHashMap<Symbol, bool>,
     /// What the evaluations so far need.
     pub needs: Vec<Need>,
     pub nesting: Nesting,
@@ -74,6 +78,8 @@ impl<'p> Reasoner<'p> {
             theory,
             machine,
             path,
+            state: None,
+            never_fails: FxHashMap::default(),
             needs,
             nesting,
             unanswered,
@@ -179,6 +185,7 @@ impl<'p> Reasoner<'p> {
 
     /// Values for arithmetic unknowns that satisfy `condition`, as far as the solver understands it.
     pub fn model(&mut self, condition: &Value, unknowns: &[Value]) -> Option<Vec<Value>> {
+        self.check_time().ok()?;
         let mut script = self.script(condition);
         let names: Vec<String> = unknowns.iter().map(|unknown| script.name(unknown)).collect();
         (self.solver.check(&script.text()) == Answer::Satisfiable).then_some(())?;

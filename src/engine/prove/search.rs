@@ -16,6 +16,9 @@ use super::step::Move;
 use super::value::{Bindings, Value};
 use crate::text::Diagnostic;
 
+/// Claims that may stand in for steps, each with its index.
+pub type Lemmas<'c, 'p> = [(usize, &'c Claim<'p>)];
+
 pub struct Leaf {
     pub state: State,
     pub ending: Ending,
@@ -31,7 +34,7 @@ pub enum Ending {
 
 pub struct Search<'c, 'p> {
     claim: &'c Claim<'p>,
-    lemmas: &'c [(usize, &'c Claim<'p>)],
+    lemmas: &'c Lemmas<'c, 'p>,
     limits: &'c Limits,
     /// States with fewer branches behind them go first, so that short failures are found even beside endless loops.
     waiting: VecDeque<State>,
@@ -47,7 +50,7 @@ pub struct Search<'c, 'p> {
 }
 
 impl<'c, 'p> Search<'c, 'p> {
-    pub fn new(claim: &'c Claim<'p>, lemmas: &'c [(usize, &'c Claim<'p>)], limits: &'c Limits, start: State) -> Self {
+    pub fn new(claim: &'c Claim<'p>, lemmas: &'c Lemmas<'c, 'p>, limits: &'c Limits, start: State) -> Self {
         let (leaves, seen, has_doubted, used, has_succeeded) = Default::default();
         let (waiting, allowance) = (VecDeque::from([start]), u64::MAX);
         Search { claim, lemmas, limits, waiting, leaves, seen, has_doubted, allowance, used, has_succeeded }
@@ -144,7 +147,8 @@ impl<'c, 'p> Search<'c, 'p> {
     fn beside_lemmas(&mut self, reasoner: &mut Reasoner<'p>, mut state: State) -> Outcome<Option<State>> {
         let Some(recent) = state.recent_claims() else { return Ok(Some(state)) };
         for &(index, lemma) in self.lemmas.iter().filter(|(index, _)| !recent.contains(index)) {
-            let (instances, _) = reasoner.instances(&lemma.left, &lemma.requires, &state.term)?;
+            let (instances, is_complete) = reasoner.instances(&lemma.left, &lemma.requires, &state.term)?;
+            state.is_exact &= is_complete;
             let Some(instance) = instances.into_iter().find(|it| reasoner.may_hold(&it.condition)) else { continue };
             let guard = instance.guard();
             let is_certain = reasoner.holds(&guard);

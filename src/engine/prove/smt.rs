@@ -158,7 +158,13 @@ impl<'t> Script<'t> {
         match sort {
             Sort::K => "true".into(),
             Sort::ITEM => format!("(not (or {} {}))", is(Symbol::DOT_K), is(Symbol::SEQUENCE)),
-            _ => format!("(or false {})", self.theory.heads(sort).map(is).collect::<Vec<_>>().join(" ")),
+            _ => {
+                let case = |symbol: Symbol| match self.theory.is_constant(symbol) {
+                    true => format!("(= {tree} (node {} absent))", symbol.0),
+                    false => is(symbol),
+                };
+                format!("(or false {})", self.theory.heads(sort).map(case).collect::<Vec<_>>().join(" "))
+            }
         }
     }
 

@@ -12,6 +12,8 @@ use crate::text::{Diagnostic, io_cause};
 const END: &str = "end-of-reply";
 /// z3 does not look at its clock everywhere. This long after its time is up, it is replaced.
 const GRACE: Duration = Duration::from_secs(2);
+/// z3 answers easy questions much sooner inside `push` and `pop`, and hard ones only after a `reset`.
+const QUICK_TRY: Duration = Duration::from_millis(250);
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Answer {
@@ -64,6 +66,8 @@ impl Drop for Process {
 pub struct Solver {
     process: Option<Process>,
     timeout: Duration,
+    /// The command that makes the process forget the latest question.
+    undo: &'static str,
 }
 
 impl Solver {
@@ -77,7 +81,7 @@ impl Solver {
             Diagnostic::new(message)
                 .note("install it with `apt install z3`, `brew install z3` or `pip install z3-solver`")
         })?;
-        Ok(Solver { process: Some(process), timeout })
+        Ok(Solver { process: Some(process), timeout, undo: "" })
     }
 
     fn ask(&mut self, request: &str) -> Result<String, String> {
@@ -92,13 +96,26 @@ impl Solver {
 
     /// Whether the assertions of `script` can all hold.
     pub fn check(&mut self, script: &str) -> Answer {
-        let milliseconds = self.timeout.as_millis();
-        let reply = self.ask(&format!("(reset)\n(set-option :timeout {milliseconds})\n{script}(check-sat)"));
+        match self.attempt(script, [self.undo, "(push)"], "(pop)", self.timeout.min(QUICK_TRY)) {
+            Answer::Unknown(_) => self.attempt(script, ["(reset)", ""], "(reset)", self.timeout),
+            answer => answer,
+        }
+    }
+
+    fn attempt(&mut self, script: &str, [clear, open]: [&str; 2], undo: &'static str, timeout: Duration) -> Answer {
+        let (clear, milliseconds) = (if self.process.is_some() { clear } else { "" }, timeout.as_millis());
+        self.undo = undo;
+        // The clock is on only for the check, since z3 would give up on a declaration too.
+        let check = format!("(set-option :timeout {milliseconds})(check-sat)(set-option :timeout {})", u32::MAX);
+        let reply = self.ask(&format!("{clear}{open}\n{script}{check}"));
         match reply.as_deref().map(str::trim) {
             Ok("sat") => Answer::Satisfiable,
             Ok("unsat") => Answer::Unsatisfiable,
             Ok("unknown") => Answer::Unknown("answered \"unknown\"".into()),
-            Ok(other) => Answer::Unknown(format!("answered `{other}`")),
+            Ok(other) => {
+                self.process = None;
+                Answer::Unknown(format!("answered `{other}`"))
+            }
             Err(cause) => Answer::Unknown(cause.clone()),
         }
     }

@@ -154,7 +154,7 @@ impl Reasoner<'_> {
                 let args = self.theory.argument_sorts(symbol).map(|sort| self.unknown_for("_", sort)).collect();
                 (unknown, Value::new(Head::Constructor(symbol), args, self.theory.sort_of(symbol)))
             }
-            (Head::Contains, [key, table]) if table.is_unknown() && !key.mentions(table) => {
+            (Head::Contains, [key, table]) if table.is_unknown() && self.is_table(table) && !key.mentions(table) => {
                 let rest = self.unknown(table.name()?, table.sort());
                 let value = (self.kind(table) == Some(CollectionKind::Map)).then(|| self.unknown("_", Sort::ITEM));
                 let entry = Value::entry([key.clone()].into_iter().chain(value).collect());

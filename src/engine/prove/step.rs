@@ -43,6 +43,13 @@ pub fn is_generated(rule: &Rule, direction: &str) -> bool {
 
 impl<'p> Reasoner<'p> {
     pub fn moves(&mut self, term: &Value) -> Outcome<Moves<'p>> {
+        self.state = Some(term.clone());
+        let moves = self.moves_by_priority(term);
+        self.state = None;
+        moves
+    }
+
+    fn moves_by_priority(&mut self, term: &Value) -> Outcome<Moves<'p>> {
         let theory = self.theory;
         let mut moves = Moves { possible: Vec::new(), doubts: Vec::new(), remainder: Value::bool(true) };
         if !matches!(term.head(), Head::Constructor(root) if matches!(theory.syntax.signature[*root].form, Form::Root { .. })) {
@@ -85,12 +92,15 @@ impl<'p> Reasoner<'p> {
             } else {
                 let condition = if self.holds(&condition) { Value::bool(true) } else { condition };
                 let [term, ensures, is_defined] = self.supposing(&condition, |this| this.rewrite(clause, term, bindings))?;
-                let unsure = self.supposing(&Value::all([condition.clone(), ensures.clone()]), |this| this.unproved(&is_defined));
+                let given = Value::all([condition.clone(), ensures.clone()]);
+                let unproved = self.supposing(&given, |this| this.unproved(&is_defined));
+                // A call that never returns makes a run that never ends, which breaks no claim.
+                let given = Value::all([given, self.returning_calls(&unproved)]);
+                let unsure = self.supposing(&given, |this| this.unproved(&unproved));
                 if !unsure.is_true() {
-                    let message = format!("this rule's result has a value only if `{}`", self.show(&unsure));
-                    doubt(Diagnostic::new(message).note("the claim's `requires` does not imply that"));
+                    doubt(self.valueless(&unsure));
                 }
-                moves.possible.push(Move { clause, condition, ensures: Value::all([ensures, unsure]), term });
+                moves.possible.push(Move { clause, condition, ensures: Value::all([ensures, unproved]), term });
             }
         }
         Ok(())
@@ -102,6 +112,15 @@ impl<'p> Reasoner<'p> {
             true => Value::bool(true),
             false => Value::all(condition.conjuncts().iter().filter(|one| !self.holds(one)).cloned()),
         }
+    }
+
+    fn valueless(&self, need: &Value) -> Diagnostic {
+        if need.is_false() {
+            return Diagnostic::new("this rule's result has no value")
+                .note("it divides by zero, looks up a missing key, has a key twice, or casts to the wrong sort");
+        }
+        Diagnostic::new(format!("this rule's result has a value only if `{}`", self.show(need)))
+            .note("say so in the claim's `requires`, or mark a function that always has a value as `total`")
     }
 
     fn too_unknown(&self, subject: &Value) -> Diagnostic {

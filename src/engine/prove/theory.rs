@@ -6,7 +6,7 @@ use super::value::{Head, Value};
 use crate::engine::Program;
 use crate::engine::symbols::{Meaning, head_of};
 use crate::k::{Definition, Expr, Kind, Rule, Syntax};
-use crate::term::{CollectionKind, Sort, Symbol, with_stack};
+use crate::term::{CollectionKind, Form, Sort, Symbol, with_stack};
 use crate::text::Diagnostic;
 
 /// How many cases the `#Or`s of one rule may make.
@@ -18,6 +18,8 @@ pub struct Clause<'p> {
     /// The rule's place in the definition's list.
     pub index: usize,
     pub left: Value,
+    /// The cells that an equation reads.
+    pub context: Option<Value>,
     pub requires: Value,
     /// The right side and `ensures`. What they hold matters only once the rule applies.
     pub result: Result<[Value; 2], Diagnostic>,
@@ -34,6 +36,9 @@ pub struct Theory<'p> {
     pub simplifications: FxHashMap<Head, Vec<Clause<'p>>>,
     /// For each function with rules, all that evaluating it may call.
     callees: FxHashMap<Symbol, FxHashSet<Symbol>>,
+    /// Each function that may come to an impure one, or to one that reads the configuration, and that one.
+    impure: FxHashMap<Symbol, Symbol>,
+    readers: FxHashMap<Symbol, Symbol>,
     by_hook: FxHashMap<&'p str, Symbol>,
 }
 
@@ -41,6 +46,9 @@ impl<'p> Theory<'p> {
     pub fn new(program: &'p Program<'p>) -> Result<Theory<'p>, Diagnostic> {
         let (definition, syntax) = (program.definition, &program.definition.syntax);
         let hooked = syntax.productions.iter().rev().filter_map(|it| Some((it.hook()?, it.symbol)));
+        let impure = syntax.productions.iter().filter(|it| it.attributes.has("impure")).map(|it| it.symbol);
+        let readers = definition.equations.iter().filter(|rule| rule.context.is_some());
+        let callees = callees(definition);
         let mut theory = Theory {
             program,
             definition,
@@ -48,7 +56,9 @@ impl<'p> Theory<'p> {
             steps: Vec::new(),
             equations: FxHashMap::default(),
             simplifications: FxHashMap::default(),
-            callees: callees(definition),
+            impure: callers(&callees, impure),
+            readers: callers(&callees, readers.filter_map(|rule| head_of(&rule.left).symbol())),
+            callees,
             by_hook: hooked.collect(),
         };
         for (index, rule) in by_priority(&definition.rules) {
@@ -62,7 +72,7 @@ impl<'p> Theory<'p> {
             }
         }
         // Leaving a simplification out can cost a proof, but never makes a wrong one.
-        for (index, rule) in by_priority(&definition.simplifications) {
+        for (index, rule) in by_priority(&definition.simplifications).into_iter().filter(|(_, it)| it.context.is_none()) {
             for clause in theory.cases(index, rule).unwrap_or_default() {
                 let head = defined_head(&clause.left).clone();
                 theory.simplifications.entry(head).or_default().push(clause);
@@ -82,7 +92,8 @@ impl<'p> Theory<'p> {
 
     pub fn clause(&self, index: usize, rule: &'p Rule, left: &Expr, right: &Expr) -> Result<Clause<'p>, Diagnostic> {
         let result = self.translate(right).and_then(|right| Ok([right, self.translate(&rule.ensures)?]));
-        Ok(Clause { rule, index, left: self.translate(left)?, requires: self.translate(&rule.requires)?, result })
+        let context = rule.context.as_ref().map(|cells| self.translate(cells)).transpose()?;
+        Ok(Clause { rule, index, left: self.translate(left)?, context, requires: self.translate(&rule.requires)?, result })
     }
 
     fn translate(&self, expr: &Expr) -> Result<Value, Diagnostic> {
@@ -163,29 +174,33 @@ impl<'p> Theory<'p> {
         self.program.symbols.is_function(symbol)
     }
 
+    /// Whether it is a constructor without arguments, other than `true` and `false`.
+    pub fn is_constant(&self, symbol: Symbol) -> bool {
+        let info = &self.syntax.signature[symbol];
+        info.form == Form::Constructor
+            && info.sort != Sort::BOOL
+            && !self.is_function(symbol)
+            && self.argument_sorts(symbol).next().is_none()
+    }
+
     pub fn is_total(&self, symbol: Symbol) -> bool {
         !self.is_function(symbol) || ["total", "functional"].iter().any(|key| self.syntax.has_attribute(symbol, key))
     }
 
-    /// Whether evaluating it may come to a function that calls itself.
+    /// Whether evaluating it may come to another call of it.
     pub fn is_recursive(&self, symbol: Symbol) -> bool {
         self.callees.get(&symbol).is_some_and(|callees| callees.contains(&symbol))
     }
 
-    /// Refuses a function whose value does not follow from its arguments.
+    /// Refuses a function that may do input or output, or give another value each time.
     pub fn check_pure(&self, symbol: Symbol) -> Result<(), Diagnostic> {
-        for &callee in [&symbol].into_iter().chain(self.callees.get(&symbol).into_iter().flatten()) {
-            let mut equations = self.equations.get(&Head::Call(callee)).into_iter().flatten();
-            let fault = match self.syntax.has_attribute(callee, "impure") {
-                true => "is impure",
-                false if equations.any(|clause| clause.rule.context.is_some()) => "reads the configuration",
-                false => continue,
-            };
-            let production = &self.syntax[callee];
-            let message = format!("`{}` {fault}, so a proof cannot evaluate it", production.shape());
-            return Err(Diagnostic::at(&production.span, message));
-        }
-        Ok(())
+        let Some(&impure) = self.impure.get(&symbol) else { return Ok(()) };
+        let production = &self.syntax[impure];
+        Err(Diagnostic::at(&production.span, format!("`{}` is impure, so a proof cannot evaluate it", production.shape())))
+    }
+
+    pub fn reads_state(&self, symbol: Symbol) -> bool {
+        self.readers.contains_key(&symbol)
     }
 
     pub fn hooked(&self, hook: &str) -> Option<Symbol> {
@@ -277,4 +292,13 @@ fn callees(definition: &Definition) -> FxHashMap<Symbol, FxHashSet<Symbol>> {
         (start, reached)
     };
     direct.keys().map(reach).collect()
+}
+
+/// The `targets` and every function that may call one, each with such a target.
+fn callers(callees: &FxHashMap<Symbol, FxHashSet<Symbol>>, targets: impl Iterator<Item = Symbol>) -> FxHashMap<Symbol, Symbol> {
+    let reaching = |target: Symbol| {
+        let others = callees.iter().filter(move |(_, called)| called.contains(&target)).map(|(&caller, _)| caller);
+        others.chain([target]).map(move |caller| (caller, target))
+    };
+    targets.flat_map(reaching).collect()
 }

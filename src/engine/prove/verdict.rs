@@ -9,7 +9,7 @@ use super::Limits;
 use super::claim::{Claim, check_variables};
 use super::failure::FailedPath;
 use super::reasoner::{Outcome, Reasoner};
-use super::search::{Ending, Leaf, Search};
+use super::search::{Ending, Leaf, Lemmas, Search};
 use super::solver::Solver;
 use super::state::{Applied, EventKind, State};
 use super::theory::Theory;
@@ -70,8 +70,9 @@ pub fn prove(program: &Program<'_>, limits: &Limits, mut on_start: impl FnMut(&R
         };
         let lemmas = claims.iter().enumerate().filter_map(|(other, lemma)| Some((other, lemma.as_ref().ok()?)));
         let lemmas: Vec<(usize, &Claim<'_>)> = lemmas.filter(is_usable).collect();
+        let trusted: Vec<_> = lemmas.iter().copied().filter(|(_, lemma)| is_trusted(lemma.rule)).collect();
         on_start(claim.rule);
-        (verdicts[index], leans_on[index]) = Attempt { reasoner: &mut reasoner, claim, limits }.in_time(&lemmas);
+        (verdicts[index], leans_on[index]) = Attempt { reasoner: &mut reasoner, claim, trusted: &trusted, limits }.in_time(&lemmas);
         if !verdicts[index].stands() {
             pending.extend((0..rules.len()).filter(|&other| verdicts[other].stands() && leans_on[other].contains(&index)));
         }
@@ -86,12 +87,13 @@ fn is_trusted(claim: &Rule) -> bool {
 struct Attempt<'a, 'p> {
     reasoner: &'a mut Reasoner<'p>,
     claim: &'a Claim<'p>,
+    trusted: &'a Lemmas<'a, 'p>,
     limits: &'a Limits,
 }
 
 impl<'p> Attempt<'_, 'p> {
     /// The verdict, and the claims that it leans on.
-    fn in_time(mut self, lemmas: &[(usize, &Claim<'p>)]) -> (Verdict, BTreeSet<usize>) {
+    fn in_time(mut self, lemmas: &Lemmas<'_, 'p>) -> (Verdict, BTreeSet<usize>) {
         let (interrupt, time) = (self.reasoner.machine.interrupt.clone(), self.limits.time_per_claim);
         interrupt.store(false, Relaxed);
         std::thread::scope(|scope| {
@@ -99,7 +101,7 @@ impl<'p> Attempt<'_, 'p> {
             scope.spawn(move || interrupt.store(done.recv_timeout(time) == Err(RecvTimeoutError::Timeout), Relaxed));
             match self.with(lemmas) {
                 // A lemma may say less than the rules do, and may hide the path that really fails.
-                (first @ Verdict::Undecided(..), used) if !used.is_empty() => match self.with(&[]) {
+                (first @ Verdict::Undecided(..), used) if self.trusted.len() < lemmas.len() && !used.is_empty() => match self.with(self.trusted) {
                     (Verdict::Undecided(..), _) => (first, used),
                     decided => decided,
                 },
@@ -108,7 +110,7 @@ impl<'p> Attempt<'_, 'p> {
         })
     }
 
-    fn with(&mut self, lemmas: &[(usize, &Claim<'p>)]) -> (Verdict, BTreeSet<usize>) {
+    fn with(&mut self, lemmas: &Lemmas<'_, 'p>) -> (Verdict, BTreeSet<usize>) {
         let (claim, span) = (self.claim, &self.claim.rule.heading.span);
         self.reasoner.start_over();
         let unknown = |slot: &Value| self.reasoner.unknown_for(slot.name().unwrap_or("_"), slot.sort());
@@ -135,7 +137,7 @@ impl<'p> Attempt<'_, 'p> {
 
     fn counterexample(&mut self, leaf: &Leaf, unknowns: &[Value]) -> Option<FailedPath> {
         (!matches!(leaf.ending, Ending::Bound(_))).then_some(())?;
-        let witness = self.reasoner.witness(self.claim, &leaf.state, self.limits).ok()??;
+        let witness = self.reasoner.witness(self.claim, self.trusted, &leaf.state, self.limits).ok()??;
         // The symbolic path is shown only if the run from the values ends as it does.
         let is_faithful = witness.instance.term == witness.end.term;
         let shown = if is_faithful { &leaf.state } else { &witness.end };

@@ -6,7 +6,7 @@
 use super::Limits;
 use super::claim::Claim;
 use super::reasoner::{Outcome, Reasoner};
-use super::search::{Ending, Search};
+use super::search::{Ending, Lemmas, Search};
 use super::state::State;
 use super::value::{Head, Value};
 use crate::term::{CollectionKind, Form, Sort, Symbol, Term};
@@ -32,7 +32,8 @@ fn unknowns(state: &State) -> Vec<Value> {
 }
 
 impl<'p> Reasoner<'p> {
-    pub fn witness(&mut self, claim: &Claim<'p>, state: &State, limits: &Limits) -> Outcome<Option<Witness>> {
+    /// The values must break the claim both as the rules run and if the `trusted` claims are believed.
+    pub fn witness(&mut self, claim: &Claim<'p>, trusted: &Lemmas<'_, 'p>, state: &State, limits: &Limits) -> Outcome<Option<Witness>> {
         let Some(shaped) = self.with_shapes(state.clone())? else { return Ok(None) };
         let (unknowns, mut untried) = (unknowns(&shaped), shaped.path.clone());
         for magnitude in MAGNITUDES {
@@ -43,7 +44,8 @@ impl<'p> Reasoner<'p> {
                 let choice = Value::all(unknowns.iter().zip(&values).map(|(unknown, value)| self.equal(unknown, value)));
                 untried.push(choice.negated());
                 if let Some(instance) = self.assume(shaped.clone(), &choice)?
-                    && let Some(end) = self.replay(claim, &instance.origin, limits)?
+                    && let Some(end) = self.replay(claim, trusted, &instance.origin, limits)?
+                    && (trusted.is_empty() || self.replay(claim, &[], &instance.origin, limits)?.is_some())
                 {
                     return Ok(Some(Witness { instance, end }));
                 }
@@ -59,12 +61,12 @@ impl<'p> Reasoner<'p> {
     }
 
     /// Where a run from these values is stuck without having met the goal.
-    fn replay(&mut self, claim: &Claim<'p>, values: &[Value], limits: &Limits) -> Outcome<Option<State>> {
+    fn replay(&mut self, claim: &Claim<'p>, lemmas: &Lemmas<'_, 'p>, values: &[Value], limits: &Limits) -> Outcome<Option<State>> {
         if !values.iter().all(Value::is_concrete) {
             return Ok(None);
         }
         let Some(start) = self.start(claim, values.to_vec())? else { return Ok(None) };
-        let (mut search, mut failure) = (Search::new(claim, &[], limits, start), None);
+        let (mut search, mut failure) = (Search::new(claim, lemmas, limits, start), None);
         while let Some(leaf) = search.next_leaf(self) {
             let is_stuck = matches!(leaf.ending, Ending::Stuck) && leaf.state.is_exact;
             match (is_stuck && self.is_certainly_satisfiable(&leaf.state.path), claim.is_one_path()) {
