@@ -6,6 +6,7 @@ module CLAIMS
   imports MACHINE
 
   rule salt(salt(N)) => N requires N >Int 0 [simplification]
+  rule hash(_) <Int 256 => true [simplification, smt-lemma]
 
   // `owise` and priorities take only what the rules before them leave.
   claim [holds-owise]: <k> sign(N) => -1 </k> requires N <Int 0
@@ -65,6 +66,7 @@ module CLAIMS
   claim [open-undefined]: <k> minus(N:Int, 0) => N +Int 0 *Int half(N) </k>
   claim [holds-same-arguments]: <k> minus(hash(A), hash(B)) => 0 </k> requires A <=Int B andBool B <=Int A
   claim [open-unknown-function]: <k> sign(hash(_)) => 1 </k>
+  claim [holds-told-to-solver]: <k> sign(hash(_) -Int 300) => -1 </k>
   claim [holds-simplified]: <k> minus(salt(salt(N)), N) => 0 </k> requires N >Int 3
   claim [open-not-simplified]: <k> minus(salt(salt(N)), N) => 0 </k>
 

@@ -112,6 +112,7 @@ impl Reasoner<'_> {
                 0 => self.needed_if(&is_reached, |this| this.value(operand, scope))?,
                 _ => self.guarded(&is_reached, |this| this.value(operand, scope))?,
             };
+            let value = self.assumed(&value).map_or(value, Value::bool);
             is_reached = Value::all([is_reached, if is_and { value.clone() } else { value.negated() }]);
             values.push(value);
             if is_reached.is_false() {

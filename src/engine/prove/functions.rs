@@ -1,7 +1,7 @@
 //! Applies the rules of functions, and simplification rules.
 
 use super::matching::Mode;
-use super::reasoner::{NeedKind, Nesting, Outcome, Reasoner, definedness};
+use super::reasoner::{NeedKind, Nesting, Outcome, Reasoner};
 use super::terms::{concrete_term, from_term};
 use super::theory::Clause;
 use super::value::{Bindings, Head, Value};
@@ -11,15 +11,15 @@ use crate::text::Diagnostic;
 const MAX_NESTING: usize = 1000;
 
 /// A rule that may be the one to evaluate a call.
-struct Case<'p> {
+pub struct Case<'p> {
     /// That the rule applies, and none before it does.
-    guard: Value,
-    clause: &'p Clause<'p>,
-    bindings: Bindings,
+    pub guard: Value,
+    pub clause: &'p Clause<'p>,
+    pub bindings: Bindings,
 }
 
-struct Cases<'p> {
-    possible: Vec<Case<'p>>,
+pub struct Cases<'p> {
+    pub possible: Vec<Case<'p>>,
     /// False if there is a rule after these, of which it cannot be said when it applies.
     is_complete: bool,
 }
@@ -100,7 +100,7 @@ impl<'p> Reasoner<'p> {
     }
 
     /// The rules for a call that the path does not rule out.
-    fn cases(&mut self, call: &Value) -> Outcome<Cases<'p>> {
+    pub fn cases(&mut self, call: &Value) -> Outcome<Cases<'p>> {
         let theory = self.theory;
         let mut clauses: Vec<&Clause<'_>> = theory.equations.get(call.head()).into_iter().flatten().collect();
         if let &Head::Call(symbol) = call.head()
@@ -149,7 +149,7 @@ impl<'p> Reasoner<'p> {
         value.map_err(|cause| cause.or_at(&clause.rule.heading.span))
     }
 
-    fn result(&mut self, clause: &Clause<'_>, bindings: &Bindings, call: &Value) -> Outcome {
+    pub fn result(&mut self, clause: &Clause<'_>, bindings: &Bindings, call: &Value) -> Outcome {
         let [right, _] = clause.result.as_ref().map_err(Diagnostic::clone)?;
         self.inside(clause, call, |this| match right.is_bound_by(bindings) {
             true => this.evaluate(right, bindings),
@@ -178,8 +178,8 @@ impl<'p> Reasoner<'p> {
 
     /// The result of the first simplification rule that certainly applies.
     pub fn simplify(&mut self, term: &Value) -> Outcome<Option<Value>> {
-        let theory = self.theory;
-        for clause in theory.simplifications.get(term.head()).into_iter().flatten() {
+        let rules = self.theory.simplifications.get(term.head()).filter(|_| !self.skips_simplifications);
+        for clause in rules.into_iter().flatten() {
             let Ok([right, _]) = &clause.result else { continue };
             let is_commutative = *term.head() == Head::Equal || clause.rule.heading.attributes.has("comm");
             let mirrored = is_commutative.then(|| term.with_args(term.args().iter().rev().cloned().collect()));
@@ -198,77 +198,6 @@ impl<'p> Reasoner<'p> {
             }
         }
         Ok(None)
-    }
-
-    /// That each call in `needs` has a value, for the functions that can lack one only by never returning.
-    pub fn returning_calls(&mut self, needs: &Value) -> Value {
-        let is_safe = |need: &&Value| matches!(*need.head(), Head::Defined(function) if self.cannot_fail(function));
-        Value::all(needs.open_subterms().filter(is_safe).cloned())
-    }
-
-    /// Whether some rule of the function covers any arguments, and each gives a value if its own calls do.
-    fn cannot_fail(&mut self, function: Symbol) -> bool {
-        if let Some(&known) = self.never_fails.get(&function) {
-            return known;
-        }
-        let (outer_path, known) = (std::mem::take(&mut self.path), self.never_fails.clone());
-        self.never_fails.insert(function, true);
-        let is_safe = self.is_covered(function).unwrap_or(false);
-        if !is_safe {
-            // Others may have been judged by taking this one to be safe.
-            self.never_fails = known;
-            self.never_fails.insert(function, false);
-        }
-        self.path = outer_path;
-        is_safe
-    }
-
-    fn is_covered(&mut self, function: Symbol) -> Outcome<bool> {
-        let args = self.theory.argument_sorts(function).map(|sort| self.unknown("_argument", sort)).collect();
-        let call = Value::new(Head::Call(function), args, self.theory.sort_of(function));
-        let mut ways = Vec::new();
-        for Case { guard, clause, bindings } in self.cases(&call)?.possible {
-            let (_, needs) = self.with_needs(|this| this.unfold_once(clause, &bindings, &call))?;
-            ways.push(Value::all([guard, definedness(&needs)]));
-        }
-        let has_value = Value::any(ways);
-        let inner = self.returning_calls(&has_value);
-        Ok(self.supposing(&inner, |this| this.holds(&has_value)))
-    }
-
-    fn unfold_once(&mut self, clause: &Clause<'_>, bindings: &Bindings, call: &Value) -> Outcome {
-        let was_guarded = std::mem::replace(&mut self.nesting.is_guarded, true);
-        let value = self.result(clause, bindings, call);
-        self.nesting.is_guarded = was_guarded;
-        value
-    }
-
-    /// What the rules of a function say about one call of it, for the solver.
-    pub fn explain(&mut self, call: &Value) -> Outcome {
-        let &Head::Call(symbol) = call.head() else { return Ok(Value::bool(true)) };
-        if let (Some("INT.pow"), [base, exponent]) = (self.theory.hook_of(call), call.args())
-            && !exponent.is_concrete()
-        {
-            let product = self.arithmetic("INT.mul", base, &self.arithmetic("INT.pow", base, &self.offset(exponent, -1)));
-            return Ok(Value::all([
-                self.equal(exponent, &Value::int(0)).implies(self.equal(call, &Value::int(1))),
-                self.arithmetic("INT.gt", exponent, &Value::int(0)).implies(self.equal(call, &product)),
-            ]));
-        }
-        let is_defined = match self.theory.is_total(symbol) {
-            true => Value::bool(true),
-            false => Value::condition(Head::Defined(symbol), call.args().to_vec()),
-        };
-        let mut facts = Vec::new();
-        for Case { guard, clause, bindings } in self.cases(call)?.possible {
-            let (value, needs) = self.with_needs(|this| this.unfold_once(clause, &bindings, call))?;
-            let has_value = definedness(&needs);
-            facts.push(Value::all([guard.clone(), has_value.clone()]).implies(self.equal(call, &value)));
-            if !is_defined.is_true() {
-                facts.push(guard.implies(self.equal(&is_defined, &has_value)));
-            }
-        }
-        Ok(Value::all(facts))
     }
 }
 

@@ -10,6 +10,7 @@ mod claim;
 mod collections;
 mod equality;
 mod evaluate;
+mod facts;
 mod failure;
 mod functions;
 mod matching;

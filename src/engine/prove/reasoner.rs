@@ -58,6 +58,8 @@ pub struct Reasoner<'p> {
     /// What the evaluations so far need.
     pub needs: Vec<Need>,
     pub nesting: Nesting,
+    /// Set while a simplification rule is being stated, which would otherwise be used on itself.
+    pub skips_simplifications: bool,
     /// The latest question that the solver left open.
     pub unanswered: Option<(Value, String)>,
     solver: Solver,
@@ -79,6 +81,7 @@ impl<'p> Reasoner<'p> {
             machine,
             path,
             state: None,
+            skips_simplifications: false,
             never_fails: FxHashMap::default(),
             needs,
             nesting,
@@ -142,6 +145,11 @@ impl<'p> Reasoner<'p> {
     pub fn evaluate_condition(&mut self, condition: &Value, bindings: &Bindings) -> Outcome {
         let [truth, is_defined] = self.evaluate_partial(condition, bindings)?;
         Ok(Value::all([is_defined, truth]))
+    }
+
+    /// Whether the path has a condition, or its negation, in so many words.
+    pub fn assumed(&self, condition: &Value) -> Option<bool> {
+        if self.path.contains(condition) { Some(true) } else { self.path.contains(&condition.negated()).then_some(false) }
     }
 
     /// Whether the path certainly makes `condition` true.

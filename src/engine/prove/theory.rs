@@ -34,6 +34,7 @@ pub struct Theory<'p> {
     /// In the order in which the engine tries them.
     pub equations: FxHashMap<Head, Vec<Clause<'p>>>,
     pub simplifications: FxHashMap<Head, Vec<Clause<'p>>>,
+    pub smt_lemmas: Vec<Clause<'p>>,
     /// For each function with rules, all that evaluating it may call.
     callees: FxHashMap<Symbol, FxHashSet<Symbol>>,
     /// Each function that may come to an impure one, or to one that reads the configuration, and that one.
@@ -56,6 +57,7 @@ impl<'p> Theory<'p> {
             steps: Vec::new(),
             equations: FxHashMap::default(),
             simplifications: FxHashMap::default(),
+            smt_lemmas: Vec::new(),
             impure: callers(&callees, impure),
             readers: callers(&callees, readers.filter_map(|rule| head_of(&rule.left).symbol())),
             callees,
@@ -73,6 +75,8 @@ impl<'p> Theory<'p> {
         }
         // Leaving a simplification out can cost a proof, but never makes a wrong one.
         for (index, rule) in by_priority(&definition.simplifications).into_iter().filter(|(_, it)| it.context.is_none()) {
+            let lemmas = rule.heading.attributes.has("smt-lemma").then(|| theory.cases(index, rule).ok());
+            theory.smt_lemmas.extend(lemmas.flatten().into_iter().flatten());
             for clause in theory.cases(index, rule).unwrap_or_default() {
                 let head = defined_head(&clause.left).clone();
                 theory.simplifications.entry(head).or_default().push(clause);

@@ -82,7 +82,9 @@ impl<'p> Reasoner<'p> {
     /// Gives every unknown that is not arithmetic the simplest shape that the path allows.
     fn with_shapes(&mut self, mut state: State) -> Outcome<Option<State>> {
         'unknowns: for serial in 0..MAX_SHAPES {
-            let Some(unknown) = unknowns(&state).into_iter().find(|it| !it.is_arithmetic()) else { return Ok(Some(state)) };
+            // Collections go first, so that the keys that they must hold are still free to go into them.
+            let shapeless = unknowns(&state).into_iter().filter(|it| !it.is_arithmetic());
+            let Some(unknown) = shapeless.min_by_key(|it| self.kind(it).is_none()) else { return Ok(Some(state)) };
             for candidate in self.candidates(unknown.sort(), &state, serial).into_iter().take(MAX_CANDIDATES) {
                 let [candidate, is_defined] = self.evaluate_partial(&candidate, &Default::default())?;
                 let is_it = Value::condition(Head::Equal, vec![unknown.clone(), candidate]);
