@@ -59,8 +59,10 @@ pub struct Prove {
 impl Prove {
     pub fn run(self) -> Outcome {
         self.check_output()?;
-        let settings = (self.output.is_none() && io::stdout().is_terminal()).then(|| self.looks.settings()).transpose()?;
-        let (definition, title) = (Definition::load(&self.request(), None).map_err(with_token_hints)?, self.spec.display().to_string());
+        let settings =
+            (self.output.is_none() && io::stdout().is_terminal()).then(|| self.looks.settings()).transpose()?;
+        let (definition, title) =
+            (Definition::load(&self.request(), None).map_err(with_token_hints)?, self.spec.display().to_string());
         if definition.claims.is_empty() {
             let fault = Diagnostic::new(format!("{title} has no `claim`"));
             return Err(fault.note("claims are taken from one module and its imports; --spec-module picks it").into());
@@ -105,7 +107,8 @@ impl Prove {
     }
 
     fn request(&self) -> Request {
-        let DefinitionOptions { definition, main_module, syntax_module, md_selector, mut include } = self.definition.clone();
+        let DefinitionOptions { definition, main_module, syntax_module, md_selector, mut include } =
+            self.definition.clone();
         let text = |path: &Path| path.to_string_lossy().into_owned();
         // A spec that requires the definition by its bare name means this one, and not a bundled namesake.
         include.extend(definition.iter().filter(|file| file.is_file()).filter_map(|file| Some(file.parent()?.into())));
@@ -199,7 +202,9 @@ fn explanation(claim: &Rule, verdict: &Verdict) -> Vec<String> {
     }
     if let Verdict::Refuted(path) = verdict {
         lines.extend([String::new()].into_iter().chain(path.differences.iter().cloned()));
-        lines.extend((!path.values.is_empty()).then(|| format!("Values that break the claim: {}", path.values.join(", "))));
+        lines.extend(
+            (!path.values.is_empty()).then(|| format!("Values that break the claim: {}", path.values.join(", "))),
+        );
     }
     lines.iter().map(|line| sanitize_lines(line).into()).collect()
 }

@@ -11,7 +11,9 @@ fn prove(spec: &str, flags: &str) -> Ran {
 }
 
 fn in_imp(claims: &str) -> String {
-    format!("requires \"imp.k\"\nmodule SPEC imports IMP\nsyntax Id ::= \"$a\" [token] | \"$b\" [token]\n{claims}\nendmodule")
+    format!(
+        "requires \"imp.k\"\nmodule SPEC imports IMP\nsyntax Id ::= \"$a\" [token] | \"$b\" [token]\n{claims}\nendmodule"
+    )
 }
 
 fn assert_proved(ran: &Ran) {
@@ -84,7 +86,10 @@ fn declaring_variables_in_an_unknown_state_needs_them_absent() {
     let absent = "notBool $a in keys(S) andBool notBool $b in keys(S[$a <- 0])";
     assert_proved(&prove(&claim(&format!("X <Int Y andBool {absent}")), ""));
     let unordered = prove(&claim(&format!("notBool X ==Int Y andBool {absent}")), "");
-    assert!(unordered.code == 1 && unordered.out.contains("$a |-> Y:Int\n    $b |-> Y:Int\n    S:Map"), "{unordered:?}");
+    assert!(
+        unordered.code == 1 && unordered.out.contains("$a |-> Y:Int\n    $b |-> Y:Int\n    S:Map"),
+        "{unordered:?}"
+    );
     let present = prove(&claim("X <Int Y"), "");
     assert!(present.code == 1 && present.out.contains("S = $a |-> "), "{present:?}");
 }

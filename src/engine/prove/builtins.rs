@@ -81,7 +81,11 @@ impl Reasoner<'_> {
             }
             ("LIST.push", [item, list]) => self.collect(sort, vec![Value::entry(vec![item.clone()]), list.clone()]),
             ("LIST.in", [item, list]) if !list.is_opaque() => Value::any(list.parts().iter().map(|part| {
-                if part.is_entry() { self.contains(item, part) } else { call.with_args(vec![item.clone(), part.clone()]) }
+                if part.is_entry() {
+                    self.contains(item, part)
+                } else {
+                    call.with_args(vec![item.clone(), part.clone()])
+                }
             })),
             ("LIST.get", [list, index]) => match index.as_small() {
                 Some(index) => list.parts()[known_place(list.parts(), index)?].args()[0].clone(),

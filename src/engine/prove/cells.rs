@@ -16,11 +16,14 @@ impl Reasoner<'_> {
         let configuration = &self.theory.definition.configuration;
         match term.head() {
             Head::Constructor(symbol) => {
-                matches!(self.theory.syntax.signature[*symbol].form, Form::Cell { holds_cells: true, .. } | Form::Root { .. })
+                matches!(
+                    self.theory.syntax.signature[*symbol].form,
+                    Form::Cell { holds_cells: true, .. } | Form::Root { .. }
+                )
             }
-            Head::Collection(_) => configuration.ids().any(|id| {
-                configuration.is_repeated(id) && self.theory.is_subsort(configuration[id].sort, term.sort())
-            }),
+            Head::Collection(_) => configuration
+                .ids()
+                .any(|id| configuration.is_repeated(id) && self.theory.is_subsort(configuration[id].sort, term.sort())),
             head => *head == Head::Entry,
         }
     }
@@ -46,7 +49,8 @@ impl Reasoner<'_> {
     /// The one `<k>` cell of `term` that `other` does not have.
     pub fn changed_site<'v>(&self, term: &'v Value, other: &Value) -> Option<Site<'v>> {
         let others = self.sites(other);
-        let mut changed = self.sites(term).into_iter().filter(|site| others.iter().all(|other| other.cell != site.cell));
+        let mut changed =
+            self.sites(term).into_iter().filter(|site| others.iter().all(|other| other.cell != site.cell));
         changed.next().filter(|_| changed.next().is_none())
     }
 

@@ -1,9 +1,9 @@
 //! A claim: where its proof starts, and when a state is an instance of one of its sides.
 
+use super::matching::Mode;
 use super::reasoner::{Outcome, Reasoner};
 use super::state::State;
 use super::theory::{Clause, Theory};
-use super::matching::Mode;
 use super::value::{Bindings, Head, Value};
 use crate::k::{Contents, Expr, Multiplicity, Rule, written_name};
 use crate::term::{CollectionKind, Form, Sort};
@@ -102,7 +102,9 @@ impl Reasoner<'_> {
     /// A new unknown for a variable; for one that stands for a cell, that cell with unknown contents.
     pub fn unknown_for(&mut self, name: &str, sort: Sort) -> Value {
         let configuration = &self.theory.definition.configuration;
-        let is_its = |&id: &_| configuration[id].sort == sort && !matches!(configuration[id].multiplicity, Multiplicity::Optional { .. });
+        let is_its = |&id: &_| {
+            configuration[id].sort == sort && !matches!(configuration[id].multiplicity, Multiplicity::Optional { .. })
+        };
         let Some(cell) = configuration.ids().find(is_its).map(|id| &configuration[id]) else {
             return self.unknown(name, sort);
         };
@@ -126,17 +128,17 @@ impl Reasoner<'_> {
             }
             this.evaluate(&claim.left, &bindings)
         })?;
-        let requires = self.evaluate_condition(&claim.requires, &bindings)?;
+        let [requires, has_truth] = self.evaluate_partial(&claim.requires, &bindings)?;
+        let given = Value::all(needs.into_iter().map(|need| need.condition).chain([requires.clone(), has_truth]));
         let mut goals = Vec::new();
         for [right, ensures] in &claim.goals {
             let [right, is_defined] = self.evaluate_partial(right, &bindings)?;
+            let is_defined = self.supposing(&given, |this| this.beyond_path(&is_defined));
             goals.push([right, Value::all([is_defined, self.evaluate_condition(ensures, &bindings)?])]);
         }
-        let given = Value::all(needs.into_iter().map(|need| need.condition).chain([requires.clone()]));
         // A run may add an element that a set has already, which matching such a goal would overlook.
-        let is_open_union = |term: &Value| {
-            term.is_pattern() && term.parts().len() > 1 && self.kind(term) == Some(CollectionKind::Set)
-        };
+        let is_open_union =
+            |term: &Value| term.is_pattern() && term.parts().len() > 1 && self.kind(term) == Some(CollectionKind::Set);
         let is_exact = !goals.iter().flatten().flat_map(Value::open_subterms).any(is_open_union);
         let state = self.assume(State { is_exact, ..State::new(term, goals, values) }, &given)?;
         Ok(state.filter(|state| state.path.is_empty() || self.is_consistent()).map(|state| state.begun(requires)))
@@ -168,7 +170,7 @@ impl Reasoner<'_> {
             let chosen: Vec<Value> = slots.iter().map(choose).collect();
             bindings.extend(slots.into_iter().zip(chosen.iter().cloned()));
             conditions.push(self.evaluate_condition(&rest, &bindings)?);
-            let condition = Value::all(conditions);
+            let condition = self.beyond_path(&Value::all(conditions));
             if chosen.iter().all(Value::is_arithmetic) {
                 instances.push(Instance { bindings, condition, chosen });
             } else {

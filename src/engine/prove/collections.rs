@@ -159,7 +159,8 @@ impl Reasoner<'_> {
         let (sort, parts) = (table.sort(), table.parts());
         let places = self.places(key, parts);
         let is_affected = |place: usize| places.iter().any(|(own, _)| *own == place);
-        let mut kept: Vec<Value> = (0..parts.len()).filter(|&it| !is_affected(it)).map(|it| parts[it].clone()).collect();
+        let mut kept: Vec<Value> =
+            (0..parts.len()).filter(|&it| !is_affected(it)).map(|it| parts[it].clone()).collect();
         match places.as_slice() {
             [] => {}
             [(place, is_there)] if parts[*place].is_entry() && self.holds(is_there) => {}

@@ -11,7 +11,8 @@ pub fn is_one_item(part: &Value, whole: Sort) -> bool {
 
 /// Takes off the items that must correspond, from both ends of two computations or lists. Gives them in pairs.
 pub fn pair_ends<'v>(left: &mut &'v [Value], right: &mut &'v [Value], whole: Sort) -> Vec<(&'v Value, &'v Value)> {
-    let correspond = |a: &Value, b: &Value| (is_one_item(a, whole) && is_one_item(b, whole)) || (a == b && !a.is_pattern());
+    let correspond =
+        |a: &Value, b: &Value| (is_one_item(a, whole) && is_one_item(b, whole)) || (a == b && !a.is_pattern());
     let mut pairs = Vec::new();
     while let ([a, left_rest @ ..], [b, right_rest @ ..]) = (*left, *right)
         && correspond(a, b)
@@ -123,7 +124,9 @@ impl Reasoner<'_> {
                 let fitting = overloads.filter(|&&narrow| self.theory.is_subsort(self.theory.sort_of(narrow), sort));
                 Value::any(fitting.map(|&narrow| with_stack(|| self.fits(narrow, subject.args()))))
             }
-            Head::Sequence if subject.args().iter().filter(|item| item.sort() != Sort::K).count() > 1 => Value::bool(false),
+            Head::Sequence if subject.args().iter().filter(|item| item.sort() != Sort::K).count() > 1 => {
+                Value::bool(false)
+            }
             Head::If => self.in_both_cases(subject, |case| self.has_sort(case, sort)),
             _ if subject.is_concrete() || !subject.is_opaque() => Value::bool(false),
             _ if !self.theory.sorts_overlap(subject.sort(), sort) => Value::bool(false),

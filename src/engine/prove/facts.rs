@@ -56,7 +56,8 @@ impl Reasoner<'_> {
         let mut facts = Vec::new();
         for lemma in &self.theory.smt_lemmas {
             let Ok([right, _]) = &lemma.result else { continue };
-            let statement = lemma.requires.implies(Value::condition(Head::Equal, vec![lemma.left.clone(), right.clone()]));
+            let statement =
+                lemma.requires.implies(Value::condition(Head::Equal, vec![lemma.left.clone(), right.clone()]));
             for trigger in lemma.left.open_subterms().filter(|inner| inner.head() == call.head()) {
                 for found in self.matches(trigger, call, Mode::Syntactic)? {
                     if statement.is_bound_by(&found.bindings) && found.unsolved.is_empty() {
@@ -77,7 +78,8 @@ impl Reasoner<'_> {
         if let (Some("INT.pow"), [base, exponent]) = (self.theory.hook_of(call), call.args())
             && !exponent.is_concrete()
         {
-            let product = self.arithmetic("INT.mul", base, &self.arithmetic("INT.pow", base, &self.offset(exponent, -1)));
+            let product =
+                self.arithmetic("INT.mul", base, &self.arithmetic("INT.pow", base, &self.offset(exponent, -1)));
             return Ok(Value::all([
                 self.equal(exponent, &Value::int(0)).implies(self.equal(call, &Value::int(1))),
                 self.arithmetic("INT.gt", exponent, &Value::int(0)).implies(self.equal(call, &product)),

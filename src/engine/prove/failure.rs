@@ -58,13 +58,25 @@ impl<'p> Reasoner<'p> {
         let (cells, differences) = self.differences(&mut presenter, state).into_iter().unzip::<_, _, Vec<_>, Vec<_>>();
         let mut shown = Vec::new();
         for ((variable, unknown), value) in claim.variables.iter().zip(unknowns).zip(values) {
-            let is_named = !written_name(variable.name().unwrap_or("_")).starts_with('_');
-            if let Some(name) = unknown.name().filter(|_| is_named || conditions.iter().any(|it| it.mentions(unknown))) {
+            let is_named = written_name(variable.name().unwrap_or("_")) != "_";
+            let is_empty = value.items().is_empty() || value.parts().is_empty();
+            let matters = !is_empty && conditions.iter().any(|condition| condition.mentions(unknown));
+            if let Some(name) = unknown.name().filter(|_| is_named || matters) {
                 shown.push(format!("{name} = {}", presenter.inline(value)));
             }
         }
         let cells = cells.into_iter().flatten().collect();
-        FailedPath { signature: presenter.signature, start, steps, assumptions, end, predicates, differences, cells, values: shown }
+        FailedPath {
+            signature: presenter.signature,
+            start,
+            steps,
+            assumptions,
+            end,
+            predicates,
+            differences,
+            cells,
+            values: shown,
+        }
     }
 
     /// Each difference in words, after the name of its cell if it has one.
@@ -76,8 +88,10 @@ impl<'p> Reasoner<'p> {
             if wanted.head() == found.head() && wanted.args().len() == found.args().len() && self.holds_cells(found) {
                 pending.extend(wanted.args().iter().zip(found.args()).rev());
             } else if !self.surely_matches(wanted, found) {
-                let cell = self.cell_name(found).filter(|_| wanted.head() == found.head()).map(|name| format!("<{name}>"));
-                let (found, wanted) = if cell.is_some() { (&found.args()[0], &wanted.args()[0]) } else { (found, wanted) };
+                let cell =
+                    self.cell_name(found).filter(|_| wanted.head() == found.head()).map(|name| format!("<{name}>"));
+                let (found, wanted) =
+                    if cell.is_some() { (&found.args()[0], &wanted.args()[0]) } else { (found, wanted) };
                 let subject = cell.as_ref().map_or("the result is".into(), |cell| format!("{cell} holds"));
                 let [found, wanted] = [found, wanted].map(|value| presenter.inline(value));
                 differences.push((cell, format!("{subject} `{found}`, where the goal has `{wanted}`")));

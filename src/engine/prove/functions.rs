@@ -82,7 +82,9 @@ impl<'p> Reasoner<'p> {
         match cases.possible.as_slice() {
             [only] if self.holds(&only.guard) => self.result(only.clause, &only.bindings, call).map(Some),
             // The solver is told the rules of a function with an arithmetic value; matching has to see the others.
-            [_, ..] if cases.is_complete && !is_recursive && (!call.is_arithmetic() || self.theory.reads_state(symbol)) => {
+            [_, ..]
+                if cases.is_complete && !is_recursive && (!call.is_arithmetic() || self.theory.reads_state(symbol)) =>
+            {
                 let is_covered = Value::any(cases.possible.iter().map(|case| case.guard.clone()));
                 if self.theory.is_total(symbol) && !self.holds(&is_covered) {
                     return Ok(None);
@@ -106,7 +108,8 @@ impl<'p> Reasoner<'p> {
         if let &Head::Call(symbol) = call.head()
             && !theory.is_function(symbol)
         {
-            let is_kin = |head: &Head| matches!(*head, Head::Call(other) if other != symbol && theory.are_kin(symbol, other));
+            let is_kin =
+                |head: &Head| matches!(*head, Head::Call(other) if other != symbol && theory.are_kin(symbol, other));
             clauses.extend(theory.equations.iter().filter(|(head, _)| is_kin(head)).flat_map(|(_, clauses)| clauses));
             clauses.sort_by_key(|clause| (clause.rule.priority, clause.index));
         }
@@ -159,7 +162,8 @@ impl<'p> Reasoner<'p> {
 
     /// `isSort(subject)`.
     pub fn test(&mut self, sort: Sort, subject: &Value) -> Outcome {
-        let (is_member, call) = (self.has_sort(subject, sort), Value::condition(Head::Test(sort), vec![subject.clone()]));
+        let (is_member, call) =
+            (self.has_sort(subject, sort), Value::condition(Head::Test(sort), vec![subject.clone()]));
         if is_member.is_true() {
             return Ok(is_member);
         }
@@ -190,7 +194,8 @@ impl<'p> Reasoner<'p> {
                     if !is_usable || !right.is_bound_by(bindings) || !clause.requires.is_bound_by(bindings) {
                         continue;
                     }
-                    let requires = self.inside(clause, term, |this| this.evaluate_condition(&clause.requires, bindings))?;
+                    let requires =
+                        self.inside(clause, term, |this| this.evaluate_condition(&clause.requires, bindings))?;
                     if self.holds(&requires) {
                         return self.result(clause, bindings, term).map(Some);
                     }
@@ -205,7 +210,8 @@ impl<'p> Reasoner<'p> {
 fn is_allowed(clause: &Clause<'_>, bindings: &Bindings) -> bool {
     [("concrete", true), ("symbolic", false)].into_iter().all(|(attribute, wanted)| {
         let Some(names) = clause.rule.heading.attributes.get(attribute) else { return true };
-        let is_meant = |slot: &Value| names.trim().is_empty() || names.split(',').any(|it| slot.name() == Some(it.trim()));
+        let is_meant =
+            |slot: &Value| names.trim().is_empty() || names.split(',').any(|it| slot.name() == Some(it.trim()));
         let is_known = |value: &Value| !value.open_subterms().any(|inner| inner.name().is_some());
         bindings.iter().all(|(slot, value)| !is_meant(slot) || is_known(value) == wanted)
     })

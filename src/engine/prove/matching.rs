@@ -83,7 +83,8 @@ impl Reasoner<'_> {
             let next = if let Some((pattern, subject)) = attempt.pending.pop() {
                 self.compare(attempt, &pattern, &subject, mode)?
             } else if !attempt.collections.is_empty() {
-                let has_key = |(pattern, _): &(Value, Value)| self.keyed_entry(pattern, &attempt.found.bindings).is_some();
+                let has_key =
+                    |(pattern, _): &(Value, Value)| self.keyed_entry(pattern, &attempt.found.bindings).is_some();
                 let place = attempt.collections.iter().position(has_key).unwrap_or(0);
                 let (pattern, subject) = attempt.collections.remove(place);
                 self.unordered(attempt, &pattern, &subject, mode)?
@@ -110,9 +111,14 @@ impl Reasoner<'_> {
                 !self.theory.are_kin(*wanted, *own) || any(pattern.args(), subject.args())
             }
             (Head::Constructor(_), Head::Literal(_)) | (Head::Literal(_), Head::Constructor(_)) => true,
+            (Head::Join(_), Head::Collection(_)) if subject.args().iter().all(Value::is_entry) => {
+                let has_no_place = |entry: &Value| subject.args().iter().all(|own| any(entry.args(), own.args()));
+                pattern.args().iter().filter(|part| part.is_entry()).any(has_no_place)
+            }
             (Head::Sequence, _) | (_, Head::Sequence) => {
                 let fronts = pattern.items().iter().zip(subject.items());
-                let known = fronts.take_while(|(wanted, own)| wanted.sort() != Sort::K && own.sort() != Sort::K).count();
+                let known =
+                    fronts.take_while(|(wanted, own)| wanted.sort() != Sort::K && own.sort() != Sort::K).count();
                 any(&pattern.items()[..known], subject.items())
             }
             _ => false,
@@ -127,7 +133,9 @@ impl Reasoner<'_> {
     fn compare(&mut self, mut attempt: Attempt, pattern: &Value, subject: &Value, mode: Mode) -> Outcome<Vec<Attempt>> {
         let is_same_call = pattern.head() == subject.head() && pattern.args().len() == subject.args().len();
         let next = match (pattern.head(), subject.head()) {
-            (_, Head::Sequence) if pattern.sort() != Sort::K && !matches!(pattern.head(), Head::Both | Head::Either) => {
+            (_, Head::Sequence)
+                if pattern.sort() != Sort::K && !matches!(pattern.head(), Head::Both | Head::Either) =>
+            {
                 return Ok(self.ordered(attempt, pattern.items(), subject.items(), Sort::K));
             }
             (Head::Slot(_), _) if !attempt.found.bindings.contains_key(pattern) => {
@@ -135,14 +143,22 @@ impl Reasoner<'_> {
                 attempt.given(self.has_sort(subject, pattern.sort()))
             }
             (Head::Both, _) => Some(pattern.args().iter().fold(attempt, |attempt, one| attempt.then(one, subject))),
-            (Head::Either, _) => return Ok(pattern.args().iter().map(|one| attempt.clone().then(one, subject)).collect()),
+            (Head::Either, _) => {
+                return Ok(pattern.args().iter().map(|one| attempt.clone().then(one, subject)).collect());
+            }
             (Head::Entry, _) => Some(attempt.then_args(pattern, subject.args())),
             (Head::Slot(_) | Head::Unknown(_) | Head::Literal(_), _) => self.equate(attempt, pattern, subject)?,
-            _ if mode == Mode::Syntactic && is_same_call && pattern.is_opaque() && *pattern.head() != Head::Sequence => {
+            _ if mode == Mode::Syntactic
+                && is_same_call
+                && pattern.is_opaque()
+                && *pattern.head() != Head::Sequence =>
+            {
                 Some(attempt.then_args(pattern, subject.args()))
             }
             _ if !pattern.is_pattern() => self.equate(attempt, pattern, subject)?,
-            (_, Head::If) if !subject.is_arithmetic() => return Ok(self.branches(&attempt, pattern, subject, Value::clone)),
+            (_, Head::If) if !subject.is_arithmetic() => {
+                return Ok(self.branches(&attempt, pattern, subject, Value::clone));
+            }
             (Head::Sequence, _) => return Ok(self.ordered(attempt, pattern.items(), subject.items(), Sort::K)),
             (Head::Join(_) | Head::Collection(_), _) => return Ok(self.collection(attempt, pattern, subject)),
             (&Head::Constructor(symbol), _) => self.constructor(attempt, symbol, pattern, subject),
@@ -156,7 +172,13 @@ impl Reasoner<'_> {
     }
 
     /// One attempt for each case of `#if`, which `place` puts back where the `#if` stood.
-    fn branches(&self, attempt: &Attempt, pattern: &Value, choice: &Value, place: impl Fn(&Value) -> Value) -> Vec<Attempt> {
+    fn branches(
+        &self,
+        attempt: &Attempt,
+        pattern: &Value,
+        choice: &Value,
+        place: impl Fn(&Value) -> Value,
+    ) -> Vec<Attempt> {
         let test = &choice.args()[0];
         let cases = [test.clone(), test.negated()].into_iter().zip(&choice.args()[1..]);
         cases.filter_map(|(guard, case)| attempt.clone().then(pattern, &place(case)).given(guard)).collect()
@@ -164,7 +186,9 @@ impl Reasoner<'_> {
 
     fn constructor(&self, attempt: Attempt, symbol: Symbol, pattern: &Value, subject: &Value) -> Option<Attempt> {
         match subject.head() {
-            Head::Constructor(own) => self.theory.are_kin(symbol, *own).then(|| attempt.then_args(pattern, subject.args())),
+            Head::Constructor(own) => {
+                self.theory.are_kin(symbol, *own).then(|| attempt.then_args(pattern, subject.args()))
+            }
             _ if self.has_sort(subject, pattern.sort()).is_false() || !subject.is_opaque() => None,
             _ if subject.sort() == Sort::K || !matches!(self.theory.program.symbols.meaning(symbol), Meaning::Free) => {
                 Some(attempt.stalled(pattern, subject))
@@ -190,7 +214,13 @@ impl Reasoner<'_> {
     }
 
     /// A computation or a list.
-    fn ordered<'v>(&self, mut attempt: Attempt, mut patterns: &'v [Value], mut parts: &'v [Value], whole: Sort) -> Vec<Attempt> {
+    fn ordered<'v>(
+        &self,
+        mut attempt: Attempt,
+        mut patterns: &'v [Value],
+        mut parts: &'v [Value],
+        whole: Sort,
+    ) -> Vec<Attempt> {
         for (pattern, part) in pair_ends(&mut patterns, &mut parts, whole).into_iter().rev() {
             attempt = attempt.then(pattern, part);
         }

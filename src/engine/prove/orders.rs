@@ -95,7 +95,9 @@ impl<'r, 'p> Orders<'r, 'p> {
             (is_local && last == anything && !front.iter().any(|item| item.mentions(anything))).then_some(())?;
             let moves = self.reasoner.moves(&term).ok()?;
             term = match (front, moves.possible.len()) {
-                ([value], 0) => return moves.doubts.iter().all(|it| is_generated(it.rule, "cool")).then(|| value.clone()),
+                ([value], 0) => {
+                    return moves.doubts.iter().all(|it| is_generated(it.rule, "cool")).then(|| value.clone());
+                }
                 (_, 2..) if is_only_heating(&moves) => self.meeting(&term)?,
                 _ => only_move(moves)?.term,
             };

@@ -122,6 +122,7 @@ impl<'p> Reasoner<'p> {
     }
 
     pub fn need(&mut self, condition: Value, kind: NeedKind) {
+        let condition = self.beyond_path(&condition);
         if !condition.is_true() {
             self.needs.push(Need { condition, kind });
         }
@@ -147,9 +148,18 @@ impl<'p> Reasoner<'p> {
         Ok(Value::all([is_defined, truth]))
     }
 
+    /// What `condition` says that the path does not say in so many words.
+    pub fn beyond_path(&self, condition: &Value) -> Value {
+        Value::all(condition.conjuncts().iter().filter(|one| !self.path.contains(one)).cloned())
+    }
+
     /// Whether the path has a condition, or its negation, in so many words.
     pub fn assumed(&self, condition: &Value) -> Option<bool> {
-        if self.path.contains(condition) { Some(true) } else { self.path.contains(&condition.negated()).then_some(false) }
+        if self.path.contains(condition) {
+            Some(true)
+        } else {
+            self.path.contains(&condition.negated()).then_some(false)
+        }
     }
 
     /// Whether the path certainly makes `condition` true.

@@ -85,26 +85,24 @@ impl<'c, 'p> Search<'c, 'p> {
         let Some(mut state) = self.beside_lemmas(reasoner, state)? else { return Ok(()) };
         let moves = reasoner.moves(&state.term)?;
         let order = (!self.claim.is_one_path()).then(|| Orders::one_of(reasoner, &state.term, &moves));
-        if let Some(steps) = order.flatten() {
-            for step in steps {
-                // The goal does not count on the way, since the other orders may miss it.
-                let (is_goal, is_exact) = goal_condition(reasoner, &state)?;
-                state.is_exact &= is_exact && !reasoner.may_hold(&is_goal);
-                state = State { term: step.term, ..state }.after(EventKind::Step(Applied::Rule(step.clause.index)), step.condition);
-            }
-            self.arrive(state, true);
+        if let Some(steps) = order.flatten()
+            && let Some(meeting) = along(reasoner, state.clone(), steps)?
+        {
+            self.arrive(meeting, true);
             return Ok(());
         }
         if let Some(doubt) = moves.doubts.into_iter().next() {
             state.is_exact = false;
             if !std::mem::replace(&mut self.has_doubted, true) {
-                self.leaves.push_back(Leaf { state: state.clone(), ending: Ending::Unsupported(doubt.cause) });
+                self.leaves
+                    .push_back(Leaf { state: state.clone(), ending: Ending::Unsupported(doubt.cause(reasoner)) });
             }
         }
         let is_alone = moves.possible.len() == 1 && moves.remainder.is_false();
         for Move { clause, condition, ensures, term } in moves.possible {
             let branches = state.branches + u64::from(!condition.is_true());
-            let next = reasoner.assume(State { term, branches, ..state.clone() }, &Value::all([condition.clone(), ensures.clone()]))?;
+            let next = reasoner
+                .assume(State { term, branches, ..state.clone() }, &Value::all([condition.clone(), ensures.clone()]))?;
             match next.filter(|_| ensures.is_true() || reasoner.is_consistent()) {
                 Some(next) => {
                     let promised = if clause.rule.ensures.is_true() { None } else { Some(ensures) };
@@ -170,8 +168,21 @@ impl<'c, 'p> Search<'c, 'p> {
     }
 }
 
+/// The state after one order's steps; none if the goal may lie on the way, where the other orders may miss it.
+fn along(reasoner: &mut Reasoner<'_>, mut state: State, steps: Vec<Move<'_>>) -> Outcome<Option<State>> {
+    for step in steps {
+        let (is_goal, is_exact) = goal_condition(reasoner, &state)?;
+        if reasoner.may_hold(&is_goal) {
+            return Ok(None);
+        }
+        state = State { term: step.term, is_exact: state.is_exact && is_exact, ..state };
+        state = state.after(EventKind::Step(Applied::Rule(step.clause.index)), step.condition);
+    }
+    Ok(Some(state))
+}
+
 /// When a state is the goal, and whether it is surely not the goal otherwise.
-pub fn goal_condition(reasoner: &mut Reasoner<'_>, state: &State) -> Outcome<(Value, bool)> {
+fn goal_condition(reasoner: &mut Reasoner<'_>, state: &State) -> Outcome<(Value, bool)> {
     let (mut ways, mut is_exact) = (Vec::new(), true);
     for [pattern, ensures] in &state.goals {
         let (instances, is_complete) = reasoner.instances(pattern, ensures, &state.term)?;
@@ -181,8 +192,14 @@ pub fn goal_condition(reasoner: &mut Reasoner<'_>, state: &State) -> Outcome<(Va
     Ok((Value::any(ways), is_exact))
 }
 
-fn apply_lemma(reasoner: &mut Reasoner<'_>, state: &State, instance: &Instance, goal: &[Value; 2]) -> Outcome<Option<State>> {
-    let mut fresh = |variable: &Value| (variable.clone(), reasoner.unknown_for(variable.name().unwrap_or("_"), variable.sort()));
+fn apply_lemma(
+    reasoner: &mut Reasoner<'_>,
+    state: &State,
+    instance: &Instance,
+    goal: &[Value; 2],
+) -> Outcome<Option<State>> {
+    let mut fresh =
+        |variable: &Value| (variable.clone(), reasoner.unknown_for(variable.name().unwrap_or("_"), variable.sort()));
     let chosen: Bindings = instance.chosen.iter().map(&mut fresh).collect();
     let mut bindings = instance.bindings.clone();
     bindings.values_mut().for_each(|value| *value = chosen.get(value).unwrap_or(value).clone());
@@ -193,7 +210,10 @@ fn apply_lemma(reasoner: &mut Reasoner<'_>, state: &State, instance: &Instance, 
     }
     let [condition, _] = reasoner.evaluate_partial(&instance.condition, &chosen)?;
     let ([term, is_defined], ensures) = reasoner.supposing(&condition, |this| {
-        Ok::<_, Diagnostic>((this.evaluate_partial(&goal[0], &bindings)?, this.evaluate_condition(&goal[1], &bindings)?))
+        Ok::<_, Diagnostic>((
+            this.evaluate_partial(&goal[0], &bindings)?,
+            this.evaluate_condition(&goal[1], &bindings)?,
+        ))
     })?;
     let unknown = reasoner.unproved(&condition);
     let next = reasoner.assume(State { term, ..state.clone() }, &Value::all([unknown, is_defined, ensures]))?;

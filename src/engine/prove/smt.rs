@@ -189,7 +189,9 @@ impl<'t> Script<'t> {
             (Head::Not, args) => format!("(not {})", self.each(args, Type::Bool)),
             (Head::And, args) => format!("(and {})", self.each(args, Type::Bool)),
             (Head::Or, args) => format!("(or {})", self.each(args, Type::Bool)),
-            (Head::If, [test, cases @ ..]) => format!("(ite {} {})", self.write(test, Type::Bool), self.each(cases, own)),
+            (Head::If, [test, cases @ ..]) => {
+                format!("(ite {} {})", self.write(test, Type::Bool), self.each(cases, own))
+            }
             (Head::Equal, sides @ [left, right]) => {
                 let common = Some(self.type_of(left)).filter(|&left| left == self.type_of(right));
                 format!("(= {})", self.each(sides, common.unwrap_or(Type::Tree)))
@@ -207,7 +209,9 @@ impl<'t> Script<'t> {
                 let tree = self.write(subject, Type::Tree);
                 self.has_sort(&tree, *sort)
             }
-            (Head::HasHead(symbol), [subject]) => format!("(= (head-of {}) {})", self.write(subject, Type::Tree), symbol.0),
+            (Head::HasHead(symbol), [subject]) => {
+                format!("(= (head-of {}) {})", self.write(subject, Type::Tree), symbol.0)
+            }
             (Head::Project(_), [subject]) => self.write(subject, own),
             (Head::Field(_, place), [subject]) => {
                 let content = format!("(content {})", self.write(subject, Type::Tree));
@@ -230,7 +234,11 @@ impl<'t> Script<'t> {
 
     fn select(&mut self, table: &Value, key: &Value) -> String {
         let own = Some(self.type_of(table)).filter(|own| matches!(own, Type::Table(_)));
-        format!("(select {} {})", self.write(table, own.unwrap_or(Type::Table(Symbol::DOT_K))), self.write(key, Type::Tree))
+        format!(
+            "(select {} {})",
+            self.write(table, own.unwrap_or(Type::Table(Symbol::DOT_K))),
+            self.write(key, Type::Tree)
+        )
     }
 
     fn table(&mut self, whole: &Value, parts: &[Value], own: Type) -> String {
@@ -269,7 +277,9 @@ impl<'t> Script<'t> {
             ("max", [a, b], _) => format!("(ite (<= {a} {b}) {b} {a})"),
             ("abs", [a], _) => format!("(ite (< {a} 0) (- {a}) {a})"),
             ("not", [a], _) => format!("(- (- {a}) 1)"),
-            ("pow", [a, _], Some(times @ ..=MAX_FACTORS)) => format!("(* 1 1{})", format!(" {a}").repeat(times as usize)),
+            ("pow", [a, _], Some(times @ ..=MAX_FACTORS)) => {
+                format!("(* 1 1{})", format!(" {a}").repeat(times as usize))
+            }
             ("shl", [a, _], Some(bits)) => format!("(* {a} {})", BigInt::from(1) << bits),
             ("shr", [a, _], Some(bits)) => format!("(div {a} {})", BigInt::from(1) << bits),
             _ => return None,
@@ -297,7 +307,9 @@ impl<'t> Script<'t> {
             self.text += &format!("(declare-fun f{number} ({domain}) {})\n", own.name());
         }
         let call = if args.is_empty() { format!("f{number}") } else { format!("(f{number}{args})") };
-        if let Some("MAP.size" | "SET.size" | "LIST.size" | "STRING.length" | "BYTES.length") = self.theory.hook_of(value) {
+        if let Some("MAP.size" | "SET.size" | "LIST.size" | "STRING.length" | "BYTES.length") =
+            self.theory.hook_of(value)
+        {
             self.fact(value, format!("(>= {call} 0)"));
         }
         call

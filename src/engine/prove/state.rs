@@ -141,13 +141,19 @@ impl Reasoner<'_> {
             (Head::Not, [unknown]) if unknown.is_unknown() => (unknown, Value::bool(false)),
             (Head::Equal, [left, right]) => {
                 let can_replace = |[unknown, value]: &[&Value; 2]| {
-                    unknown.is_unknown() && self.theory.is_subsort(value.sort(), unknown.sort()) && !value.mentions(unknown)
+                    unknown.is_unknown()
+                        && self.theory.is_subsort(value.sort(), unknown.sort())
+                        && !value.mentions(unknown)
                 };
-                let is_made_up = |[unknown, _]: &[&Value; 2]| unknown.name().is_some_and(|it| it.starts_with(['_', '?']));
-                let [unknown, value] = [[left, right], [right, left]].into_iter().filter(can_replace).max_by_key(is_made_up)?;
+                let is_made_up =
+                    |[unknown, _]: &[&Value; 2]| unknown.name().is_some_and(|it| it.starts_with(['_', '?']));
+                let [unknown, value] =
+                    [[left, right], [right, left]].into_iter().filter(can_replace).max_by_key(is_made_up)?;
                 (unknown, value.clone())
             }
-            (&Head::HasSort(sort), [unknown]) if unknown.is_unknown() && self.theory.is_subsort(sort, unknown.sort()) => {
+            (&Head::HasSort(sort), [unknown])
+                if unknown.is_unknown() && self.theory.is_subsort(sort, unknown.sort()) =>
+            {
                 (unknown, self.unknown(unknown.name()?, sort))
             }
             (&Head::HasHead(symbol), [unknown]) if unknown.is_unknown() => {

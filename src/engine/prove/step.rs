@@ -26,7 +26,27 @@ impl Move<'_> {
 /// A step that some instances may be able to take, and that the prover cannot follow.
 pub struct Doubt<'p> {
     pub rule: &'p Rule,
-    pub cause: Diagnostic,
+    obstacle: Obstacle,
+}
+
+/// Most doubts are never told, and putting a term in words is costly.
+enum Obstacle {
+    /// The rule looks into this term, of which too little is known.
+    Shape(Value),
+    /// The rule's result needs this condition.
+    Need(Value),
+    Other(Diagnostic),
+}
+
+impl Doubt<'_> {
+    pub fn cause(self, reasoner: &Reasoner<'_>) -> Diagnostic {
+        let cause = match self.obstacle {
+            Obstacle::Shape(subject) => reasoner.too_unknown(&subject),
+            Obstacle::Need(need) => reasoner.valueless(&need),
+            Obstacle::Other(cause) => cause,
+        };
+        cause.or_at(&self.rule.heading.span)
+    }
 }
 
 pub struct Moves<'p> {
@@ -52,7 +72,8 @@ impl<'p> Reasoner<'p> {
     fn moves_by_priority(&mut self, term: &Value) -> Outcome<Moves<'p>> {
         let theory = self.theory;
         let mut moves = Moves { possible: Vec::new(), doubts: Vec::new(), remainder: Value::bool(true) };
-        if !matches!(term.head(), Head::Constructor(root) if matches!(theory.syntax.signature[*root].form, Form::Root { .. })) {
+        if !matches!(term.head(), Head::Constructor(root) if matches!(theory.syntax.signature[*root].form, Form::Root { .. }))
+        {
             return Ok(moves);
         }
         for peers in theory.steps.chunk_by(|first, second| first.rule.priority == second.rule.priority) {
@@ -60,7 +81,7 @@ impl<'p> Reasoner<'p> {
             for clause in peers {
                 if let Err(cause) = self.try_rule(clause, term, &unclaimed, &mut moves) {
                     self.check_time()?;
-                    moves.doubts.push(Doubt { rule: clause.rule, cause: cause.or_at(&clause.rule.heading.span) });
+                    moves.doubts.push(Doubt { rule: clause.rule, obstacle: Obstacle::Other(cause) });
                 }
             }
             let taken = moves.possible[earlier..].iter().map(|it| it.condition.negated());
@@ -74,7 +95,13 @@ impl<'p> Reasoner<'p> {
         Ok(moves)
     }
 
-    fn try_rule(&mut self, clause: &'p Clause<'p>, term: &Value, unclaimed: &Value, moves: &mut Moves<'p>) -> Outcome<()> {
+    fn try_rule(
+        &mut self,
+        clause: &'p Clause<'p>,
+        term: &Value,
+        unclaimed: &Value,
+        moves: &mut Moves<'p>,
+    ) -> Outcome<()> {
         for Match { bindings, conditions, unsolved } in self.matches(&clause.left, term, Mode::Unify)? {
             let matched = Value::all([unclaimed.clone()].into_iter().chain(conditions));
             let requires = self.supposing(&matched, |this| this.evaluate_condition(&clause.requires, &bindings));
@@ -82,23 +109,22 @@ impl<'p> Reasoner<'p> {
             if !self.may_hold(&condition) {
                 continue;
             }
-            let mut doubt = |cause: Diagnostic| {
-                moves.doubts.push(Doubt { rule: clause.rule, cause: cause.or_at(&clause.rule.heading.span) });
-            };
+            let mut doubt = |obstacle| moves.doubts.push(Doubt { rule: clause.rule, obstacle });
             if let Some((_, subject)) = unsolved.first() {
-                doubt(self.too_unknown(subject));
+                doubt(Obstacle::Shape(subject.clone()));
             } else if let Some(slot) = requires?.slots().first() {
-                doubt(Diagnostic::new(format!("a proof cannot use `{}` in `requires`", self.show(slot))));
+                return Err(Diagnostic::new(format!("a proof cannot use `{}` in `requires`", self.show(slot))));
             } else {
                 let condition = if self.holds(&condition) { Value::bool(true) } else { condition };
-                let [term, ensures, is_defined] = self.supposing(&condition, |this| this.rewrite(clause, term, bindings))?;
+                let [term, ensures, is_defined] =
+                    self.supposing(&condition, |this| this.rewrite(clause, term, bindings))?;
                 let given = Value::all([condition.clone(), ensures.clone()]);
                 let unproved = self.supposing(&given, |this| this.unproved(&is_defined));
                 // A call that never returns makes a run that never ends, which breaks no claim.
                 let given = Value::all([given, self.returning_calls(&unproved)]);
                 let unsure = self.supposing(&given, |this| this.unproved(&unproved));
                 if !unsure.is_true() {
-                    doubt(self.valueless(&unsure));
+                    doubt(Obstacle::Need(unsure));
                 }
                 moves.possible.push(Move { clause, condition, ensures: Value::all([ensures, unproved]), term });
             }
@@ -161,7 +187,8 @@ impl<'p> Reasoner<'p> {
         let is_fresh = definedness(&fresh);
         // A key that is certainly in use is not fresh, and to assume so would prove anything.
         if !self.may_hold(&is_fresh) {
-            return Err(Diagnostic::new("this rule's fresh key is in use already").note("give `<generatedCounter>` a higher value"));
+            return Err(Diagnostic::new("this rule's fresh key is in use already")
+                .note("give `<generatedCounter>` a higher value"));
         }
         Ok([result, Value::all([promised, is_fresh]), definedness(&others)])
     }

@@ -63,7 +63,12 @@ fn data(theory: &Theory<'_>, value: &Value, inner: &mut dyn FnMut(&Value) -> Ter
     })
 }
 
-fn known_entries(symbol: Symbol, kind: CollectionKind, entries: &[Value], inner: &mut dyn FnMut(&Value) -> Term) -> Term {
+fn known_entries(
+    symbol: Symbol,
+    kind: CollectionKind,
+    entries: &[Value],
+    inner: &mut dyn FnMut(&Value) -> Term,
+) -> Term {
     let firsts: Vec<Term> = entries.iter().map(|entry| inner(&entry.args()[0])).collect();
     if kind == CollectionKind::List {
         return list::from_items(symbol, &firsts);
@@ -108,7 +113,8 @@ impl<'t> Presenter<'t> {
             return known.clone();
         }
         let theory = self.theory;
-        let term = with_stack(|| data(theory, value, &mut |inner| self.term(inner)).unwrap_or_else(|| self.open(value)));
+        let term =
+            with_stack(|| data(theory, value, &mut |inner| self.term(inner)).unwrap_or_else(|| self.open(value)));
         self.terms.insert(value.clone(), term.clone());
         term
     }
@@ -117,7 +123,8 @@ impl<'t> Presenter<'t> {
         let theory = self.theory;
         let (name_of, sort) = (|sort| theory.syntax.signature.sort_name(sort), value.sort());
         if let (Head::Not, [inner]) = (value.head(), value.args())
-            && let Some(symbol) = theory.hooked(&format!("{}.ne", family(inner))).filter(|_| *inner.head() == Head::Equal)
+            && let Some(symbol) =
+                theory.hooked(&format!("{}.ne", family(inner))).filter(|_| *inner.head() == Head::Equal)
         {
             return Term::apply(symbol, [self.term(&inner.args()[0]), self.term(&inner.args()[1])]);
         }
@@ -157,7 +164,10 @@ impl<'t> Presenter<'t> {
         let terminal = |text: &str| Item::Terminal(text.into());
         let places = args.iter().flat_map(|_| [terminal(","), Item::Argument(Sort::ITEM)]).skip(1);
         let items = [terminal(name), terminal("(")].into_iter().chain(places).chain([terminal(")")]).collect();
-        Term::apply(self.symbol(&format!("{name}/{}", args.len()), sort, Form::Constructor, Notation::spaced(items)), args)
+        Term::apply(
+            self.symbol(&format!("{name}/{}", args.len()), sort, Form::Constructor, Notation::spaced(items)),
+            args,
+        )
     }
 
     fn symbol(&mut self, name: &str, sort: Sort, form: Form, notation: Notation) -> Symbol {

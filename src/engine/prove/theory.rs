@@ -74,7 +74,8 @@ impl<'p> Theory<'p> {
             }
         }
         // Leaving a simplification out can cost a proof, but never makes a wrong one.
-        for (index, rule) in by_priority(&definition.simplifications).into_iter().filter(|(_, it)| it.context.is_none()) {
+        for (index, rule) in by_priority(&definition.simplifications).into_iter().filter(|(_, it)| it.context.is_none())
+        {
             let lemmas = rule.heading.attributes.has("smt-lemma").then(|| theory.cases(index, rule).ok());
             theory.smt_lemmas.extend(lemmas.flatten().into_iter().flatten());
             for clause in theory.cases(index, rule).unwrap_or_default() {
@@ -97,7 +98,14 @@ impl<'p> Theory<'p> {
     pub fn clause(&self, index: usize, rule: &'p Rule, left: &Expr, right: &Expr) -> Result<Clause<'p>, Diagnostic> {
         let result = self.translate(right).and_then(|right| Ok([right, self.translate(&rule.ensures)?]));
         let context = rule.context.as_ref().map(|cells| self.translate(cells)).transpose()?;
-        Ok(Clause { rule, index, left: self.translate(left)?, context, requires: self.translate(&rule.requires)?, result })
+        Ok(Clause {
+            rule,
+            index,
+            left: self.translate(left)?,
+            context,
+            requires: self.translate(&rule.requires)?,
+            result,
+        })
     }
 
     fn translate(&self, expr: &Expr) -> Result<Value, Diagnostic> {
@@ -200,7 +208,10 @@ impl<'p> Theory<'p> {
     pub fn check_pure(&self, symbol: Symbol) -> Result<(), Diagnostic> {
         let Some(&impure) = self.impure.get(&symbol) else { return Ok(()) };
         let production = &self.syntax[impure];
-        Err(Diagnostic::at(&production.span, format!("`{}` is impure, so a proof cannot evaluate it", production.shape())))
+        Err(Diagnostic::at(
+            &production.span,
+            format!("`{}` is impure, so a proof cannot evaluate it", production.shape()),
+        ))
     }
 
     pub fn reads_state(&self, symbol: Symbol) -> bool {
@@ -299,7 +310,10 @@ fn callees(definition: &Definition) -> FxHashMap<Symbol, FxHashSet<Symbol>> {
 }
 
 /// The `targets` and every function that may call one, each with such a target.
-fn callers(callees: &FxHashMap<Symbol, FxHashSet<Symbol>>, targets: impl Iterator<Item = Symbol>) -> FxHashMap<Symbol, Symbol> {
+fn callers(
+    callees: &FxHashMap<Symbol, FxHashSet<Symbol>>,
+    targets: impl Iterator<Item = Symbol>,
+) -> FxHashMap<Symbol, Symbol> {
     let reaching = |target: Symbol| {
         let others = callees.iter().filter(move |(_, called)| called.contains(&target)).map(|(&caller, _)| caller);
         others.chain([target]).map(move |caller| (caller, target))

@@ -84,8 +84,10 @@ impl Value {
             Head::Literal(term) => (term.symbol(), term.bytes(), term.as_int()).hash(&mut hasher),
             _ => (&head, &args).hash(&mut hasher),
         }
-        let is_data =
-            matches!(head, Head::Literal(_) | Head::Constructor(_) | Head::Sequence | Head::Collection(_) | Head::Entry);
+        let is_data = matches!(
+            head,
+            Head::Literal(_) | Head::Constructor(_) | Head::Sequence | Head::Collection(_) | Head::Entry
+        );
         Value(Rc::new(Node {
             digest: hasher.finish(),
             size: args.iter().fold(1, |size: usize, arg| size.saturating_add(arg.size())),
@@ -224,7 +226,8 @@ impl Value {
     pub fn open_subterms(&self) -> impl Iterator<Item = &Value> {
         let (mut pending, mut seen) = (vec![self], FxHashSet::default());
         std::iter::from_fn(move || {
-            let next = std::iter::from_fn(|| pending.pop()).find(|value| !value.is_concrete() && seen.insert(*value))?;
+            let next =
+                std::iter::from_fn(|| pending.pop()).find(|value| !value.is_concrete() && seen.insert(*value))?;
             pending.extend(next.args().iter().rev());
             Some(next)
         })

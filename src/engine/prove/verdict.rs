@@ -39,7 +39,11 @@ impl Verdict {
 }
 
 /// A verdict for each of the definition's claims. `on_start` hears of each attempt.
-pub fn prove(program: &Program<'_>, limits: &Limits, mut on_start: impl FnMut(&Rule)) -> Result<Vec<Verdict>, Diagnostics> {
+pub fn prove(
+    program: &Program<'_>,
+    limits: &Limits,
+    mut on_start: impl FnMut(&Rule),
+) -> Result<Vec<Verdict>, Diagnostics> {
     let rules = &program.definition.claims;
     let faults: Vec<Diagnostic> = rules.iter().filter_map(|rule| check_variables(rule).err()).collect();
     if !faults.is_empty() {
@@ -72,9 +76,11 @@ pub fn prove(program: &Program<'_>, limits: &Limits, mut on_start: impl FnMut(&R
         let lemmas: Vec<(usize, &Claim<'_>)> = lemmas.filter(is_usable).collect();
         let trusted: Vec<_> = lemmas.iter().copied().filter(|(_, lemma)| is_trusted(lemma.rule)).collect();
         on_start(claim.rule);
-        (verdicts[index], leans_on[index]) = Attempt { reasoner: &mut reasoner, claim, trusted: &trusted, limits }.in_time(&lemmas);
+        (verdicts[index], leans_on[index]) =
+            Attempt { reasoner: &mut reasoner, claim, trusted: &trusted, limits }.in_time(&lemmas);
         if !verdicts[index].stands() {
-            pending.extend((0..rules.len()).filter(|&other| verdicts[other].stands() && leans_on[other].contains(&index)));
+            pending
+                .extend((0..rules.len()).filter(|&other| verdicts[other].stands() && leans_on[other].contains(&index)));
         }
     }
     Ok(verdicts)
@@ -101,10 +107,12 @@ impl<'p> Attempt<'_, 'p> {
             scope.spawn(move || interrupt.store(done.recv_timeout(time) == Err(RecvTimeoutError::Timeout), Relaxed));
             match self.with(lemmas) {
                 // A lemma may say less than the rules do, and may hide the path that really fails.
-                (first @ Verdict::Undecided(..), used) if self.trusted.len() < lemmas.len() && !used.is_empty() => match self.with(self.trusted) {
-                    (Verdict::Undecided(..), _) => (first, used),
-                    decided => decided,
-                },
+                (first @ Verdict::Undecided(..), used) if self.trusted.len() < lemmas.len() && !used.is_empty() => {
+                    match self.with(self.trusted) {
+                        (Verdict::Undecided(..), _) => (first, used),
+                        decided => decided,
+                    }
+                }
                 decided => decided,
             }
         })
@@ -152,8 +160,11 @@ impl<'p> Attempt<'_, 'p> {
                 Diagnostic::new(format!("the solver {answer} when asked about `{}`", self.reasoner.show(&question)))
                     .note("a simplification rule may help, or more time with --smt-timeout")
             }
-            _ if self.claim.is_one_path() => Diagnostic::new(missed).note("a `one-path` claim is proved only if all paths do"),
-            (.., Some(lemma)) => Diagnostic::new(missed).note(format!("it uses the claim at {}, which may say too little", lemma.heading.span)),
+            _ if self.claim.is_one_path() => {
+                Diagnostic::new(missed).note("a `one-path` claim is proved only if all paths do")
+            }
+            (.., Some(lemma)) => Diagnostic::new(missed)
+                .note(format!("it uses the claim at {}, which may say too little", lemma.heading.span)),
             _ => Diagnostic::new(missed).note("a simplification rule may be missing"),
         }
     }

@@ -33,7 +33,13 @@ fn unknowns(state: &State) -> Vec<Value> {
 
 impl<'p> Reasoner<'p> {
     /// The values must break the claim both as the rules run and if the `trusted` claims are believed.
-    pub fn witness(&mut self, claim: &Claim<'p>, trusted: &Lemmas<'_, 'p>, state: &State, limits: &Limits) -> Outcome<Option<Witness>> {
+    pub fn witness(
+        &mut self,
+        claim: &Claim<'p>,
+        trusted: &Lemmas<'_, 'p>,
+        state: &State,
+        limits: &Limits,
+    ) -> Outcome<Option<Witness>> {
         let Some(shaped) = self.with_shapes(state.clone())? else { return Ok(None) };
         let (unknowns, mut untried) = (unknowns(&shaped), shaped.path.clone());
         for magnitude in MAGNITUDES {
@@ -41,7 +47,8 @@ impl<'p> Reasoner<'p> {
             for _ in 0..MODELS_PER_MAGNITUDE {
                 let question = Value::all(untried.iter().chain(&bounds).cloned());
                 let Some(values) = self.model(&question, &unknowns) else { break };
-                let choice = Value::all(unknowns.iter().zip(&values).map(|(unknown, value)| self.equal(unknown, value)));
+                let choice =
+                    Value::all(unknowns.iter().zip(&values).map(|(unknown, value)| self.equal(unknown, value)));
                 untried.push(choice.negated());
                 if let Some(instance) = self.assume(shaped.clone(), &choice)?
                     && let Some(end) = self.replay(claim, trusted, &instance.origin, limits)?
@@ -61,7 +68,13 @@ impl<'p> Reasoner<'p> {
     }
 
     /// Where a run from these values is stuck without having met the goal.
-    fn replay(&mut self, claim: &Claim<'p>, lemmas: &Lemmas<'_, 'p>, values: &[Value], limits: &Limits) -> Outcome<Option<State>> {
+    fn replay(
+        &mut self,
+        claim: &Claim<'p>,
+        lemmas: &Lemmas<'_, 'p>,
+        values: &[Value],
+        limits: &Limits,
+    ) -> Outcome<Option<State>> {
         if !values.iter().all(Value::is_concrete) {
             return Ok(None);
         }
@@ -122,9 +135,13 @@ impl<'p> Reasoner<'p> {
                 Form::Token => simple.extend(self.tokens(head, serial)),
                 Form::Collection(_) => simple.push(self.collect(own, Vec::new())),
                 // What is only notation has no sort of its own.
-                _ if theory.syntax.production(head).is_none_or(|it| it.sort.is_none() || it.attributes.has("construct")) => {}
+                _ if theory
+                    .syntax
+                    .production(head)
+                    .is_none_or(|it| it.sort.is_none() || it.attributes.has("construct")) => {}
                 _ => {
-                    let args: Vec<Value> = theory.argument_sorts(head).map(|sort| self.unknown_for("_", sort)).collect();
+                    let args: Vec<Value> =
+                        theory.argument_sorts(head).map(|sort| self.unknown_for("_", sort)).collect();
                     let list = if args.is_empty() { &mut simple } else { &mut compound };
                     list.push(Value::new(Head::Call(head), args, own));
                 }
@@ -146,7 +163,8 @@ impl<'p> Reasoner<'p> {
             (Some(_), _) => Vec::new(),
             (None, _) => {
                 let own = syntax.productions.iter().filter(|production| production.symbol == symbol);
-                own.filter_map(|it| if let [only] = &it.items[..] { only.text().map(Into::into) } else { None }).collect()
+                own.filter_map(|it| if let [only] = &it.items[..] { only.text().map(Into::into) } else { None })
+                    .collect()
             }
         };
         texts.iter().map(|text| Value::literal(Term::blob(symbol, text.as_bytes()), sort)).collect()

@@ -7,7 +7,12 @@ use crate::text::Diagnostics;
 use crate::trace::{RuleId, Subject, Trace, Violation};
 
 /// The definition is not attached: its rules cannot be tried on states that hold unknowns.
-pub fn failure_trace(title: &str, program: &Program<'_>, path: &FailedPath, headline: &str) -> Result<Trace, Diagnostics> {
+pub fn failure_trace(
+    title: &str,
+    program: &Program<'_>,
+    path: &FailedPath,
+    headline: &str,
+) -> Result<Trace, Diagnostics> {
     Trace::build(title, |recorder| {
         recorder.sync_signature(&path.signature);
         add_rules(recorder, program);
@@ -16,9 +21,8 @@ pub fn failure_trace(title: &str, program: &Program<'_>, path: &FailedPath, head
         for step in &path.steps {
             let rule = match step.applied {
                 Applied::Rule(index) => RuleId(index as u32),
-                Applied::Claim(index) => {
-                    *claims[index].get_or_insert_with(|| recorder.add_rule(described(&program.definition.claims[index])))
-                }
+                Applied::Claim(index) => *claims[index]
+                    .get_or_insert_with(|| recorder.add_rule(described(&program.definition.claims[index]))),
             };
             let thread = step.thread.as_ref().map(|name| recorder.thread_named(name));
             recorder.push(rule, thread, &step.state)?;
