@@ -140,12 +140,12 @@ impl Reasoner<'_> {
     }
 
     /// For a constructor without overloads.
-    pub fn has_head(&self, subject: &Value, symbol: Symbol) -> Value {
+    pub fn made_by(&self, subject: &Value, symbol: Symbol) -> Value {
         match subject.head() {
-            Head::If => self.in_both_cases(subject, |case| self.has_head(case, symbol)),
+            Head::If => self.in_both_cases(subject, |case| self.made_by(case, symbol)),
             head if subject.is_concrete() || !subject.is_opaque() => Value::bool(*head == Head::Constructor(symbol)),
             _ if !self.theory.is_subsort(self.theory.sort_of(symbol), subject.sort()) => Value::bool(false),
-            _ => Value::condition(Head::HasHead(symbol), vec![subject.clone()]),
+            _ => Value::condition(Head::MadeBy(symbol), vec![subject.clone()]),
         }
     }
 

@@ -83,7 +83,7 @@ impl Reasoner<'_> {
             (Head::Not, [condition]) => condition.negated(),
             (Head::Equal, [left, right]) => self.equal(left, right),
             (Head::HasSort(sort), [subject]) => self.has_sort(subject, *sort),
-            (Head::HasHead(symbol), [subject]) => self.has_head(subject, *symbol),
+            (Head::MadeBy(symbol), [subject]) => self.made_by(subject, *symbol),
             (Head::Project(sort), [subject]) => {
                 self.need(self.has_sort(subject, *sort), NeedKind::Defined);
                 self.project(subject, *sort)

@@ -196,7 +196,7 @@ impl Reasoner<'_> {
             _ => {
                 let field = |(place, sort)| Value::new(Head::Field(symbol, place), vec![subject.clone()], sort);
                 let fields: Vec<Value> = self.theory.argument_sorts(symbol).enumerate().map(field).collect();
-                attempt.then_args(pattern, &fields).given(self.has_head(subject, symbol))
+                attempt.then_args(pattern, &fields).given(self.made_by(subject, symbol))
             }
         }
     }

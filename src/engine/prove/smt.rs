@@ -209,7 +209,7 @@ impl<'t> Script<'t> {
                 let tree = self.write(subject, Type::Tree);
                 self.has_sort(&tree, *sort)
             }
-            (Head::HasHead(symbol), [subject]) => {
+            (Head::MadeBy(symbol), [subject]) => {
                 format!("(= (head-of {}) {})", self.write(subject, Type::Tree), symbol.0)
             }
             (Head::Project(_), [subject]) => self.write(subject, own),

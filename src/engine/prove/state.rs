@@ -156,7 +156,7 @@ impl Reasoner<'_> {
             {
                 (unknown, self.unknown(unknown.name()?, sort))
             }
-            (&Head::HasHead(symbol), [unknown]) if unknown.is_unknown() => {
+            (&Head::MadeBy(symbol), [unknown]) if unknown.is_unknown() => {
                 let args = self.theory.argument_sorts(symbol).map(|sort| self.unknown_for("_", sort)).collect();
                 (unknown, Value::new(Head::Constructor(symbol), args, self.theory.sort_of(symbol)))
             }

@@ -150,7 +150,7 @@ impl<'t> Presenter<'t> {
             Head::Without => (if is_set(value) { "" } else { "MAP.remove" }.into(), "#without".into()),
             Head::HasSort(sort) | Head::Test(sort) => (String::new(), format!("is{}", name_of(*sort))),
             Head::Project(sort) => (String::new(), format!("project:{}", name_of(*sort))),
-            Head::HasHead(symbol) => (String::new(), format!("is`{}`", theory.syntax[*symbol].shape())),
+            Head::MadeBy(symbol) => (String::new(), format!("is`{}`", theory.syntax[*symbol].shape())),
             Head::Field(_, place) => (String::new(), format!("#argument{}", place + 1)),
             other => (String::new(), format!("#{other:?}")),
         };

@@ -260,10 +260,10 @@ impl<'p> Theory<'p> {
             let facts = &self.syntax.sorts[self.sort_of(symbol).index()];
             // The values of some hooked sorts are kept as applications of their functions.
             let is_plain = facts.hook.is_none() || facts.value.is_some();
-            self.is_subsort(self.sort_of(symbol), sort)
-                && !(is_plain && self.is_function(symbol))
-                && !self.syntax.is_only_macro(symbol)
-                && !signature.brackets.contains(&symbol)
+            let is_transient = (is_plain && self.is_function(symbol))
+                || self.syntax.is_only_macro(symbol)
+                || signature.brackets.contains(&symbol);
+            self.is_subsort(self.sort_of(symbol), sort) && !is_transient
         };
         signature.symbols().map(|(symbol, _)| symbol).filter(is_head)
     }

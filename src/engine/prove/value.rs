@@ -42,7 +42,7 @@ pub enum Head {
     /// A condition, then the unknowns that it binds.
     Exists,
     HasSort(Sort),
-    HasHead(Symbol),
+    MadeBy(Symbol),
     /// A key, and a map or set.
     Contains,
     Disjoint,
