@@ -176,6 +176,13 @@ pub struct Edit {
     pub change: Change,
 }
 
+/// What replaces the first item of a computation, or the first two.
+pub struct Front {
+    pub two: bool,
+    pub first: Build,
+    pub second: Option<Build>,
+}
+
 /// A rule that makes steps. A rule with `#Or` becomes several.
 pub struct Step {
     /// Its index among the definition's rules.
@@ -187,6 +194,8 @@ pub struct Step {
     /// All are built before the first edit, since edits may free what registers point to.
     pub inputs: Box<[Build]>,
     pub edits: Box<[Edit]>,
+    /// Set if the rule reads nothing but its `<k>`, and changes only the front of that.
+    pub front: Option<Front>,
     /// The threadless rules that may match after this one, even though they did not before.
     pub wakes: Box<[u32]>,
 }

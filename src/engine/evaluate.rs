@@ -10,7 +10,7 @@ use super::symbols::Meaning;
 use crate::term::{CollectionKind, Form, Symbol, Term, list, map, sequence, with_stack};
 
 /// Calls that wait for another's value. A call that is a rule's whole result does not count.
-const MAX_CALL_DEPTH: usize = 2_000_000;
+const MAX_CALL_DEPTH: usize = 1_000_000;
 
 type Outcome<T = Term> = Result<T, Halt>;
 
@@ -37,8 +37,9 @@ impl Machine<'_> {
         match recipe {
             Build::Constant(term) => Ok(term.clone()),
             Build::Construct(symbol, args) => match &**args {
-                [only] => Ok(Term::apply(*symbol, [self.build(only, frame)?])),
-                [first, second] => Ok(Term::apply(*symbol, [self.build(first, frame)?, self.build(second, frame)?])),
+                [only] => Ok(Term::node(*symbol, [self.build(only, frame)?])),
+                [first, second] => Ok(Term::node(*symbol, [self.build(first, frame)?, self.build(second, frame)?])),
+                [first, second, third] => Ok(Term::node(*symbol, [self.build(first, frame)?, self.build(second, frame)?, self.build(third, frame)?])),
                 _ => self.build_other(recipe, frame),
             },
             Build::Sequence(items) => self.build_sequence(items, frame),

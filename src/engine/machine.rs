@@ -77,7 +77,7 @@ impl<'p> Machine<'p> {
     /// Sets the state that functions and fresh values are evaluated in.
     pub fn look_at(&mut self, state: &Term) {
         self.state = Some(state.clone());
-        (self.fresh_base, self.fresh_taken) = (self.fresh_counter(state), 0);
+        self.begin(state);
     }
 
     /// The first state, given the value of each configuration variable.

@@ -20,6 +20,8 @@ mod run;
 mod search;
 mod stepper;
 mod symbols;
+#[cfg(test)]
+mod tests;
 mod threads;
 
 pub use footprint::Footprint;

@@ -147,6 +147,9 @@ impl<'d> Program<'d> {
             };
             step.wakes =
                 (0..).zip(&sleepers).filter(|(_, sleeper)| is_woken(sleeper)).map(|(index, _)| index).collect();
+            if own.reaches_out || own.makes_fresh || !step.wakes.is_empty() {
+                step.front = None;
+            }
         }
     }
 }

@@ -9,7 +9,7 @@ use super::code::Step;
 use super::frame::Frame;
 use super::machine::{Halt, Machine};
 use super::stepper::Fired;
-use super::threads::ROOT;
+use super::threads::{self, ROOT};
 use crate::term::Term;
 use crate::text::Diagnostic;
 
@@ -42,25 +42,53 @@ impl Run {
 
     /// Runs to the end, or for `depth` steps, and gives the last state.
     pub fn finish(mut self, machine: &mut Machine<'_>, depth: Option<u64>) -> Result<Term, Diagnostic> {
-        let (depth, interrupt, mut steps) = (depth.unwrap_or(u64::MAX), machine.interrupt.clone(), 0);
-        let goes_on = |_, _: &Term, _: &mut Machine<'_>| {
-            steps += 1;
-            steps < depth && !interrupt.load(Relaxed)
-        };
-        if depth == 0 || self.advance(machine, goes_on)? || steps == depth {
-            return Ok(self.state);
+        /// The most steps between two looks at the interrupt flag.
+        const STRETCH: u64 = 1 << 16;
+        let (depth, mut steps) = (depth.unwrap_or(u64::MAX), 0);
+        machine.begin(&self.state);
+        Frame::with(machine.program.registers, |frame| {
+            while steps < depth {
+                if machine.interrupt.load(Relaxed) && steps > 0 {
+                    return Err(Diagnostic::new(format!("interrupted after {steps} steps")));
+                } else if self.random.is_none() {
+                    steps += self.hurry(machine, frame, (depth - steps - 1).min(STRETCH))?;
+                }
+                if self.step_in(machine, frame)?.is_none() {
+                    break;
+                }
+                steps += 1;
+            }
+            Ok(())
+        })?;
+        Ok(self.state)
+    }
+
+    /// Where there is one thread, makes up to `limit` steps that only change the front of its `<k>`.
+    /// Nobody sees the states between, so it need not go down from the root for each. Gives their number.
+    #[inline(always)]
+    fn hurry(&mut self, machine: &mut Machine<'_>, frame: Frame<'_>, limit: u64) -> Result<u64, Diagnostic> {
+        let Some(computation) = machine.program.route.only_computation(&mut self.state) else { return Ok(0) };
+        for made in 0..limit {
+            threads::open(frame, computation);
+            let mut at = machine.index.candidates(frame);
+            let (step, front) = loop {
+                let Some(step) = machine.index.candidate(at) else { return Ok(made) };
+                let Some(front) = step.front.as_ref().filter(|_| step.priority < self.awake_priority) else { return Ok(made) };
+                if attempt(machine, step, frame)? {
+                    break (step, front);
+                }
+                at += 1;
+            };
+            machine.change_front(front, frame, computation).map_err(|Halt| machine.fault_in(step))?;
+            self.turn = 1;
         }
-        Err(Diagnostic::new(format!("interrupted after {steps} steps")))
+        Ok(limit)
     }
 
     /// Makes one step, if any is possible.
     pub fn step(&mut self, machine: &mut Machine<'_>) -> Result<Option<Fired>, Diagnostic> {
-        let mut last = None;
-        self.advance(machine, |fired, _, _| {
-            last = Some(fired);
-            false
-        })?;
-        Ok(last)
+        machine.begin(&self.state);
+        Frame::with(machine.program.registers, |frame| self.step_in(machine, frame))
     }
 
     /// Makes steps until `after_step` says to stop. Says whether the run came to its end instead.
@@ -70,43 +98,37 @@ impl Run {
         machine: &mut Machine<'p>,
         mut after_step: impl FnMut(Fired, &Term, &mut Machine<'p>) -> bool,
     ) -> Result<bool, Diagnostic> {
-        if self.random.is_some() {
-            while let Some(fired) = self.random_step(machine)? {
+        machine.begin(&self.state);
+        Frame::with(machine.program.registers, |frame| {
+            while let Some(fired) = self.step_in(machine, frame)? {
                 if !after_step(fired, &self.state, machine) {
                     return Ok(false);
                 }
             }
-            return Ok(true);
-        }
-        let program = machine.program;
-        (machine.fresh_base, machine.fresh_taken) = (machine.fresh_counter(&self.state), 0);
-        Frame::with(program.registers, |frame| {
-            loop {
-                if program.reads_state {
-                    machine.look_at(&self.state);
-                }
-                frame.set(ROOT, &self.state);
-                let found = if program.route.thread_level.is_none() {
-                    self.find_alone(machine, frame)
-                } else {
-                    self.find_in_turn(machine, frame)
-                };
-                let Some((step, site)) = found? else { return Ok(true) };
-                let fired = Fired { rule: step.rule, thread: site.and_then(|_| program.route.thread_name(frame)) };
-                machine.commit(step, frame, &mut self.state).map_err(|Halt| machine.fault_in(step))?;
-                if !machine.stack.is_empty() {
-                    machine.stack.clear();
-                }
-                for &sleeper in &step.wakes {
-                    self.awake[sleeper as usize] = true;
-                    self.first_awake = self.first_awake.min(sleeper as usize);
-                    self.awake_priority = program.threadless[self.first_awake].priority;
-                }
-                if !after_step(fired, &self.state, machine) {
-                    return Ok(false);
-                }
-            }
+            Ok(true)
         })
+    }
+
+    #[inline(always)]
+    fn step_in(&mut self, machine: &mut Machine<'_>, frame: Frame<'_>) -> Result<Option<Fired>, Diagnostic> {
+        let program = machine.program;
+        if self.random.is_some() {
+            return self.random_step(machine);
+        } else if program.reads_state {
+            machine.look_at(&self.state);
+        }
+        frame.set(ROOT, &self.state);
+        let found = if program.route.thread_level.is_none() { self.find_alone(machine, frame) } else { self.find_in_turn(machine, frame) };
+        let Some((step, site)) = found? else { return Ok(None) };
+        let fired = Fired { rule: step.rule, thread: site.and_then(|_| program.route.thread_name(frame)) };
+        machine.commit(step, frame, &mut self.state).map_err(|Halt| machine.fault_in(step))?;
+        machine.drop_temporaries();
+        for &sleeper in &step.wakes {
+            self.awake[sleeper as usize] = true;
+            self.first_awake = self.first_awake.min(sleeper as usize);
+            self.awake_priority = program.threadless[self.first_awake].priority;
+        }
+        Ok(Some(fired))
     }
 
     /// With one site at most, its candidates can be tried in a single pass.
@@ -178,6 +200,7 @@ impl Run {
     }
 
     /// Counts the possible steps before making one, so that the others have no effects.
+    #[inline(never)]
     fn random_step(&mut self, machine: &mut Machine<'_>) -> Result<Option<Fired>, Diagnostic> {
         let (sites, mut count) = (0..machine.sites(&self.state), 0);
         machine.each_possible(&self.state, sites.clone(), |_, _, _, _| {

@@ -1,10 +1,10 @@
 //! Finds the steps that are possible in a state, and makes one.
 
-use super::code::{Change, Edit, Step, Turn};
+use super::code::{Change, Edit, Front, Step, Turn};
 use super::frame::Frame;
 use super::machine::{Halt, Machine};
 use super::threads::ROOT;
-use crate::term::{CollectionKind, Term, map};
+use crate::term::{CollectionKind, Term, map, sequence};
 use crate::text::Diagnostic;
 
 /// Who made a step.
@@ -44,6 +44,27 @@ impl<'p> Machine<'p> {
             Some(_) => fault.note(format!("it was called by the rule at {}", heading.span)),
             None => fault.or_at(&heading.span),
         }
+    }
+
+    /// Makes the machine ready for steps from `state`.
+    pub(super) fn begin(&mut self, state: &Term) {
+        (self.fresh_base, self.fresh_taken) = (self.fresh_counter(state), 0);
+    }
+
+    #[inline(always)]
+    pub(super) fn drop_temporaries(&mut self) {
+        if !self.stack.is_empty() {
+            self.stack.clear();
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn change_front(&mut self, front: &Front, frame: Frame<'_>, computation: &mut Term) -> Result<(), Halt> {
+        let first = self.build(&front.first, frame)?;
+        let second = if let Some(second) = &front.second { Some(self.build(second, frame)?) } else { None };
+        sequence::replace_front(computation, front.two, first, second);
+        self.drop_temporaries();
+        Ok(())
     }
 
     /// Applies a step that has matched in `frame`. After an error, `state` may be changed in part.
@@ -150,7 +171,7 @@ impl<'p> Machine<'p> {
                     found(machine, step, site, frame)
                 });
                 machine.stack.clear();
-                (machine.fresh_base, machine.fresh_taken) = (machine.fresh_counter(state), 0);
+                machine.begin(state);
                 stopped.map_err(|Halt| machine.fault_in(step))
             };
             while let Some(priority) = threadless

@@ -34,10 +34,12 @@ pub struct Route {
     id_argument: Option<usize>,
 }
 
+#[inline]
 pub const fn cell_register(level: usize) -> Register {
     LEVELS + 2 * level as Register
 }
 
+#[inline]
 pub const fn key_register(level: usize) -> Register {
     cell_register(level) + 1
 }
@@ -54,6 +56,14 @@ pub fn split(frame: Frame<'_>, computation: &Term, first: Register, rest: Regist
             frame.set(rest, &Term::DOT_K);
         }
     }
+}
+
+/// Fills the registers for the top of a computation.
+#[inline(always)]
+pub fn open(frame: Frame<'_>, computation: &Term) {
+    frame.set(COMPUTATION, computation);
+    split(frame, computation, FIRST, AFTER_FIRST);
+    split(frame, &frame.get(AFTER_FIRST), SECOND, AFTER_SECOND);
 }
 
 impl Route {
@@ -125,11 +135,20 @@ impl Route {
             }
             frame.set(cell_register(index), cell);
         }
-        let computation = cell.args().first()?;
-        frame.set(COMPUTATION, computation);
-        split(frame, computation, FIRST, AFTER_FIRST);
-        split(frame, &frame.get(AFTER_FIRST), SECOND, AFTER_SECOND);
-        Some(())
+        cell.args().first().map(|computation| open(frame, computation))
+    }
+
+    /// The contents of `<k>`, for changing, if the state has exactly one.
+    #[inline(always)]
+    pub fn only_computation<'t>(&self, state: &'t mut Term) -> Option<&'t mut Term> {
+        let mut cell = state;
+        for level in &self.levels {
+            cell = cell.args_mut().get_mut(level.argument)?;
+            if level.repeated {
+                cell = map::only_value(cell)?;
+            }
+        }
+        cell.args_mut().first_mut().filter(|_| !self.levels.is_empty())
     }
 
     /// The instance that holds a site; `site` becomes its index within that instance.

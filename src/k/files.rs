@@ -20,6 +20,16 @@ pub struct Sources {
     required: BTreeMap<String, BTreeMap<String, String>>,
 }
 
+impl Sources {
+    /// A definition of one file that is not on disk.
+    #[cfg(any(test, fuzzing))]
+    pub fn single(name: &str, text: &str) -> (super::Request, Sources) {
+        let required = [(String::new(), [(name.into(), name.into())].into())].into();
+        let request = super::Request { file: name.into(), ..Default::default() };
+        (request, Sources { texts: [(name.into(), text.into())].into(), required })
+    }
+}
+
 pub struct Files<'a> {
     include: &'a [PathBuf],
     selector: &'a str,

@@ -195,6 +195,12 @@ pub fn get_mut<'a>(mut map: &'a mut Term, key: &Term) -> Option<&'a mut Term> {
     if map.args().first()? == key { map.args_mut().get_mut(1) } else { None }
 }
 
+/// The value of a map of one entry, for changing.
+#[inline]
+pub fn only_value(map: &mut Term) -> Option<&mut Term> {
+    if map.args().len() == 2 { map.args_mut().last_mut() } else { None }
+}
+
 /// Binds `key` in a map. Says whether the key is new.
 pub fn insert(map: &mut Term, key: Term, value: Term) -> bool {
     let rank = rank(&key);
@@ -288,7 +294,10 @@ fn take(map: &mut Term, key: &Term, rank: u64) {
 
 /// The entry at `index` in the map's own order.
 pub fn nth(mut map: &Term, mut index: usize) -> Option<Entry<'_>> {
-    while Branch::of(map).is_some() {
+    while let Some(branch) = Branch::of(map) {
+        if branch.len == parts(map).len() {
+            return parts(map).get(index).map(Entry);
+        }
         map = parts(map).iter().find(|part| {
             let inside = index < len(part);
             if !inside {

@@ -86,10 +86,19 @@ impl Term {
         Term::from_word(header as u64)
     }
 
+    /// As [`Term::apply`], and quicker, for a fixed number of arguments.
+    #[inline(always)]
+    pub fn node<const N: usize>(symbol: Symbol, args: [Term; N]) -> Term {
+        const { assert!(N > 0) };
+        let header = allocate(symbol, N, 0, N);
+        // SAFETY: the node has room for `N` arguments.
+        unsafe { header.add(1).cast::<[Term; N]>().write(args) };
+        Term::from_word(header as u64)
+    }
+
     /// A node of a list, which is equal to any other tree with the same items.
     pub(super) fn rope<const N: usize>(symbol: Symbol, args: [Term; N]) -> Term {
-        const { assert!(N > 0) };
-        let term = Term::apply(symbol, args);
+        let term = Term::node(symbol, args);
         // SAFETY: a term with arguments is a node, and nobody else has it yet.
         unsafe { (*term.header()).shape |= ROPE };
         term
@@ -186,7 +195,11 @@ impl Term {
 
     #[inline(never)]
     fn unshare(&mut self) {
-        let copy = Term::apply(self.symbol(), self.args().iter().cloned());
+        let copy = match self.args() {
+            [only] => Term::node(self.symbol(), [only.clone()]),
+            [first, second] => Term::node(self.symbol(), [first.clone(), second.clone()]),
+            args => Term::apply(self.symbol(), args.iter().cloned()),
+        };
         // SAFETY: the copy is a node with as many arguments.
         unsafe { (*copy.header()).shape = self.shape() };
         *self = copy;

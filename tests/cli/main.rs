@@ -12,6 +12,7 @@ mod pty;
 mod record;
 mod roopl;
 mod roopl_reversibility;
+mod run;
 mod support;
 mod terminal;
 mod usage;

@@ -1,9 +1,10 @@
 //! Finds the least that a step must change: the cells, instances and map entries where its sides differ.
 
 use super::{Compiler, Parts, parts};
-use crate::engine::code::{Build, Change, Edit, Place, Turn};
+use crate::engine::code::{Build, Change, Edit, Front, Place, Turn};
+use crate::engine::threads::{AFTER_FIRST, AFTER_SECOND};
 use crate::k::{CellId, Expr, Kind, Multiplicity};
-use crate::term::CollectionKind;
+use crate::term::{CollectionKind, Term};
 use crate::text::Diagnostic;
 
 type Outcome<T = ()> = Result<T, Diagnostic>;
@@ -21,6 +22,23 @@ impl Compiler<'_> {
         let mut editor = Editor { compiler: self, inputs: Vec::new(), edits: Vec::new() };
         editor.cell(root, left, right, &[])?;
         Ok((editor.inputs, editor.edits))
+    }
+
+    /// The edits as a change at the front of `<k>`, if they are that and the rule has read no other cell.
+    pub(super) fn front(&self, inputs: &[Build], edits: &[Edit]) -> Option<Front> {
+        let (route, tags) = self.site.as_ref().filter(|(_, tags)| !self.reads_cells && self.known.keys.len() == tags.len())?;
+        let [Edit { path, change: Change::Set(value) }] = edits else { return None };
+        let arguments = path.iter().filter_map(|turn| if let Turn::Argument(index) = turn { Some(usize::from(*index)) } else { None });
+        let is_computation = arguments.eq(route.levels.iter().map(|level| level.argument).chain([0]));
+        let value = inputs.get(usize::from(*value)).filter(|_| is_computation && inputs.len() == tags.len() + 1)?;
+        let (rest, items) = if let Build::Sequence(items) = value { &**items } else { std::slice::from_ref(value) }.split_last()?;
+        let two = match rest {
+            Build::Place(place) if *place == Place::whole(AFTER_FIRST) => false,
+            Build::Place(place) if *place == Place::whole(AFTER_SECOND) => true,
+            _ => return None,
+        };
+        let second = if items.len() > 2 { Some(Build::Sequence(items[1..].into())) } else { items.get(1).cloned() };
+        Some(Front { two, first: items.first().cloned().unwrap_or(Build::Constant(Term::DOT_K)), second })
     }
 }
 

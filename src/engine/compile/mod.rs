@@ -73,6 +73,8 @@ pub struct Compiler<'a> {
     guards: Vec<(Place, Heads)>,
     waiting: Vec<pattern::Waiting>,
     depth: usize,
+    /// Whether the rule reads any cell but its `<k>`.
+    reads_cells: bool,
     pub registers: Register,
 }
 
@@ -87,7 +89,7 @@ impl<'a> Compiler<'a> {
     pub fn new(symbols: &'a Symbols<'a>, first_free: usize) -> Compiler<'a> {
         let (ops, known, guards, waiting) = Default::default();
         let (definition, registers) = (symbols.definition, first_free as Register);
-        Compiler { symbols, definition, ops, known, site: None, guards, waiting, depth: 0, registers }
+        Compiler { symbols, definition, ops, known, site: None, guards, waiting, depth: 0, reads_cells: false, registers }
     }
 
     fn register(&mut self, span: &Span) -> Result<Register, Diagnostic> {
@@ -109,6 +111,9 @@ impl<'a> Compiler<'a> {
 
     fn place(&mut self, location: &Location, span: &Span) -> Result<Place, Diagnostic> {
         let mut parent = location.clone();
+        let cells = threads::cell_register(0)..self.site.as_ref().map_or(0, |(route, _)| route.free_register());
+        let register = *self.known.loaded.get(location).unwrap_or(&location.register);
+        self.reads_cells |= register == threads::ROOT || cells.contains(&register);
         match (self.known.loaded.get(location), parent.path.pop()) {
             (Some(&register), _) => Ok(Place::whole(register)),
             (None, Some(argument)) => {
@@ -215,10 +220,10 @@ impl<'a> Compiler<'a> {
         self.pattern(sides[0], Location::of(threads::ROOT), self.definition.syntax.sort_of(sides[0]))?;
         self.conclude(rule, sides[1])?;
         let (inputs, edits) = self.edits(sides[0], sides[1])?;
-        let (inputs, edits) = (inputs.into(), edits.into());
+        let front = self.front(&inputs, &edits);
         let (guards, ops) = (std::mem::take(&mut self.guards), std::mem::take(&mut self.ops).into());
-        let step =
-            Step { rule: index as u32, priority: rule.priority, guards, ops, inputs, edits, wakes: Box::default() };
+        let (inputs, edits, wakes) = (inputs.into(), edits.into(), Box::default());
+        let step = Step { rule: index as u32, priority: rule.priority, guards, ops, inputs, edits, front, wakes };
         Ok((step, self.site.is_some()))
     }
 

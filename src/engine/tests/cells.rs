@@ -1,0 +1,107 @@
+use super::{fails, gives, run};
+
+const ACCOUNTS: &str = r#"
+    syntax C ::= open(Int) | pay(Int, Int) | close(Int) | rename(Int, Int) | C C [left]
+    configuration <T> <k> $PGM:C </k>
+      <bank> <account multiplicity="*" type="Map"> <number> 0 </number> <money> 10 </money> </account> </bank> </T>
+    rule A:C B:C => A ~> B
+    rule <k> open(N) => .K ...</k> (.Bag => <account> <number> N </number> ...</account>)
+    rule <k> close(N) => .K ...</k> (<account> <number> N </number> ...</account> => .Bag)
+    rule <k> rename(N, M) => .K ...</k> <number> N => M </number>
+    rule <k> pay(A, B) => .K ...</k>
+      <account> <number> A </number> <money> X => X -Int 1 </money> </account>
+      <account> <number> B </number> <money> Y => Y +Int 1 </money> </account>"#;
+
+#[test]
+fn repeated_cells_are_added_changed_and_removed_by_key() {
+    let account = |number, money| format!("<account> <number> {number} </number> <money> {money} </money> </account>");
+    let state = run(ACCOUNTS, "open(2) open(1) open(3) pay(1, 2) close(3) rename(2, 5) pay(1, 5)");
+    assert_eq!(state, format!("<T> <k> .K </k> <bank> {} {} </bank> </T>", account(1, 8), account(5, 12)));
+    assert_eq!(run(ACCOUNTS, "open(1) close(1)"), "<T> <k> .K </k> <bank> .AccountCellMap </bank> </T>");
+}
+
+#[test]
+fn two_instances_in_a_rule_are_distinct() {
+    gives(ACCOUNTS, "open(1) pay(1, 1)", "pay ( 1 , 1 )");
+}
+
+#[test]
+fn a_key_cannot_be_used_twice() {
+    fails(ACCOUNTS, "open(1) open(1)", &["two `<account>` cells have the key `1`"]);
+    let sentences = "configuration <k> $PGM:Int </k> <m> 1 |-> 0 </m> rule <k> N:Int => .K </k> <m>... .Map => N |-> 5 ...</m>";
+    fails(sentences, "1", &["already has the key `1`"]);
+}
+
+#[test]
+fn cells_in_a_set_are_kept_once_and_in_a_list_in_order() {
+    let sentences = |kind| {
+        format!(
+            r#"syntax Ns ::= List{{Int, ","}}
+            configuration <T> <k> $PGM:Ns </k> <all> <one multiplicity="*" type="{kind}"> 0 </one> </all> </T>
+            rule <k> N, Ns:Ns => Ns </k> <all> (.Bag => <one> N </one>) ...</all>"#
+        )
+    };
+    assert!(run(&sentences("Set"), "2, 1, 2").contains("<all> <one> 1 </one> <one> 2 </one> </all>"));
+    assert!(run(&sentences("List"), "1, 3, 1, 2").contains("<all> <one> 2 </one> <one> 1 </one> <one> 3 </one> <one> 1 </one> </all>"));
+}
+
+#[test]
+fn a_closed_cell_says_that_an_optional_one_is_absent() {
+    let sentences = r#"
+        syntax C ::= "set" | "unset" | "probe" | C C [left]
+        configuration <T> <k> $PGM:C </k> <box> <flag multiplicity="?"> 0 </flag> <other> 0 </other> </box> </T>
+        rule A:C B:C => A ~> B
+        rule <k> set => .K ...</k> <box> (.Bag => <flag> 7 </flag>) ...</box>
+        rule <k> unset => .K ...</k> (<flag> _ </flag> => .Bag)
+        rule <k> probe => "absent" </k> <box> <other> _ </other> </box>
+        rule <k> probe => N </k> <flag> N </flag>"#;
+    gives(sentences, "set probe", "7");
+    gives(sentences, "set unset probe", r#""absent""#);
+    gives(sentences, "set set", "set");
+}
+
+#[test]
+fn fragments_save_and_restore_the_other_cells() {
+    let sentences = r#"
+        syntax KItem ::= "save" | "spoil" | restore(K)
+        configuration <T> <k> $PGM:K </k> <box> <a> 1 </a> <b> 2 </b> <c> 3 </c> </box> </T>
+        rule <k> save => spoil ~> restore(Rest) </k> <box> <a> _ </a> Rest </box>
+        rule <k> spoil => .K ...</k> <a> _ => 0 </a> <b> _ => 0 </b> <c> _ => 0 </c>
+        rule <k> restore(Rest) => .K </k> <box> <a> _ </a> (_ => Rest) </box>"#;
+    assert!(run(sentences, "save").contains("<k> .K </k> <box> <a> 0 </a> <b> 2 </b> <c> 3 </c> </box>"));
+}
+
+#[test]
+fn functions_take_and_make_collections_of_cells() {
+    let sentences = format!(
+        r#"{ACCOUNTS} syntax C ::= "audit" | "make"
+        syntax Int ::= total(BankCell) [function]
+        rule total(<bank> .Bag </bank>) => 0
+        rule total(<bank> <account> <money> M </money> ...</account> Rest </bank>) => M +Int total(<bank> Rest </bank>)
+        rule <k> audit => total(<bank> All </bank>) </k> <bank> All </bank>
+        rule make => AccountCellMapItem(<number> 4 </number>, <account> <number> 4 </number> ...</account>) .AccountCellMap"#
+    );
+    gives(&sentences, "open(1) open(2) open(3) audit", "30");
+    gives(&sentences, "make", "<account> <number> 4 </number> <money> 10 </money> </account>");
+}
+
+#[test]
+fn configurations_are_composed_across_modules() {
+    let file = r#"
+        module LOG imports DOMAINS configuration <log> <lines> .List </lines> <count> 5 </count> </log> endmodule
+        module T imports LOG
+          configuration <k> $PGM:Int </k> <log/>
+          rule <k> N:Int => initCountCell </k> <lines>... .List => ListItem(N) </lines>
+        endmodule"#;
+    let expected = "<k> <count> 5 </count> ~> .K </k> <log> <lines> ListItem ( 1 ) </lines> <count> 5 </count> </log>";
+    assert_eq!(run(file, "1"), format!("<generatedTop> {expected} </generatedTop>"));
+}
+
+#[test]
+fn map_entries_are_changed_in_place() {
+    let sentences = r#"
+        syntax KItem ::= "go"
+        configuration <T> <k> $PGM:K </k> <m> 1 |-> 1 2 |-> 2 3 |-> 3 </m> <old> .Map </old> </T>
+        rule <k> go => .K </k> <m> (1 |-> (A => A +Int B) (2 |-> B => 4 |-> B) _) #as M </m> <old> _ => M </old>"#;
+    assert!(run(sentences, "go").contains("<m> 1 |-> 3 3 |-> 3 4 |-> 2 </m> <old> 1 |-> 1 2 |-> 2 3 |-> 3 </old>"));
+}

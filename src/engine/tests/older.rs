@@ -1,0 +1,42 @@
+use super::{gives, load, run};
+
+#[test]
+fn old_keywords_and_dots_load_without_imports() {
+    let file = r#"
+        module T
+          syntax S ::= "new" Int | "again" Int
+          configuration <T> <k> $PGM:S </k> <m> .Map </m> </T>
+          rule again N => new N [macro]
+          rule <k> new N => . ...</k> <m>... . => ?X:Id |-> N ...</m> when N >Int 0 [structural, latex(x)]
+        endmodule"#;
+    assert_eq!(run(file, "again 4"), "<T> <k> .K </k> <m> _0 |-> 4 </m> </T>");
+    assert!(load(file).unwrap().is_older);
+    assert!(!load("rule 1 => 2").unwrap().is_older);
+}
+
+#[test]
+fn sorts_are_loose_and_lists_follow_their_elements() {
+    let file = r#"
+        require "domains.k"
+        module T
+          syntax Name ::= Token{"'" [a-z]+} [onlyLabel]
+          syntax V ::= Int | Name
+          syntax E ::= V | f(Es)
+          syntax Es ::= List{E, ","}
+          syntax Vs ::= List{V, ","}
+          syntax KItem ::= "mark" | isBig(Int) [function]
+          rule isBig(N) => N >Int 5
+          rule f(N:Int, Vs:Vs) => f(mark, Vs) when isBig(N)
+          configuration <k> $PGM:E </k>
+        endmodule"#;
+    gives(file, "f(7, 'ab)", "f ( ( mark ) , 'ab , .Vs )");
+}
+
+#[test]
+fn a_new_cell_brings_its_parent() {
+    let sentences = r#"
+        syntax C ::= "spawn" | "child"
+        configuration <thread multiplicity="*"> <k> $PGM:C </k> <n> 3 </n> </thread>
+        rule <k> spawn => . </k> (. => <k> child </k>)"#;
+    assert!(run(sentences, "spawn").contains("<thread> <k> child ~> .K </k> <n> 3 </n> </thread>"));
+}
