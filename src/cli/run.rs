@@ -54,7 +54,7 @@ pub struct Run {
 impl Run {
     pub fn run(self) -> Outcome {
         let setup = source::setup(self.program.as_deref(), &self.definition.with(&self.run))?;
-        setup.notice().into_iter().for_each(note);
+        setup.notice().as_deref().into_iter().for_each(note);
         let program = Program::compile(&setup.definition)?;
         let out = ProgramOutput::stdout();
         let world =

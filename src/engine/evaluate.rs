@@ -39,7 +39,10 @@ impl Machine<'_> {
             Build::Construct(symbol, args) => match &**args {
                 [only] => Ok(Term::node(*symbol, [self.build(only, frame)?])),
                 [first, second] => Ok(Term::node(*symbol, [self.build(first, frame)?, self.build(second, frame)?])),
-                [first, second, third] => Ok(Term::node(*symbol, [self.build(first, frame)?, self.build(second, frame)?, self.build(third, frame)?])),
+                [first, second, third] => Ok(Term::node(
+                    *symbol,
+                    [self.build(first, frame)?, self.build(second, frame)?, self.build(third, frame)?],
+                )),
                 _ => self.build_other(recipe, frame),
             },
             Build::Sequence(items) => self.build_sequence(items, frame),

@@ -73,7 +73,9 @@ impl Run {
             let mut at = machine.index.candidates(frame);
             let (step, front) = loop {
                 let Some(step) = machine.index.candidate(at) else { return Ok(made) };
-                let Some(front) = step.front.as_ref().filter(|_| step.priority < self.awake_priority) else { return Ok(made) };
+                let Some(front) = step.front.as_ref().filter(|_| step.priority < self.awake_priority) else {
+                    return Ok(made);
+                };
                 if attempt(machine, step, frame)? {
                     break (step, front);
                 }
@@ -118,7 +120,11 @@ impl Run {
             machine.look_at(&self.state);
         }
         frame.set(ROOT, &self.state);
-        let found = if program.route.thread_level.is_none() { self.find_alone(machine, frame) } else { self.find_in_turn(machine, frame) };
+        let found = if program.route.thread_level.is_none() {
+            self.find_alone(machine, frame)
+        } else {
+            self.find_in_turn(machine, frame)
+        };
         let Some((step, site)) = found? else { return Ok(None) };
         let fired = Fired { rule: step.rule, thread: site.and_then(|_| program.route.thread_name(frame)) };
         machine.commit(step, frame, &mut self.state).map_err(|Halt| machine.fault_in(step))?;

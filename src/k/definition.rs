@@ -31,6 +31,8 @@ pub struct Definition {
     pub claims: Vec<Rule>,
     /// Whether it is written for an older version of K.
     pub is_older: bool,
+    /// The first place that needs a library module which it does not import, if nothing else is old.
+    pub lacks_import: Option<String>,
     pub sources: Sources,
     pub(super) macros: Macros,
     pub(super) rule_scope: Scope,

@@ -14,7 +14,7 @@ use super::outer::SentenceKind;
 use super::rule::{Draft, Rule};
 use super::sentences::SentenceReader;
 use super::syntax::Syntax;
-use super::{derived, streams, strictness};
+use super::{derived, missing_import, streams, strictness};
 use crate::text::{Diagnostic, Diagnostics};
 
 /// The module of `notation.k` that every rule sees.
@@ -37,7 +37,9 @@ pub struct Request {
 #[derive(Clone, Copy, PartialEq)]
 enum Dialect {
     Current,
-    /// The library is imported unasked.
+    /// Rules see the library unasked. Programs do not, so a forgotten import cannot change how they are read.
+    LibraryInRules,
+    /// The library is imported everywhere.
     WithoutImports,
     /// That, and sorts are looser.
     Older,
@@ -55,13 +57,21 @@ impl Definition {
         }
         let main = request.main_module.as_ref().unwrap_or(&main);
         let attempt = |dialect| Loader::new(request, &files, main, dialect)?.finish(files.sources.clone(), files.older);
-        attempt(Dialect::Current).or_else(|errors| {
-            match attempt(if files.older { Dialect::Older } else { Dialect::WithoutImports }) {
-                // The shorter list is nearer to what is really wrong.
-                Err(others) if others.0.len() >= errors.0.len() && !files.older => Err(errors),
-                outcome => outcome,
+        let errors = match attempt(Dialect::Current) {
+            Err(errors) => errors,
+            loaded => return loaded,
+        };
+        if files.older {
+            return attempt(Dialect::Older);
+        }
+        match attempt(Dialect::LibraryInRules).or_else(|_| attempt(Dialect::WithoutImports)) {
+            Ok(definition) => {
+                let lacks_import = errors.0.iter().find_map(|error| Some(error.place.as_ref()?.0.short_place()));
+                Ok(Definition { lacks_import, ..definition })
             }
-        })
+            // The shorter list is nearer to what is really wrong.
+            Err(others) => Err(if others.0.len() < errors.0.len() { others } else { errors }),
+        }
     }
 }
 
@@ -98,7 +108,7 @@ impl Loader {
     fn new(request: &Request, files: &Files<'_>, main: &str, dialect: Dialect) -> Result<Loader, Diagnostics> {
         let left_out = if request.specification.is_some() { "concrete" } else { "symbolic" };
         let mut modules = Modules::new(files.modules.clone(), files.library_modules, left_out)?;
-        if dialect != Dialect::Current {
+        if matches!(dialect, Dialect::WithoutImports | Dialect::Older) {
             modules.import_everywhere(|module| if module.sentences.is_empty() { "#OLDER-SYNTAX" } else { "#OLDER" });
         }
         let main = modules.named(main, None)?;
@@ -109,6 +119,11 @@ impl Loader {
         modules.include(modules.named("#RUNTIME", None)?)?;
         modules.include(main)?;
         let mut common = modules.scope(NOTATION);
+        if dialect == Dialect::LibraryInRules {
+            let library = modules.named("#OLDER", None)?;
+            modules.include(library)?;
+            common = common.with(&modules.scope(library));
+        }
         if outlines(&modules)?.is_empty() {
             let default = modules.named("#DEFAULT-CONFIGURATION", None)?;
             modules.include(default)?;
@@ -148,6 +163,7 @@ impl Loader {
         errors.dedup_by(|a, b| {
             a.message == b.message && (place(a) == place(b) || a.message.starts_with("strictness needs"))
         });
+        errors.iter_mut().for_each(|error| missing_import::explain(error, &self.modules, &self.common));
         if errors.is_empty() { Ok(()) } else { Err(Diagnostics(errors)) }
     }
 
@@ -297,6 +313,7 @@ impl Loader {
             rule_scope: self.scope(self.main),
             program_scopes: [self.syntax_module, self.main].map(|module| self.modules.program_scope(module)),
             is_older: has_older_words || self.saw_older || self.dialect != Dialect::Current,
+            lacks_import: None,
             syntax: self.syntax,
             configuration: self.configuration,
             initial,

@@ -11,6 +11,7 @@ mod expr;
 mod files;
 mod load;
 mod macros;
+mod missing_import;
 mod modules;
 mod outer;
 mod parse;

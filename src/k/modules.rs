@@ -80,6 +80,11 @@ impl Modules {
         })
     }
 
+    /// Every module that was read, included or not.
+    pub fn iter(&self) -> impl Iterator<Item = (ModuleId, &Module)> {
+        self.all.iter().enumerate().map(|(index, module)| (ModuleId(index), module))
+    }
+
     pub fn is_library(&self, id: ModuleId) -> bool {
         id.0 < self.library_modules
     }

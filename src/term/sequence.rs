@@ -30,19 +30,21 @@ fn splice(first: &Term, rest: Term) -> Term {
 #[inline(always)]
 pub fn replace_front(computation: &mut Term, two: bool, new: Term, second: Option<Term>) {
     let is_item = |term: &Term| !term.is(&Term::DOT_K) && term.symbol() != Symbol::SEQUENCE;
-    if computation.is_unique() && computation.symbol() == Symbol::SEQUENCE && is_item(&new)
+    if computation.is_unique()
+        && computation.symbol() == Symbol::SEQUENCE
+        && is_item(&new)
         && let [first, rest] = computation.args_mut()
-            && (!two || rest.symbol() == Symbol::SEQUENCE)
-        {
-            *first = new;
-            if two {
-                *rest = rest.args()[1].clone();
-            }
-            if let Some(second) = second {
-                *rest = concat(second, std::mem::replace(rest, Term::DOT_K));
-            }
-            return;
+        && (!two || rest.symbol() == Symbol::SEQUENCE)
+    {
+        *first = new;
+        if two {
+            *rest = rest.args()[1].clone();
         }
+        if let Some(second) = second {
+            *rest = concat(second, std::mem::replace(rest, Term::DOT_K));
+        }
+        return;
+    }
     let rest = |term: &Term| if term.symbol() == Symbol::SEQUENCE { term.args()[1].clone() } else { Term::DOT_K };
     let kept = if two { rest(&rest(computation)) } else { rest(computation) };
     *computation = concat(new, concat(second.unwrap_or(Term::DOT_K), kept));

@@ -25,7 +25,8 @@ fn streams_variables_and_the_exit_cell() {
 
 #[test]
 fn a_search_buffers_its_streams() {
-    let (_, out) = echo(&["-cSTART=0", "--search", "--pattern", "<out>... ListItem(#buffer(S:String)) </out>"], "1 2\n");
+    let (_, out) =
+        echo(&["-cSTART=0", "--search", "--pattern", "<out>... ListItem(#buffer(S:String)) </out>"], "1 2\n");
     assert_eq!(out, "{\n  S:String\n#Equals\n  \"1\\n3\\n\"\n}\n");
 }
 
@@ -58,7 +59,8 @@ fn a_definition_can_build_on_a_bundled_one() {
 
 #[test]
 fn older_k_gets_one_note() {
-    let folder = Folder::with(&[("t.k", "module T rule 1 => . when true rule 2 => . [structural] endmodule"), ("p", "1")]);
+    let folder =
+        Folder::with(&[("t.k", "module T rule 1 => . when true rule 2 => . [structural] endmodule"), ("p", "1")]);
     let ran = folder.run("run p -d t.k");
     assert_eq!((ran.code, ran.out.as_str(), ran.err.lines().count()), (0, "<k>\n  .K\n</k>\n", 1), "{ran:?}");
 }

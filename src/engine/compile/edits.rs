@@ -26,12 +26,16 @@ impl Compiler<'_> {
 
     /// The edits as a change at the front of `<k>`, if they are that and the rule has read no other cell.
     pub(super) fn front(&self, inputs: &[Build], edits: &[Edit]) -> Option<Front> {
-        let (route, tags) = self.site.as_ref().filter(|(_, tags)| !self.reads_cells && self.known.keys.len() == tags.len())?;
+        let (route, tags) =
+            self.site.as_ref().filter(|(_, tags)| !self.reads_cells && self.known.keys.len() == tags.len())?;
         let [Edit { path, change: Change::Set(value) }] = edits else { return None };
-        let arguments = path.iter().filter_map(|turn| if let Turn::Argument(index) = turn { Some(usize::from(*index)) } else { None });
+        let arguments = path
+            .iter()
+            .filter_map(|turn| if let Turn::Argument(index) = turn { Some(usize::from(*index)) } else { None });
         let is_computation = arguments.eq(route.levels.iter().map(|level| level.argument).chain([0]));
         let value = inputs.get(usize::from(*value)).filter(|_| is_computation && inputs.len() == tags.len() + 1)?;
-        let (rest, items) = if let Build::Sequence(items) = value { &**items } else { std::slice::from_ref(value) }.split_last()?;
+        let (rest, items) =
+            if let Build::Sequence(items) = value { &items[..] } else { std::slice::from_ref(value) }.split_last()?;
         let two = match rest {
             Build::Place(place) if *place == Place::whole(AFTER_FIRST) => false,
             Build::Place(place) if *place == Place::whole(AFTER_SECOND) => true,

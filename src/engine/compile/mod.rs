@@ -89,7 +89,18 @@ impl<'a> Compiler<'a> {
     pub fn new(symbols: &'a Symbols<'a>, first_free: usize) -> Compiler<'a> {
         let (ops, known, guards, waiting) = Default::default();
         let (definition, registers) = (symbols.definition, first_free as Register);
-        Compiler { symbols, definition, ops, known, site: None, guards, waiting, depth: 0, reads_cells: false, registers }
+        Compiler {
+            symbols,
+            definition,
+            ops,
+            known,
+            site: None,
+            guards,
+            waiting,
+            depth: 0,
+            reads_cells: false,
+            registers,
+        }
     }
 
     fn register(&mut self, span: &Span) -> Result<Register, Diagnostic> {

@@ -28,7 +28,8 @@ fn two_instances_in_a_rule_are_distinct() {
 #[test]
 fn a_key_cannot_be_used_twice() {
     fails(ACCOUNTS, "open(1) open(1)", &["two `<account>` cells have the key `1`"]);
-    let sentences = "configuration <k> $PGM:Int </k> <m> 1 |-> 0 </m> rule <k> N:Int => .K </k> <m>... .Map => N |-> 5 ...</m>";
+    let sentences =
+        "configuration <k> $PGM:Int </k> <m> 1 |-> 0 </m> rule <k> N:Int => .K </k> <m>... .Map => N |-> 5 ...</m>";
     fails(sentences, "1", &["already has the key `1`"]);
 }
 
@@ -42,7 +43,10 @@ fn cells_in_a_set_are_kept_once_and_in_a_list_in_order() {
         )
     };
     assert!(run(&sentences("Set"), "2, 1, 2").contains("<all> <one> 1 </one> <one> 2 </one> </all>"));
-    assert!(run(&sentences("List"), "1, 3, 1, 2").contains("<all> <one> 2 </one> <one> 1 </one> <one> 3 </one> <one> 1 </one> </all>"));
+    assert!(
+        run(&sentences("List"), "1, 3, 1, 2")
+            .contains("<all> <one> 2 </one> <one> 1 </one> <one> 3 </one> <one> 1 </one> </all>")
+    );
 }
 
 #[test]

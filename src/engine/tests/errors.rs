@@ -33,6 +33,7 @@ fn one_load_reports_every_rule_that_fails() {
 fn missing_names_come_with_near_ones() {
     fails("syntax Exp syntax P ::= f(Epx)", "1", &["no sort `Epx`", "did you mean `Exp`?"]);
     fails("module T imports DOMIANS endmodule", "1", &["no module `DOMIANS`", "`DOMAINS`"]);
+    fails("syntax KItem ::= f(List) rule f(L) => size(List2Set(L))", "1", &["`List2Set`", "module COLLECTIONS"]);
     fails("module A imports T endmodule module T imports A endmodule", "1", &["imports itself"]);
 }
 

@@ -19,9 +19,14 @@ fn priorities_and_owise_order_the_rules() {
 
 #[test]
 fn integers_are_unbounded() {
-    let sentences = "syntax Int ::= fact(Int) [function] rule fact(0) => 1 rule fact(N) => N *Int fact(N -Int 1) [owise]";
+    let sentences =
+        "syntax Int ::= fact(Int) [function] rule fact(0) => 1 rule fact(N) => N *Int fact(N -Int 1) [owise]";
     evaluates(sentences, "fact(25) ~> fact(25) /Int fact(24)", "15511210043330985984000000 ~> 25");
-    evaluates("", "4611686018427387903 +Int 1 ~> -4611686018427387904 -Int 1", "4611686018427387904 ~> -4611686018427387905");
+    evaluates(
+        "",
+        "4611686018427387903 +Int 1 ~> -4611686018427387904 -Int 1",
+        "4611686018427387904 ~> -4611686018427387905",
+    );
 }
 
 #[test]
@@ -32,12 +37,20 @@ fn only_the_chosen_branch_is_evaluated() {
 #[test]
 fn let_and_fun_bind_and_hide() {
     evaluates("", "#let X = 2 #in #let X = X *Int X #in X +Int 1", "5");
-    evaluates("syntax P ::= p(Int, Int)", "#fun(p(A, B) => A -Int B)(p(5, 3)) ~> #fun(p(_ => 0, _))(p(5, 3))", "2 ~> p ( 0 , 3 )");
+    evaluates(
+        "syntax P ::= p(Int, Int)",
+        "#fun(p(A, B) => A -Int B)(p(5, 3)) ~> #fun(p(_ => 0, _))(p(5, 3))",
+        "2 ~> p ( 0 , 3 )",
+    );
 }
 
 #[test]
 fn the_matching_operator_takes_any_pattern() {
-    evaluates("syntax P ::= p(Int, Int)", "p(X, X) :=K p(1, 1) ~> p(Y, Y) :=K p(1, 2) ~> (1 #Or 2) :/=K 2", "true ~> false ~> false");
+    evaluates(
+        "syntax P ::= p(Int, Int)",
+        "p(X, X) :=K p(1, 1) ~> p(Y, Y) :=K p(1, 2) ~> (1 #Or 2) :/=K 2",
+        "true ~> false ~> false",
+    );
 }
 
 #[test]
@@ -58,12 +71,17 @@ fn maps_and_sets_match_by_key_or_by_search() {
         rule keyOf(K |-> V _, N) => K requires V >Int N
         rule rest(SetItem(1 +Int 1) S) => S"#;
     let map = "1 |-> 2 2 |-> 9 3 |-> 4";
-    evaluates(sentences, &format!("follow({map}, 1) ~> keyOf({map}, 5) ~> rest(SetItem(2) SetItem(3))"), "9 ~> 2 ~> SetItem ( 3 )");
+    evaluates(
+        sentences,
+        &format!("follow({map}, 1) ~> keyOf({map}, 5) ~> rest(SetItem(2) SetItem(3))"),
+        "9 ~> 2 ~> SetItem ( 3 )",
+    );
 }
 
 #[test]
 fn two_entries_of_a_pattern_are_two_entries() {
-    let sentences = "syntax Bool ::= two(Map) [function] rule two((_ |-> V) (_ |-> V) _) => true rule two(_) => false [owise]";
+    let sentences =
+        "syntax Bool ::= two(Map) [function] rule two((_ |-> V) (_ |-> V) _) => true rule two(_) => false [owise]";
     evaluates(sentences, "two(1 |-> 0 2 |-> 1) ~> two(1 |-> 0 2 |-> 1 3 |-> 0)", "false ~> true");
 }
 
@@ -74,18 +92,27 @@ fn lists_match_at_both_ends_and_by_index() {
         rule ends(ListItem(A) M ListItem(B)) => ListItem(B) ListItem(size(M)) ListItem(A)
         rule at(_:List [ N <- V ], N) => V"#;
     let list = "ListItem(5) ListItem(6) ListItem(7)";
-    evaluates(sentences, &format!("ends({list}) ~> at({list}, 1)"), "ListItem ( 7 ) ListItem ( 1 ) ListItem ( 5 ) ~> 6");
+    evaluates(
+        sentences,
+        &format!("ends({list}) ~> at({list}, 1)"),
+        "ListItem ( 7 ) ListItem ( 1 ) ListItem ( 5 ) ~> 6",
+    );
 }
 
 #[test]
 fn sort_tests_can_have_rules() {
     let sentences = "syntax Small syntax P ::= p(Int) rule isSmall(p(N)) => true requires N <Int 3";
-    evaluates(sentences, "isSmall(p(1)) ~> isSmall(p(5)) ~> isP(p(5)) ~> isKItem(1 ~> 2)", "true ~> false ~> true ~> false");
+    evaluates(
+        sentences,
+        "isSmall(p(1)) ~> isSmall(p(5)) ~> isP(p(5)) ~> isKItem(1 ~> 2)",
+        "true ~> false ~> true ~> false",
+    );
 }
 
 #[test]
 fn anywhere_rules_apply_inside_terms() {
-    let sentences = r#"syntax E ::= Int | neg(E) | wrap(E) rule neg(neg(X)) => X [anywhere] rule wrap(1 => neg(neg(neg(2))))"#;
+    let sentences =
+        r#"syntax E ::= Int | neg(E) | wrap(E) rule neg(neg(X)) => X [anywhere] rule wrap(1 => neg(neg(neg(2))))"#;
     gives(sentences, "wrap(neg(neg(1)))", "wrap ( neg ( 2 ) )");
 }
 
@@ -147,8 +174,9 @@ fn library_files_load_when_required() {
           imports ARRAY
           syntax MInt{8}
           syntax KItem ::= "go"
-          rule go => (1 /Rat 3 +Rat 2 /Rat 3) ~> Float2Int(2.5 *Float 2.0) ~> lengthBytes(b"ab") ~> 250p8 +MInt 10p8
-            ~> makeArray(3, 0)[1 <- 4][1] ~> StringBuffer2String(.StringBuffer +String "s") ~> { "a": [ 1, null ] }
+          rule go => (1 /Rat 3 +Rat 2 /Rat 3) ~> Float2Int(2.5 *Float 2.0) ~> 1 +Int lengthBytes(b"a")
+            ~> 250p8 +MInt 10p8 ~> makeArray(3, 0)[1 <- 4][1]
+            ~> StringBuffer2String(.StringBuffer +String "s") ~> { "a": [ 1, null ] }
         endmodule"#;
     gives(file, "go", r#"1 ~> 5 ~> 2 ~> 4p8 ~> 4 ~> "s" ~> { "a" : [ 1 , null , .JSONs ] , .JSONs }"#);
 }

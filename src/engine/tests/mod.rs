@@ -36,7 +36,8 @@ fn with_start<T>(
 ) -> Result<T, String> {
     let definition = load(sentences)?;
     let compiled = Program::compile(&definition).map_err(|errors| errors.to_string())?;
-    let mut machine = Machine::new(&compiled, World::new(Box::new(io::empty()), Box::new(io::sink()), Box::new(io::sink()), false));
+    let mut machine =
+        Machine::new(&compiled, World::new(Box::new(io::empty()), Box::new(io::sink()), Box::new(io::sink()), false));
     let variable = definition.variables()[0];
     let value = definition.parse_value(variable, &SourceFile::new("p", program));
     let start = value.and_then(|value| machine.initial(&[(variable.name.clone(), value)]));
@@ -81,7 +82,9 @@ fn search(sentences: &str, program: &str, pattern: &str) -> String {
     let found = with_start(sentences, program, |machine, start| {
         let pattern = machine.program.definition.parse_pattern("pattern", pattern)?;
         let mut solutions = Solutions::new(machine, Some(&pattern))?;
-        final_states(machine, start, Limits::default(), |machine, state| solutions.add(machine, state).map(|()| false))?;
+        final_states(machine, start, Limits::default(), |machine, state| {
+            solutions.add(machine, state).map(|()| false)
+        })?;
         Ok(squeezed(&solutions.text()))
     });
     found.unwrap_or_else(|error| panic!("{error}"))
@@ -94,7 +97,8 @@ fn steps(sentences: &str, program: &str, seed: Option<u64>) -> Vec<String> {
         let mut names = Vec::new();
         Run::new(machine, start, 0, seed).advance(machine, |fired, _, machine| {
             let definition = machine.program.definition;
-            let thread = fired.thread.map(|name| format!("@{}", print::inline(&definition.syntax.signature, &name, 9).0));
+            let thread =
+                fired.thread.map(|name| format!("@{}", print::inline(&definition.syntax.signature, &name, 9).0));
             names.push(definition.rules[fired.rule as usize].heading.name.clone() + &thread.unwrap_or_default());
             true
         })?;

@@ -40,3 +40,13 @@ fn a_new_cell_brings_its_parent() {
         rule <k> spawn => . </k> (. => <k> child </k>)"#;
     assert!(run(sentences, "spawn").contains("<thread> <k> child ~> .K </k> <n> 3 </n> </thread>"));
 }
+
+#[test]
+fn a_forgotten_import_is_named_and_does_not_change_programs() {
+    let file = r#"module T-SYNTAX imports UNSIGNED-INT-SYNTAX syntax E ::= Int | E "-" E endmodule
+        module T imports T-SYNTAX configuration <k> $PGM:E </k>
+          rule M:Int - N:Int => M -Int N
+        endmodule"#;
+    gives(file, "5-2", "3");
+    assert_eq!(load(file).unwrap().lacks_import.unwrap(), "t.k:3");
+}

@@ -61,7 +61,8 @@ fn a_context_alias_can_depend_on_another_cell() {
 
 #[test]
 fn hybrid_terms_are_results_once_their_arguments_are() {
-    let sentences = format!(r#"{COUNTER} syntax E ::= box(E) [strict, hybrid] | open(E) [strict] rule open(box(N:Int)) => N"#);
+    let sentences =
+        format!(r#"{COUNTER} syntax E ::= box(E) [strict, hybrid] | open(E) [strict] rule open(box(N:Int)) => N"#);
     gives(&sentences, "open(box(open(box(next))))", "0");
 }
 

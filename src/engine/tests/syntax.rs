@@ -52,7 +52,11 @@ fn lists_may_be_empty_unless_declared_otherwise() {
 
 #[test]
 fn an_element_in_a_rule_stands_for_a_list_of_one() {
-    gives(r#"syntax Ns ::= List{Int, ","} syntax P ::= f(Ns) rule f(N:Int) => f(N, N +Int 1)"#, "f(1)", "f ( 1 , 2 , .Ns )");
+    gives(
+        r#"syntax Ns ::= List{Int, ","} syntax P ::= f(Ns) rule f(N:Int) => f(N, N +Int 1)"#,
+        "f(1)",
+        "f ( 1 , 2 , .Ns )",
+    );
 }
 
 #[test]
@@ -147,13 +151,15 @@ fn casts_and_projections() {
 
 #[test]
 fn labels_and_quoted_tokens_can_be_written() {
-    let sentences = r#"syntax P ::= Int "&" Id [symbol(both)] | "go" rule go => both(`_+Int_`(1, 2), #token("a-b", "Id"))"#;
+    let sentences =
+        r#"syntax P ::= Int "&" Id [symbol(both)] | "go" rule go => both(`_+Int_`(1, 2), #token("a-b", "Id"))"#;
     gives(sentences, "go", "3 & a-b");
 }
 
 #[test]
 fn a_production_of_one_labelled_argument_is_a_constructor() {
-    let sentences = r#"syntax E ::= Int [symbol(number)] | "zero" | f(E) rule N:Int => zero requires N ==Int 0 [anywhere]"#;
+    let sentences =
+        r#"syntax E ::= Int [symbol(number)] | "zero" | f(E) rule N:Int => zero requires N ==Int 0 [anywhere]"#;
     gives(sentences, "f(0)", "f ( zero )");
 }
 

@@ -83,8 +83,11 @@ impl Setup {
     }
 
     /// What the user should know about how the definition was read.
-    pub fn notice(&self) -> Option<&'static str> {
-        self.definition.is_older.then_some(OLDER_NOTE)
+    pub fn notice(&self) -> Option<String> {
+        match &self.definition.lacks_import {
+            Some(place) => Some(format!("{place} uses K's library without importing it, as only older K allows")),
+            None => self.definition.is_older.then(|| OLDER_NOTE.into()),
+        }
     }
 
     pub fn reads_input(&self) -> bool {

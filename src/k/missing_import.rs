@@ -1,0 +1,48 @@
+//! Spots the commonest cause of a faulty rule: syntax from a module that is not imported.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::modules::{Home, Modules, Scope};
+use super::outer::{Declaration, Item, Module, ProductionBody};
+use crate::text::{Diagnostic, Span};
+
+/// Shorter words are too often a variable or a name.
+const SHORTEST_WORD: usize = 4;
+
+/// Adds a note if the sentence with the error needs an import. Every sentence sees `common`.
+pub fn explain(error: &mut Diagnostic, modules: &Modules, common: &Scope) {
+    let Some((place, _)) = &error.place else { return };
+    let holds_place = |body: &&Span| Arc::ptr_eq(&body.file, &place.file) && body.range.contains(&place.range.start);
+    let found = modules.included.iter().find_map(|&id| {
+        let body = modules[id].sentences.iter().map(|sentence| &sentence.body).find(holds_place)?;
+        note(body.text(), &modules.scope(id).with(common), modules)
+    });
+    error.notes.extend(found);
+}
+
+/// About the first word of `text` that only modules outside `scope` declare.
+fn note(text: &str, scope: &Scope, modules: &Modules) -> Option<String> {
+    let (seen, unseen): (Vec<_>, Vec<_>) =
+        modules.iter().partition(|&(module, _)| scope.sees(Home { module, private: false }));
+    let known: FxHashSet<&str> = seen.iter().flat_map(|(_, module)| terminals(module)).collect();
+    let words = text.split(|letter: char| letter.is_whitespace() || "()[]{},;".contains(letter));
+    words.filter(|word| word.len() >= SHORTEST_WORD && !known.contains(word)).find_map(|word| {
+        let declares = |module: &Module| !module.name.starts_with('#') && terminals(module).any(|it| it == word);
+        let (_, module) = unseen.iter().find(|(_, module)| declares(module))?;
+        Some(format!("`{word}` is declared in the module {}, which is not imported here", module.name))
+    })
+}
+
+fn terminals(module: &Module) -> impl Iterator<Item = &str> {
+    let blocks = module.declarations.iter().flat_map(|declaration| match declaration {
+        Declaration::Sort { blocks, .. } => &blocks[..],
+        _ => &[],
+    });
+    let items = blocks.flat_map(|block| &block.productions).flat_map(|production| match &production.body {
+        ProductionBody::Items(items) => &items[..],
+        ProductionBody::List { .. } => &[],
+    });
+    items.filter_map(|item| if let Item::Terminal(text) = item { Some(text.as_str()) } else { None })
+}
