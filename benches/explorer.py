@@ -133,7 +133,8 @@ def measure(kstep: str, trace: str, filters: list[str], size: tuple[int, int], s
             changes += [explorer.press(keys), explorer.press("\x7f")]
     report("change a filter", changes)
 
-    time.sleep(0.5)
+    while explorer.read(1):
+        pass
     before = explorer.wakeups()
     written = len(explorer.read(3))
     print(f"idle for 3 s: {explorer.wakeups() - before} wake-ups, {written} bytes written")

@@ -131,7 +131,8 @@ fn colours_are_the_sixteen_by_default_and_none_under_no_color() {
 fn escape_sequences_in_a_trace_never_reach_the_terminal() {
     let (folder, mut pty) = start("read line; kstep evil.jsonl");
     let evil = r"\u001b]0;title\u0007\u009b2J";
-    folder.write("evil.jsonl", format!("{{\"state\": {{}}}}\n{{\"rule\": \"{evil}\", \"thread\": \"{evil}\", \"state\": {{\"{evil}\": \"{evil}\"}}}}\n"));
+    let lines = [r#"{"state": {}}"#, r#"{"rule": "EVIL", "thread": "EVIL", "state": {"EVIL": "EVIL"}}"#, ""];
+    folder.write("evil.jsonl", lines.join("\n").replace("EVIL", evil));
     pty.send("\r").wait_for("step 0/1").send("j").wait_for("step 1/1").send("r").wait_for("Rules");
     let sent = String::from_utf8_lossy(&pty.bytes);
     assert!(sent.contains("title") && !sent.contains("\x1b]") && !sent.contains(['\x07', '\u{9b}']));

@@ -3,6 +3,7 @@
 use crossterm::event::Event as TerminalEvent;
 use insta::assert_snapshot;
 use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 use ratatui::style::{Color, Modifier};
 use unicode_width::UnicodeWidthStr;
 
@@ -99,11 +100,14 @@ fn a_small_screen_shows_the_focused_pane_alone() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 48, rng_seed: proptest::test_runner::RngSeed::Fixed(1), ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig { cases: 48, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
 
     #[test]
     fn any_keys_at_any_size_keep_the_status_line(
-        moves in prop::collection::vec((0..TABLE.len(), prop_oneof![0u16..12, 0u16..220], prop_oneof![0u16..6, 0u16..60]), 30),
+        moves in prop::collection::vec(
+            (0..TABLE.len(), prop_oneof![0u16..12, 0u16..220], prop_oneof![0u16..6, 0u16..60]),
+            30,
+        ),
     ) {
         let mut driver = explore(race_with(|recorder| recorder.output(b"out")));
         for (index, columns, lines) in moves {
