@@ -1,5 +1,6 @@
 //! Turns flags into calls, and results into exit codes.
 
+mod check;
 mod compare;
 mod examples;
 mod explorer;
@@ -71,6 +72,8 @@ enum Command {
     Report(report::Report),
     /// Prove K claims, or find values that break them
     Prove(prove::Prove),
+    /// Explore every schedule, and show a shortest counterexample
+    Check(check::Check),
     /// List the bundled languages and their examples, or copy them out
     Languages(languages::Languages),
     /// Print a completion script for a shell
@@ -91,6 +94,7 @@ impl Command {
             Command::Compare(command) => command.run(),
             Command::Report(command) => command.run(),
             Command::Prove(command) => command.run(),
+            Command::Check(command) => command.run(),
             Command::Languages(command) => command.run(),
             Command::Completions(command) => command.run(),
             Command::Man(command) => command.run(),

@@ -47,7 +47,7 @@ pub struct RunOptions {
     pub allow_io: bool,
 }
 
-fn assignment(text: &str) -> Result<(String, String), &'static str> {
+pub fn assignment(text: &str) -> Result<(String, String), &'static str> {
     let (name, value) = text.split_once('=').filter(|(name, _)| !name.is_empty()).ok_or("write it as -cVAR=VALUE")?;
     Ok((name.trim_start_matches('$').to_owned(), value.to_owned()))
 }
@@ -142,13 +142,16 @@ impl TraceOptions {
 
     /// Fails if writing `output` would destroy the input or its definition.
     pub fn check_spared_by(&self, output: &Path) -> Result<(), Diagnostic> {
-        let identity = |path: &Path| path.metadata().ok().filter(|it| it.is_file()).map(|it| (it.dev(), it.ino()));
-        let mut inputs = [&self.input].into_iter().chain(&self.source.definition.definition);
-        if identity(output).is_some_and(|output| inputs.any(|input| identity(input) == Some(output))) {
-            return Err(Diagnostic::new(format!("{} is an input: name another file with `-o`", output.display())));
-        }
-        Ok(())
+        check_spared([&self.input].into_iter().chain(&self.source.definition.definition), output)
     }
+}
+
+pub fn check_spared<'a>(mut inputs: impl Iterator<Item = &'a PathBuf>, output: &Path) -> Result<(), Diagnostic> {
+    let identity = |path: &Path| path.metadata().ok().filter(|it| it.is_file()).map(|it| (it.dev(), it.ino()));
+    if identity(output).is_some_and(|output| inputs.any(|input| identity(input) == Some(output))) {
+        return Err(Diagnostic::new(format!("{} is an input: name another file with `-o`", output.display())));
+    }
+    Ok(())
 }
 
 /// The value of `--at`.

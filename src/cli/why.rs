@@ -36,15 +36,19 @@ impl Why {
         let state = reading::resolve(&trace, self.at)?;
         let (attempts, rules, mut out) = (self.attempts(&trace, state)?, trace.rules(), output());
         if attempts.is_empty() {
-            writeln!(out, "no rule comes near to matching state {state}")?;
+            writeln!(out, "no rule can fire in state {state}, and none comes near")?;
         }
         for (index, attempt) in attempts.iter().enumerate() {
             write!(out, "{}", if index == 0 { "" } else { "\n" })?;
             write_attempt(&rules, attempt, state, &mut out)?;
         }
         out.flush()?;
-        if let (At::Last, Status::CutShort(reason)) = (self.at, trace.status()) {
-            note(&reason);
+        match (self.at, trace.status()) {
+            (At::Last, Status::CutShort(reason)) => note(&reason),
+            (At::Last, Status::Failed(faults)) => {
+                faults.0.iter().for_each(|fault| note(&format!("the run ends here with an error: {}", fault.message)));
+            }
+            _ => {}
         }
         Ok(Exit::FINE)
     }

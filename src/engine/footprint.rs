@@ -5,6 +5,10 @@ use std::collections::BTreeSet;
 use super::compile::parts;
 use crate::k::{CellId, Definition, Expr, Kind, Rule};
 
+const RANDOM_HOOKS: [&str; 2] = ["INT.rand", "STRING.uuid"];
+/// The hooks that bring a value in without `--allow-io`.
+const INPUT_HOOKS: [&str; 3] = ["IO.getc", "IO.read", "IO.time"];
+
 /// A cell that holds cells counts only when the rule depends on, or changes, whether it is there at all.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Footprint {
@@ -15,10 +19,22 @@ pub struct Footprint {
     pub makes_fresh: bool,
 }
 
+/// A rule's cells, kept apart for each thread that it matches.
+#[derive(Default)]
+pub(super) struct ByThread {
+    /// It includes a thread's cells where the rule takes threads wholesale.
+    pub outside: Footprint,
+    pub threads: Vec<(Expr, Footprint)>,
+    pub adds_thread: bool,
+}
+
 struct Walk<'a> {
     definition: &'a Definition,
     rule: &'a Rule,
     footprint: Footprint,
+    /// The repeated cell whose instances are kept apart, in `apart`.
+    thread: Option<CellId>,
+    apart: ByThread,
 }
 
 impl Footprint {
@@ -43,22 +59,35 @@ impl Footprint {
 
     /// The cells of a step or of a pattern, leaving aside what its functions do.
     pub fn of_cells(definition: &Definition, rule: &Rule) -> Footprint {
-        let mut walk = Walk { definition, rule, footprint: Footprint::default() };
+        Footprint::by_thread(definition, rule, None).outside
+    }
+
+    pub(super) fn by_thread(definition: &Definition, rule: &Rule, thread: Option<CellId>) -> ByThread {
+        let mut walk = Walk { definition, rule, footprint: Footprint::default(), thread, apart: ByThread::default() };
         walk.cell(definition.configuration.root(), Some(&rule.left), Some(&rule.right));
-        walk.footprint
+        ByThread { outside: walk.footprint, ..walk.apart }
     }
 }
 
-/// The functions that may give another value when called again in the same state.
+/// The functions that may give another value, or have an effect, when called again in the same state.
 pub(super) fn unrepeatable_calls(definition: &Definition) -> rustc_hash::FxHashSet<Kind> {
-    let syntax = &definition.syntax;
-    let is_outside = |hook: &str| hook.starts_with("IO.") || ["INT.rand", "STRING.uuid"].contains(&hook);
-    let symbols = syntax.signature.symbols().map(|(symbol, _)| symbol);
-    let hooks: Vec<Kind> =
-        symbols.filter(|&symbol| syntax.hook(symbol).is_some_and(is_outside)).map(Kind::Apply).collect();
     let is_fresh = |expr: &Expr| expr.as_variable().is_some_and(|variable| variable.name.starts_with(['!', '?']));
-    let mut calls =
-        calls_of(definition, |equation| subterms(equation).any(|expr| is_fresh(expr) || hooks.contains(expr.kind())));
+    let mut calls = calls_of_hooks(definition, |hook| hook.starts_with("IO.") || RANDOM_HOOKS.contains(&hook));
+    calls.extend(calls_of(definition, |equation| subterms(equation).any(is_fresh)));
+    calls
+}
+
+/// The functions whose value depends on something outside the state.
+pub(super) fn unpredictable_calls(definition: &Definition) -> rustc_hash::FxHashSet<Kind> {
+    calls_of_hooks(definition, |hook| INPUT_HOOKS.contains(&hook) || RANDOM_HOOKS.contains(&hook))
+}
+
+/// The symbols with such a hook, and the functions that call one.
+fn calls_of_hooks(definition: &Definition, is_such: impl Fn(&str) -> bool) -> rustc_hash::FxHashSet<Kind> {
+    let symbols = definition.syntax.signature.symbols().map(|(symbol, _)| symbol);
+    let hooks: rustc_hash::FxHashSet<Kind> =
+        symbols.filter(|&symbol| definition.syntax.hook(symbol).is_some_and(&is_such)).map(Kind::Apply).collect();
+    let mut calls = calls_of(definition, |equation| subterms(equation).any(|expr| hooks.contains(expr.kind())));
     calls.extend(hooks);
     calls
 }
@@ -145,10 +174,19 @@ impl Walk<'_> {
             let is_same = |after: &&Expr| if is_instance { after.kind() == before.kind() } else { *after == before };
             let after = new.iter().position(is_same).map(|place| new.remove(place));
             match is_instance {
+                true if self.thread == Some(id) => {
+                    let outside = std::mem::take(&mut self.footprint);
+                    self.cell(id, before.args().first(), after.and_then(|after| after.args().first()));
+                    self.apart.threads.push((before.clone(), std::mem::replace(&mut self.footprint, outside)));
+                }
                 true => self.cell(id, before.args().first(), after.and_then(|after| after.args().first())),
                 false => self.whole(id, !self.is_blank(before, after, syntax.sort_of(before)), after.is_none()),
             }
         }
-        self.whole(id, false, !new.is_empty());
+        if self.thread == Some(id) && new.iter().all(|item| matches!(item.kind(), Kind::Instance(_))) {
+            self.apart.adds_thread |= !new.is_empty();
+        } else {
+            self.whole(id, false, !new.is_empty());
+        }
     }
 }

@@ -3,6 +3,7 @@
 //! `compile` makes each rule into the `code` that `matcher` and `evaluate` run. `stepper` finds the
 //! rules worth trying through `index`, and a `Run` chooses among the steps that are possible.
 
+pub mod check;
 mod code;
 mod compile;
 mod evaluate;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::cells::Configuration;
-use super::expr::{Expr, Variable};
+use super::expr::{Expr, Kind, Variable};
 use super::files::Sources;
 use super::macros::Macros;
 use super::modules::Scope;
@@ -13,7 +13,7 @@ use super::rule::{Draft, Heading, Rule};
 use super::sentences::SentenceReader;
 use super::syntax::Syntax;
 use crate::term::Sort;
-use crate::text::{Diagnostic, SourceFile};
+use crate::text::{Diagnostic, SourceFile, Span};
 
 /// All of it is plain data that threads can share; each makes its own engine from it.
 pub struct Definition {
@@ -68,7 +68,7 @@ impl Definition {
     pub fn parse_pattern(&self, name: &str, text: &str) -> Result<Rule, Diagnostic> {
         let source = SourceFile::new(name, text);
         let span = source.span(0..text.len());
-        let parsed = SentenceReader::new(&self.syntax, &self.rule_scope, self.is_older, false).parse(&span, false)?;
+        let parsed = self.parse_with_names(span.clone())?;
         if parsed.has_rewrite() {
             return Err(Diagnostic::at(&span, "a pattern cannot hold a rewrite"));
         }
@@ -80,6 +80,32 @@ impl Definition {
             &self.syntax,
         )?;
         pattern.check_variables(&self.syntax).map(|()| pattern)
+    }
+
+    /// Parses a sentence that may use a program's identifiers, which a rule would have to write with `#token`.
+    fn parse_with_names(&self, mut span: Span) -> Result<Expr, Diagnostic> {
+        let mut reader = SentenceReader::new(&self.syntax, &self.rule_scope, self.is_older, false);
+        loop {
+            match reader.parse(&span, false) {
+                Ok(parsed) => return Ok(parsed),
+                Err(error) => {
+                    span = error.place.as_ref().and_then(|(place, _)| self.quote_name_before(place)).ok_or(error)?
+                }
+            }
+        }
+    }
+
+    /// The whole text, with the identifier before `place` written as a token. A rule takes it for a label.
+    fn quote_name_before(&self, place: &Span) -> Option<Span> {
+        let (file, before) = (&place.file, place.file.text[..place.range.start].trim_end());
+        let start = before.trim_end_matches(|last: char| last.is_alphanumeric() || last == '_').len();
+        let name = Some(&before[start..]).filter(|name| name.starts_with(char::is_lowercase))?;
+        let mut parser = Parser::new(&self.syntax, &self.program_scopes[0], Purpose::Programs, Sort::K).ok()?;
+        let token = parser.parse(&file.span(start..before.len()), false).ok()?.expr;
+        matches!(token.kind(), Kind::Token(..)).then_some(())?;
+        let sort = self.syntax.signature.sort_name(self.syntax.sort_of(&token));
+        let text = format!("{}#token(\"{name}\", \"{sort}\"){}", &before[..start], &file.text[before.len()..]);
+        Some(SourceFile::new(&file.name, &text).span(0..text.len()))
     }
 
     /// The sort that every term in an argument place has, if the place guarantees one.

@@ -157,6 +157,14 @@ impl Draft {
 }
 
 impl Rule {
+    /// What an equation reads of the configuration, as a rule that changes nothing and uses the same variables.
+    pub fn context_as_pattern(&self) -> Option<Rule> {
+        let context = self.context.as_ref()?;
+        let uses = vec![self.left.clone(), self.right.clone(), self.requires.clone()];
+        let requires = Expr::new(Kind::Sequence, uses, context.span());
+        Some(Rule { left: context.clone(), right: context.clone(), requires, context: None, ..self.clone() })
+    }
+
     /// Checks that the rule can be run: that matching gives a value to every variable that it needs.
     pub fn check_variables(&self, syntax: &Syntax) -> Result<(), Diagnostic> {
         let is_bound = |name: &str| {

@@ -14,5 +14,5 @@ mod tests;
 pub use input::Input;
 pub use open::{open, open_input, setup};
 pub use options::Options;
-pub use run::{Setup, Streams, failure_trace};
+pub use run::{Counterexample, Setup, Streams, failure_trace};
 pub use save::{Destination, save};

@@ -1,6 +1,7 @@
 //! Tests that drive the real binary. They share one executable, since each more costs a link.
 
 mod bundled;
+mod check;
 mod demo;
 mod exploring;
 mod imports;
@@ -16,3 +17,4 @@ mod run;
 mod support;
 mod terminal;
 mod usage;
+mod why;

@@ -38,6 +38,12 @@ impl Explainer<'_> {
         Ok([self.variables(&[&left, &right], &way), calls])
     }
 
+    /// The values of a pattern's variables in a state that matches it.
+    pub fn values_in(&mut self, pattern: &Rule, state: &Term) -> Vec<Equation> {
+        let way = self.attempt(0, pattern, state, None).way;
+        self.variables(&[&pattern.left], &way)
+    }
+
     /// Of the ways in which the rule matches, the one that gives the state after the step.
     pub(super) fn match_of(&mut self, step: &Transition<'_>) -> Result<Match, Diagnostic> {
         let (rule, sites) = (&self.definition.rules[step.rule as usize], self.sites(step.before));

@@ -3,18 +3,22 @@
 //! Whether a rule fires is always the stepper's word. Where it fails, and what it binds, comes from `trial`,
 //! which follows a pattern as it is written and so can say how far it got.
 
+mod causes;
 mod choices;
 mod firing;
 mod fit;
 mod nearest;
+mod need;
 mod sites;
 mod trial;
 mod verdict;
+mod waits;
 
 pub use firing::{Equation, Transition};
 pub use fit::fits;
 pub use sites::Site;
-pub use verdict::{Finding, Sorted, Verdict};
+pub use verdict::{Finding, Sorted, Verdict, cases};
+pub use waits::Wait;
 
 use rustc_hash::FxHashSet;
 

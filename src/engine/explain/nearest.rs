@@ -40,15 +40,20 @@ impl Explainer<'_> {
     /// For each thread, the rules that fire and those that nearly do; then the same for rules without a thread.
     pub fn nearest(&mut self, state: &Term) -> Vec<Finding> {
         let (sites, possible) = (self.sites(state), self.matches_in(state).ok());
-        let mut findings = Vec::new();
+        let (mut findings, mut of_waiting) = (Vec::new(), Vec::new());
         for site in sites.iter().map(Some).chain([None]) {
             let mut attempts = self.near_attempts(state, site);
             // Rules without a thread are mostly idle, and matter only where nothing else is to be said.
-            if site.is_none() && !findings.is_empty() {
+            if site.is_none() && !(findings.is_empty() && of_waiting.is_empty()) {
                 attempts.retain(|attempt| self.distance(attempt) == Distance::Matches);
             }
-            findings.extend(attempts.iter().map(|attempt| self.finding(attempt, (state, site), possible.as_deref())));
+            // A thread that has gone wrong by itself is the likelier reason why the others wait.
+            let is_waiting =
+                |first: &Attempt| self.distance(first) != Distance::Matches && self.lacks_only_shared(first);
+            let list = if attempts.first().is_some_and(is_waiting) { &mut of_waiting } else { &mut findings };
+            list.extend(attempts.iter().map(|attempt| self.finding(attempt, (state, site), possible.as_deref())));
         }
+        findings.append(&mut of_waiting);
         findings
     }
 

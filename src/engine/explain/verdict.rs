@@ -6,7 +6,7 @@ use super::{Equation, Explainer, Site};
 use crate::engine::compile::{alternatives, site_tags};
 use crate::engine::machine::Machine;
 use crate::k::{Expr, Kind, Origin, Rule};
-use crate::term::{Sort, Term};
+use crate::term::{CollectionKind, Sort, Term};
 use crate::text::Diagnostic;
 
 pub struct Finding {
@@ -115,7 +115,14 @@ impl<'p> Explainer<'p> {
             None => self.filled(&pair.pattern, way),
         };
         let found = match key {
-            Some(key) => format!("no key {} in {shown}", self.machine.show(key)),
+            Some(key) => {
+                let noun = match syntax.signature.collection(pair.term.symbol()).map(|collection| collection.kind) {
+                    Some(CollectionKind::Set) => "element",
+                    Some(CollectionKind::List) => "index",
+                    _ => "key",
+                };
+                format!("no {noun} {} in {shown}", self.machine.show(key))
+            }
             None => shown,
         };
         Verdict::Mismatch {

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::service::{Desk, Service};
-use super::{Recording, Setup, answers, record_run};
+use super::{Recording, Setup, answers, check, record_run};
 use crate::engine::explain::Explainer;
 use crate::engine::{Program, Query, Run};
 use crate::text::{Diagnostic, Diagnostics};
@@ -142,5 +142,9 @@ impl Abilities for RunAbilities {
             }
             Ok(None)
         })
+    }
+
+    fn causes(&self, trace: &Trace, cancel: &AtomicBool) -> Result<Vec<u64>, Refusal> {
+        self.work(trace, |desk| check::causes(desk, cancel))
     }
 }

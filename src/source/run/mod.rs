@@ -2,13 +2,17 @@
 
 mod abilities;
 mod answers;
+mod check;
 mod proof;
 mod record;
 mod service;
 mod setup;
 mod stdin;
+#[cfg(test)]
+mod tests;
 
 pub use abilities::RunAbilities;
+pub use check::Counterexample;
 pub use proof::failure_trace;
 pub use record::{Recording, open, record_run};
 pub use setup::{Setup, Streams};

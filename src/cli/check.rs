@@ -1,0 +1,212 @@
+//! `kstep check`
+
+use std::io::{self, IsTerminal, Write};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use clap::{Args, ValueHint};
+use indicatif::{HumanCount, ProgressBar, ProgressStyle};
+
+use super::explorer::{self, ExplorerOptions};
+use super::options::{DefinitionOptions, RunOptions, assignment, check_spared};
+use super::outcome::{Exit, Failure, Outcome, note, output};
+use super::run::{all_input, stop_on_interrupt};
+use crate::engine::Program;
+use crate::engine::check::{Bound, Checker, Conclusion, Flaw, Plan, Tally};
+use crate::k::Definition;
+use crate::source::{self, Counterexample, Streams};
+use crate::text::{Diagnostic, sanitize};
+use crate::trace::{Filter, Trace};
+use crate::ui::Session;
+
+/// A search that ends sooner shows no progress.
+const QUIET: Duration = Duration::from_millis(200);
+
+#[derive(Args)]
+#[command(after_help = "Examples:
+  kstep check deadlock.thread
+  kstep check race.thread --never '<store>... 0 |-> X:Int ...</store> requires X <Int 1'
+  kstep check race.thread --never '<store>... 0 |-> 0 ...</store>' --final -o race.ktrace
+
+Exit codes: 0 it holds, 1 a counterexample, 2 bad input or a step that fails, 3 no verdict.")]
+pub struct Check {
+    /// The program, or - for standard input; a definition without $PGM needs none
+    #[arg(value_hint = ValueHint::FilePath)]
+    program: Option<PathBuf>,
+    /// Also forbid the states that match this K pattern, which may end in a `requires`
+    #[arg(long, value_name = "PATTERN")]
+    never: Option<String>,
+    /// Forbid the pattern in end states only
+    #[arg(long = "final", requires = "never")]
+    only_final: bool,
+    /// Accept deadlocks and stuck states
+    #[arg(long)]
+    ignore_stuck: bool,
+    /// Save the counterexample, as JSON Lines if FILE ends in .jsonl, instead of opening it
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    output: Option<PathBuf>,
+    /// Interleave every step, even those that no other thread can notice
+    #[arg(long, aliases = ["no-reduce", "no-por"])]
+    no_reduction: bool,
+    /// Set a configuration variable, as in -cN=5 (repeatable)
+    #[arg(short = 'c', value_name = "VAR=VALUE", value_parser = assignment)]
+    variables: Vec<(String, String)>,
+    /// Give up once more than N states are stored
+    #[arg(long, value_name = "N", help_heading = "Bounds")]
+    max_states: Option<usize>,
+    /// Give up at states more than N steps from the start
+    #[arg(long, alias = "max-depth", value_name = "N", help_heading = "Bounds")]
+    depth: Option<u64>,
+    /// Give up once this much memory is in use
+    #[arg(long, value_name = "MIB", default_value_t = 2048, help_heading = "Bounds")]
+    max_memory: u64,
+    #[command(flatten)]
+    definition: DefinitionOptions,
+    #[command(flatten)]
+    looks: ExplorerOptions,
+}
+
+impl Check {
+    pub fn run(self) -> Outcome {
+        if let Some(output) = &self.output {
+            check_spared(self.program.iter().chain(&self.definition.definition), output)?;
+        }
+        let explores = self.output.is_none() && io::stdout().is_terminal();
+        let settings = explores.then(|| self.looks.settings()).transpose()?;
+        let (exit, trace) = self.search()?;
+        match settings.zip(trace) {
+            Some((settings, trace)) => {
+                explorer::open(Session { trace, filter: Filter::default(), reload: None, other: None }, settings, exit)
+            }
+            None => Ok(exit),
+        }
+    }
+
+    /// Reports the verdict, and saves the counterexample if there is a file for it.
+    fn search(&self) -> Result<(Exit, Option<Trace>), Failure> {
+        let run = RunOptions { seed: None, variables: self.variables.clone(), depth: None, allow_io: false };
+        let setup = Arc::new(source::setup(self.program.as_deref(), &self.definition.with(&run))?);
+        setup.notice().iter().for_each(|notice| note(notice));
+        let never = self.never.as_ref().map(|text| setup.definition.parse_pattern("--never", text)).transpose()?;
+        let program = Program::compile(&setup.definition)?;
+        let plan = Plan {
+            never: never.as_ref(),
+            only_final: self.only_final,
+            ignores_stuck: self.ignore_stuck,
+            unreduced: self.no_reduction,
+            max_states: self.max_states,
+            max_depth: self.depth,
+        };
+        let mut checker = Checker::new(&program, plan)?;
+        let input = all_input(&setup)?;
+        stop_on_interrupt(&checker.machine().interrupt)?;
+        let start = setup.initial(checker.machine(), &Streams::Buffered(&input))?;
+
+        let (began, line) = (Instant::now(), progress_line());
+        let conclusion = checker.run(start, &mut |tally| {
+            if began.elapsed() > QUIET {
+                line.set_message(format!(
+                    "checking: {} states, depth {}; Ctrl-C stops",
+                    HumanCount(tally.states as u64),
+                    tally.depth
+                ));
+            }
+            peak_memory_mib() <= self.max_memory
+        });
+        line.finish_and_clear();
+        let figures = figures(&checker.tally, began.elapsed());
+        let outcome = match &conclusion {
+            Conclusion::Holds => self.report(&[self.what_holds(), figures]).map(|()| (Exit::FINE, None)),
+            Conclusion::NoVerdict(bound) => {
+                let reason = format!("no verdict: {}", self.reason(bound, &setup.definition));
+                self.report(&[reason, figures]).map(|()| (Exit::NO_VERDICT, None))
+            }
+            Conclusion::Found(flaw, state) => {
+                let title = self.program.as_ref().map_or("the program".into(), |path| path.display().to_string());
+                let found = Counterexample { title, flaw, state: *state, never: never.as_ref() };
+                self.present(found.trace(&setup, &mut checker)?, flaw, figures)
+            }
+        };
+        // Freeing millions of states one by one would take a good part of the time that finding them did.
+        std::mem::forget(checker);
+        outcome
+    }
+
+    fn present(&self, trace: Trace, flaw: &Flaw, figures: String) -> Result<(Exit, Option<Trace>), Failure> {
+        let saved = self.output.as_ref().map_or(Ok(()), |output| source::save(&trace, output));
+        if let Flaw::Fault(fault) = flaw {
+            let hint = if self.output.is_some() && saved.is_ok() { "they are saved" } else { "`-o FILE` saves them" };
+            return Err(fault
+                .clone()
+                .note(format!("a schedule comes to this after {} steps; {hint}", trace.steps()))
+                .into());
+        }
+        let mut lines = Vec::new();
+        if let Some(violation) = trace.violation() {
+            lines.push(format!("counterexample of {} steps: {}", violation.state, violation.headline));
+            lines.extend(violation.details.iter().map(|detail| format!("  {detail}")));
+        }
+        lines.push(figures);
+        self.report(&lines)?;
+        saved?;
+        Ok((Exit::FOUND, Some(trace)))
+    }
+
+    /// The verdict is in the exit code too, so a reader that has gone must not change it.
+    fn report(&self, lines: &[String]) -> Result<(), Failure> {
+        let is_taken = self.output.as_ref().is_some_and(|output| output.as_os_str() == "-");
+        let mut out: Box<dyn Write> = if is_taken { Box::new(io::stderr()) } else { Box::new(output()) };
+        match lines.iter().try_for_each(|line| writeln!(out, "{}", sanitize(line))).and_then(|()| out.flush()) {
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
+            _ => Ok(()),
+        }
+    }
+
+    fn what_holds(&self) -> String {
+        let matches = if self.only_final { "ends in a state that matches the pattern" } else { "reaches the pattern" };
+        match (self.ignore_stuck, self.never.is_some()) {
+            (false, false) => "holds: every schedule that ends has finished its work".into(),
+            (false, true) => format!("holds: every schedule that ends has finished its work, and none {matches}"),
+            (true, true) => format!("holds: no schedule {matches}"),
+            (true, false) => "holds: every step can be evaluated".into(),
+        }
+    }
+
+    fn reason(&self, bound: &Bound, definition: &Definition) -> String {
+        match bound {
+            Bound::States => "there are more states than --max-states allows".into(),
+            Bound::Depth => "some schedules are longer than --depth allows".into(),
+            Bound::Watch => format!("the search needs more than {} MiB; raise --max-memory", self.max_memory),
+            Bound::Interrupt => "the search was interrupted".into(),
+            Bound::Unpredictable(rule) => {
+                let heading = &definition.rules[*rule as usize].heading;
+                format!(
+                    "the rule at {} takes a value from outside the state, such as input or a random number",
+                    heading.span
+                )
+            }
+        }
+    }
+}
+
+fn figures(Tally { states, end_states, transitions, depth }: &Tally, time: Duration) -> String {
+    let time = time.as_secs_f64();
+    format!("{states} states ({end_states} final), {transitions} transitions, depth {depth}, {time:.3} s")
+}
+
+/// It draws only where standard error is a terminal.
+fn progress_line() -> ProgressBar {
+    let style = ProgressStyle::with_template("{wide_msg}").unwrap_or_else(|_| ProgressStyle::default_bar());
+    ProgressBar::no_length().with_style(style)
+}
+
+fn peak_memory_mib() -> u64 {
+    // SAFETY: all zeroes is a valid `rusage`, which the call fills in.
+    let usage = unsafe {
+        let mut usage: libc::rusage = std::mem::zeroed();
+        libc::getrusage(libc::RUSAGE_SELF, &mut usage);
+        usage
+    };
+    usage.ru_maxrss as u64 >> if cfg!(target_os = "macos") { 20 } else { 10 }
+}
