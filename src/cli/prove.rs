@@ -14,7 +14,7 @@ use crate::engine::Program;
 use crate::engine::prove::{self, FailedPath, Limits, Verdict};
 use crate::k::{Definition, Origin, Request, Rule};
 use crate::source;
-use crate::text::{Diagnostic, Diagnostics, sanitize, sanitize_lines};
+use crate::text::{Diagnostic, Diagnostics, Span, read_source, sanitize, sanitize_lines};
 use crate::ui::Session;
 
 const SPINNER_TICK: Duration = Duration::from_millis(200);
@@ -59,10 +59,14 @@ pub struct Prove {
 impl Prove {
     pub fn run(self) -> Outcome {
         self.check_output()?;
+        if !self.spec.exists() || self.spec.is_dir() {
+            // The loader would take a bare word for the name of a bundled language.
+            read_source(&self.spec)?;
+        }
         let settings =
             (self.output.is_none() && io::stdout().is_terminal()).then(|| self.looks.settings()).transpose()?;
         let (definition, title) =
-            (Definition::load(&self.request(), None).map_err(with_token_hints)?, self.spec.display().to_string());
+            (Definition::load(&self.request(), None).map_err(with_advice)?, self.spec.display().to_string());
         if definition.claims.is_empty() {
             let fault = Diagnostic::new(format!("{title} has no `claim`"));
             return Err(fault.note("claims are taken from one module and its imports; --spec-module picks it").into());
@@ -134,14 +138,24 @@ impl Prove {
     }
 }
 
-/// Claims often write the program's variables as `$x`, which K does not know unasked.
-fn with_token_hints(mut faults: Diagnostics) -> Diagnostics {
+/// The name that a parser stumbled over: `$x`, or a plain word, which K takes for the start of a call.
+fn undeclared_name<'a>((span, expected): &'a (Span, String)) -> Option<&'a str> {
+    let (before, after) = span.file.text.split_at(span.range.start);
+    let is_outside = |character: char| !character.is_alphanumeric();
+    let name = match after.strip_prefix('$') {
+        Some(rest) => &after[..=rest.find(is_outside).unwrap_or(rest.len())],
+        None => before.trim_end().rsplit(is_outside).next().filter(|_| expected == "expected `(`")?,
+    };
+    name.trim_start_matches('$').starts_with(char::is_lowercase).then_some(name)
+}
+
+/// Adds advice to the faults that are usual in a first spec.
+fn with_advice(mut faults: Diagnostics) -> Diagnostics {
     for fault in &mut faults.0 {
-        let Some((span, _)) = &fault.place else { continue };
-        let Some(rest) = span.file.text[span.range.start..].strip_prefix('$') else { continue };
-        let word = rest.split(|character: char| !character.is_alphanumeric()).next().unwrap_or_default();
-        if word.starts_with(char::is_lowercase) {
-            fault.notes.push(format!("to use it as a name, declare it: `syntax Id ::= \"${word}\" [token]`"));
+        if let Some(name) = fault.place.as_ref().and_then(undeclared_name) {
+            fault.notes.push(format!("to use `{name}` as a name, declare it: `syntax Id ::= \"{name}\" [token]`"));
+        } else if fault.message.starts_with("there is no module") && fault.place.is_some() {
+            fault.notes.push("name the definition with `requires \"FILE\"` in the spec, or with -d".into());
         }
     }
     faults

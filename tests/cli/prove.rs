@@ -158,6 +158,7 @@ fn a_faulty_spec_is_refused_with_its_place() {
         ("claim <k> 1 => Other:Int </k>", "", "write `?Other`"),
         ("claim <k> ?X:Int => 1 </k>", "", "spec.k:4:11"),
         ("claim <k> $c => 1 </k>", "", "syntax Id ::= \"$c\" [token]"),
+        ("claim <k> total = 1; => .K </k>", "", "syntax Id ::= \"total\" [token]"),
         ("claim <k> 1 => 1 </k>", "-o spec.k", "is an input"),
     ] {
         let ran = prove(&in_imp(claims), flags);

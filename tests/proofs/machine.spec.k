@@ -20,6 +20,7 @@ module CLAIMS
   claim [holds-known-sort]: <k> kind(_:Tree) => 2 </k>
   claim [holds-all-constructors]: <k> depth(_) => ?D:Int </k> ensures ?D <=Int 1
   claim [fails-one-constructor]: <k> depth(_) => 0 </k>
+  claim [open-conjunction]: <k> rank(N) => (3 #And N) </k> requires N ==Int 1
   claim [holds-named-pattern]: <k> depth(fork(_, _) #as _T) => 1 </k>
 
   // Every path counts.

@@ -5,8 +5,8 @@ use super::reasoner::{Outcome, Reasoner};
 use super::state::State;
 use super::theory::{Clause, Theory};
 use super::value::{Bindings, Head, Value};
-use crate::k::{Contents, Expr, Multiplicity, Rule, written_name};
-use crate::term::{CollectionKind, Form, Sort};
+use crate::k::{Contents, Expr, Kind, Multiplicity, Rule, written_name};
+use crate::term::{CollectionKind, Form, Sort, with_stack};
 use crate::text::Diagnostic;
 
 const MAX_GOALS: usize = 256;
@@ -66,6 +66,13 @@ fn with_free_counters(claim: &Rule, theory: &Theory<'_>) -> Expr {
     claim.right.with_args(claim.right.args().iter().enumerate().map(free).collect())
 }
 
+/// An `#And` or `#as` that is not part of a pattern.
+fn conjunction(expr: &Expr) -> Option<&Expr> {
+    let patterns = usize::from(matches!(expr.kind(), Kind::Let | Kind::Matches));
+    let inner = || expr.args()[patterns..].iter().find_map(|arg| with_stack(|| conjunction(arg)));
+    if *expr.kind() == Kind::Both { Some(expr) } else { inner() }
+}
+
 /// The name and the pattern of each `#as`, inner ones first.
 fn aliases(left: &Value) -> Vec<[&Value; 2]> {
     let alias = |term| match (Value::head(term), Value::args(term)) {
@@ -79,6 +86,9 @@ fn aliases(left: &Value) -> Vec<[&Value; 2]> {
 
 impl<'p> Claim<'p> {
     pub fn new(rule: &'p Rule, theory: &Theory<'p>) -> Outcome<Claim<'p>> {
+        if let Some(both) = [&rule.right, &rule.requires, &rule.ensures].into_iter().find_map(conjunction) {
+            return Err(Diagnostic::at(both.span(), "a claim can use `#And` and `#as` only on its left side"));
+        }
         let too_many = || Diagnostic::at(rule.right.span(), "this has too many cases of `#Or`");
         let rights = with_free_counters(rule, theory).alternatives(MAX_GOALS).ok_or_else(too_many)?;
         let goals = rights.iter().map(|right| theory.clause(0, rule, &rule.left, right)?.result);

@@ -143,6 +143,9 @@ impl Reasoner<'_> {
     pub fn made_by(&self, subject: &Value, symbol: Symbol) -> Value {
         match subject.head() {
             Head::If => self.in_both_cases(subject, |case| self.made_by(case, symbol)),
+            Head::Constructor(wide) if self.theory.syntax.narrower(*wide).contains(&symbol) => {
+                self.fits(symbol, subject.args())
+            }
             head if subject.is_concrete() || !subject.is_opaque() => Value::bool(*head == Head::Constructor(symbol)),
             _ if !self.theory.is_subsort(self.theory.sort_of(symbol), subject.sort()) => Value::bool(false),
             _ => Value::condition(Head::MadeBy(symbol), vec![subject.clone()]),

@@ -133,6 +133,8 @@ impl Reasoner<'_> {
     fn compare(&mut self, mut attempt: Attempt, pattern: &Value, subject: &Value, mode: Mode) -> Outcome<Vec<Attempt>> {
         let is_same_call = pattern.head() == subject.head() && pattern.args().len() == subject.args().len();
         let next = match (pattern.head(), subject.head()) {
+            // The subject has a value, so nothing more is needed of an equal term.
+            _ if pattern == subject && !pattern.is_pattern() => Some(attempt),
             (_, Head::Sequence)
                 if pattern.sort() != Sort::K && !matches!(pattern.head(), Head::Both | Head::Either) =>
             {

@@ -48,6 +48,8 @@ impl<'p> Theory<'p> {
         let (definition, syntax) = (program.definition, &program.definition.syntax);
         let hooked = syntax.productions.iter().rev().filter_map(|it| Some((it.hook()?, it.symbol)));
         let impure = syntax.productions.iter().filter(|it| it.attributes.has("impure")).map(|it| it.symbol);
+        let makes_fresh = |rule: &&Rule| rule.right.variables().any(|variable| variable.name.starts_with('!'));
+        let impure = impure.chain(definition.equations.iter().filter(makes_fresh).filter_map(function_of));
         let readers = definition.equations.iter().filter(|rule| rule.context.is_some());
         let callees = callees(definition);
         let mut theory = Theory {
@@ -59,7 +61,7 @@ impl<'p> Theory<'p> {
             simplifications: FxHashMap::default(),
             smt_lemmas: Vec::new(),
             impure: callers(&callees, impure),
-            readers: callers(&callees, readers.filter_map(|rule| head_of(&rule.left).symbol())),
+            readers: callers(&callees, readers.filter_map(function_of)),
             callees,
             by_hook: hooked.collect(),
         };
@@ -280,6 +282,10 @@ fn by_priority(rules: &[Rule]) -> Vec<(usize, &Rule)> {
     rules
 }
 
+fn function_of(equation: &Rule) -> Option<Symbol> {
+    head_of(&equation.left).symbol()
+}
+
 fn defined_head(mut left: &Value) -> &Head {
     while let (Head::Both, [first, second]) = (left.head(), left.args()) {
         left = if first.is_slot() { second } else { first };
@@ -295,7 +301,7 @@ fn callees(definition: &Definition) -> FxHashMap<Symbol, FxHashSet<Symbol>> {
     let mut direct: FxHashMap<Symbol, FxHashSet<Symbol>> = FxHashMap::default();
     for rule in &definition.equations {
         let used = rule.right.subterms().chain(rule.requires.subterms()).filter_map(Expr::symbol);
-        if let Some(function) = head_of(&rule.left).symbol() {
+        if let Some(function) = function_of(rule) {
             direct.entry(function).or_default().extend(used);
         }
     }
