@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use clap::{Args, ValueHint};
+use clap::{Args, ValueHint, value_parser};
 use indicatif::ProgressBar;
 
 use super::explorer::{self, ExplorerOptions};
@@ -45,10 +45,10 @@ pub struct Prove {
     #[arg(long, value_name = "N", default_value_t = 100)]
     branches: u64,
     /// Give up a claim after this long
-    #[arg(long, value_name = "SECONDS", default_value_t = 60, value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "SECONDS", default_value_t = 60, value_parser = value_parser!(u32).range(1..))]
     timeout: u32,
     /// Give up one question to the solver after this long
-    #[arg(long, value_name = "MILLISECONDS", default_value_t = 5000, value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "MILLISECONDS", default_value_t = 5000, value_parser = value_parser!(u32).range(1..))]
     smt_timeout: u32,
     #[command(flatten)]
     definition: DefinitionOptions,

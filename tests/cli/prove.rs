@@ -12,7 +12,8 @@ fn prove(spec: &str, flags: &str) -> Ran {
 
 fn in_imp(claims: &str) -> String {
     format!(
-        "requires \"imp.k\"\nmodule SPEC imports IMP\nsyntax Id ::= \"$a\" [token] | \"$b\" [token]\n{claims}\nendmodule"
+        "requires \"imp.k\"\nmodule SPEC imports IMP\n\
+         syntax Id ::= \"$a\" [token] | \"$b\" [token]\n{claims}\nendmodule"
     )
 }
 
@@ -58,6 +59,13 @@ fn claims_about_priorities_choices_and_functions_get_their_verdicts() {
 fn claims_about_repeated_cells_get_their_verdicts() {
     let folder = Folder::with(&[("bank.k", include_str!("../proofs/bank.k"))]);
     check_verdicts(include_str!("../proofs/bank.spec.k"), &folder);
+}
+
+#[test]
+#[ignore = "needs z3"]
+fn claims_about_overloads_and_anywhere_rules_get_their_verdicts() {
+    let folder = Folder::with(&[("lists.k", include_str!("../proofs/lists.k"))]);
+    check_verdicts(include_str!("../proofs/lists.spec.k"), &folder);
 }
 
 #[test]

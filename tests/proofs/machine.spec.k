@@ -30,7 +30,8 @@ module CLAIMS
   claim [fails-no-path]: <k> flip => 2 </k> [one-path]
   claim [fails-order]: <k> minus(tick, tick) => -1 </k> <count> N => N +Int 2 </count>
   claim [fails-other-order]: <k> minus(tick, tick) => 1 </k> <count> N => N +Int 2 </count>
-  claim [holds-any-order]: <k> minus(tick, tick) => ?D:Int </k> <count> N => N +Int 2 </count> ensures absInt(?D) ==Int 1
+  claim [holds-any-order]: <k> minus(tick, tick) => ?D:Int </k> <count> N => N +Int 2 </count>
+    ensures absInt(?D) ==Int 1
   claim [fails-short-cut]: <k> times(sign(0), tick) => 0 </k> <count> N => N +Int 1 </count>
   claim [holds-input]: <k> input => ?N:Int </k> ensures ?N >Int -1
   claim [fails-input]: <k> input => ?N:Int </k> ensures ?N >Int 0

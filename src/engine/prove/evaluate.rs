@@ -88,7 +88,8 @@ impl Reasoner<'_> {
                 self.need(self.has_sort(subject, *sort), NeedKind::Defined);
                 self.project(subject, *sort)
             }
-            (Head::Field(symbol, place), [subject]) if matches!(subject.head(), Head::Constructor(own) if self.theory.are_kin(*own, *symbol)) =>
+            (Head::Field(symbol, place), [subject])
+                if !subject.is_opaque() && self.made_by(subject, *symbol).is_true() =>
             {
                 return Ok(subject.args()[*place].clone());
             }

@@ -5,7 +5,7 @@ use super::reasoner::{NeedKind, Outcome, Reasoner, definedness};
 use super::theory::Clause;
 use super::value::{Bindings, Head, Value};
 use crate::k::{Origin, Rule};
-use crate::term::{Form, Sort};
+use crate::term::Sort;
 use crate::text::Diagnostic;
 
 pub struct Move<'p> {
@@ -72,8 +72,9 @@ impl<'p> Reasoner<'p> {
     fn moves_by_priority(&mut self, term: &Value) -> Outcome<Moves<'p>> {
         let theory = self.theory;
         let mut moves = Moves { possible: Vec::new(), doubts: Vec::new(), remainder: Value::bool(true) };
-        if !matches!(term.head(), Head::Constructor(root) if matches!(theory.syntax.signature[*root].form, Form::Root { .. }))
-        {
+        let configuration = &theory.definition.configuration;
+        // A claim about a function has no state to step.
+        if *term.head() != Head::Constructor(configuration[configuration.root()].symbol) {
             return Ok(moves);
         }
         for peers in theory.steps.chunk_by(|first, second| first.rule.priority == second.rule.priority) {
