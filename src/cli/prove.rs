@@ -139,7 +139,7 @@ impl Prove {
 }
 
 /// The name that a parser stumbled over: `$x`, or a plain word, which K takes for the start of a call.
-fn undeclared_name<'a>((span, expected): &'a (Span, String)) -> Option<&'a str> {
+fn undeclared_name((span, expected): &(Span, String)) -> Option<&str> {
     let (before, after) = span.file.text.split_at(span.range.start);
     let is_outside = |character: char| !character.is_alphanumeric();
     let name = match after.strip_prefix('$') {

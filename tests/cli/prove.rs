@@ -24,7 +24,7 @@ fn assert_proved(ran: &Ran) {
 /// The label of each claim in `spec` starts with the verdict that it must get.
 fn check_verdicts(spec: &str, folder: &Folder) {
     folder.write("spec.k", spec);
-    let ran = folder.run("prove spec.k --branches 30");
+    let ran = folder.run("prove spec.k --branches 30 --timeout 600");
     let labels: Vec<&str> = spec.split("claim [").skip(1).map(|rest| rest.split(']').next().unwrap()).collect();
     assert!(labels.len() > 10);
     for label in labels {
@@ -122,7 +122,7 @@ fn the_bundled_specs_hold_and_fail_once_changed() {
         (DISTANCE, "?D >=Int 0", "?D >Int 0"),
     ] {
         assert_proved(&prove(spec, ""));
-        let ran = prove(&spec.replace(right, wrong), "--branches 10");
+        let ran = prove(&spec.replace(right, wrong), "--branches 10 --timeout 600");
         assert!(ran.code == 1 && !ran.out.contains("#Top"), "{wrong}: {ran:?}");
     }
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::io;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
 
 use super::Limits;
 use super::claim::{Claim, check_variables};
@@ -21,6 +22,8 @@ use crate::text::{Diagnostic, Diagnostics};
 /// Once a proof has failed, how many more states and failing paths are tried for a counterexample.
 const STATES_AFTER_FAILURE: u64 = 5000;
 const MAX_FAILURES: usize = 16;
+/// Claims that have lost their invariant would keep the user from the counterexample, so they get less time.
+const HASTE_ONCE_REFUTED: u32 = 10;
 
 pub enum Verdict {
     Proved,
@@ -75,9 +78,11 @@ pub fn prove(
         let lemmas = claims.iter().enumerate().filter_map(|(other, lemma)| Some((other, lemma.as_ref().ok()?)));
         let lemmas: Vec<(usize, &Claim<'_>)> = lemmas.filter(is_usable).collect();
         let trusted: Vec<_> = lemmas.iter().copied().filter(|(_, lemma)| is_trusted(lemma.rule)).collect();
+        let is_settled = verdicts.iter().any(|verdict| matches!(verdict, Verdict::Refuted(_)));
+        let time = limits.time_per_claim / if is_settled { HASTE_ONCE_REFUTED } else { 1 };
         on_start(claim.rule);
         (verdicts[index], leans_on[index]) =
-            Attempt { reasoner: &mut reasoner, claim, trusted: &trusted, limits }.in_time(&lemmas);
+            Attempt { reasoner: &mut reasoner, claim, trusted: &trusted, limits }.in_time(time, &lemmas);
         if !verdicts[index].stands() {
             pending
                 .extend((0..rules.len()).filter(|&other| verdicts[other].stands() && leans_on[other].contains(&index)));
@@ -99,8 +104,8 @@ struct Attempt<'a, 'p> {
 
 impl<'p> Attempt<'_, 'p> {
     /// The verdict, and the claims that it leans on.
-    fn in_time(mut self, lemmas: &Lemmas<'_, 'p>) -> (Verdict, BTreeSet<usize>) {
-        let (interrupt, time) = (self.reasoner.machine.interrupt.clone(), self.limits.time_per_claim);
+    fn in_time(mut self, time: Duration, lemmas: &Lemmas<'_, 'p>) -> (Verdict, BTreeSet<usize>) {
+        let interrupt = self.reasoner.machine.interrupt.clone();
         interrupt.store(false, Relaxed);
         std::thread::scope(|scope| {
             let (_until_done, done) = mpsc::channel::<()>();
