@@ -14,6 +14,7 @@ struct Node {
     kind: Kind,
     args: Vec<Expr>,
     span: Span,
+    size: usize,
 }
 
 /// A name that starts with `_` is unused or made up; `!` is fresh, `?` existential, `$` a configuration variable.
@@ -79,7 +80,8 @@ pub enum Kind {
 
 impl Expr {
     pub fn new(kind: Kind, args: Vec<Expr>, span: &Span) -> Expr {
-        Expr(Arc::new(Node { kind, args, span: span.clone() }))
+        let size = args.iter().map(Expr::size).fold(1, usize::saturating_add);
+        Expr(Arc::new(Node { kind, args, span: span.clone(), size }))
     }
 
     pub fn apply(symbol: Symbol, args: Vec<Expr>, span: &Span) -> Expr {
@@ -117,6 +119,11 @@ impl Expr {
 
     pub fn span(&self) -> &Span {
         &self.0.span
+    }
+
+    /// The number of its subterms, with a shared one counted at each place.
+    pub fn size(&self) -> usize {
+        self.0.size
     }
 
     pub fn symbol(&self) -> Option<Symbol> {
@@ -237,7 +244,10 @@ impl Drop for Node {
 
 impl PartialEq for Expr {
     fn eq(&self, other: &Expr) -> bool {
-        Arc::ptr_eq(&self.0, &other.0) || (self.kind() == other.kind() && with_stack(|| self.args() == other.args()))
+        Arc::ptr_eq(&self.0, &other.0)
+            || (self.size() == other.size()
+                && self.kind() == other.kind()
+                && with_stack(|| self.args() == other.args()))
     }
 }
 
@@ -245,8 +255,8 @@ impl Eq for Expr {}
 
 impl Hash for Expr {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        // Two levels tell most terms apart, and keep hashing a deep term cheap.
-        self.kind().hash(state);
+        // The size and two levels tell most terms apart, and keep hashing a deep term cheap.
+        (self.size(), self.kind()).hash(state);
         self.args().iter().for_each(|arg| arg.kind().hash(state));
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::expr::{Expr, Kind};
 use super::rule::Draft;
@@ -10,8 +10,9 @@ use super::syntax::Syntax;
 use crate::term::{Sort, Symbol, with_stack};
 use crate::text::Diagnostic;
 
-/// A recursive macro that goes deeper than this is taken never to end.
-const MAX_DEPTH: usize = 1_000_000;
+/// Macros that add more terms to a text than this are taken never to end.
+const SPARE_TERMS: usize = 500_000;
+const TERMS_PER_WRITTEN_TERM: usize = 50;
 
 #[derive(Clone, Debug)]
 pub struct Macro {
@@ -58,7 +59,8 @@ impl Macros {
         if self.all.is_empty() {
             return Ok(expr.clone());
         }
-        Expansion { macros: self, syntax, active: Vec::new(), made_up: 0 }.expand(expr)
+        let limit = SPARE_TERMS.saturating_add(expr.size().saturating_mul(TERMS_PER_WRITTEN_TERM));
+        Expansion { macros: self, syntax, active: FxHashSet::default(), made_up: 0, built: 0, limit }.expand(expr)
     }
 
     /// Expands again, but only the terms that can be nothing other than macros.
@@ -74,8 +76,11 @@ struct Expansion<'a> {
     macros: &'a Macros,
     syntax: &'a Syntax,
     /// The macros whose expansions are being expanded.
-    active: Vec<usize>,
+    active: FxHashSet<usize>,
     made_up: usize,
+    /// The size of all the right sides so far. The limit holds for this, and for each result.
+    built: usize,
+    limit: usize,
 }
 
 impl Expansion<'_> {
@@ -91,19 +96,23 @@ impl Expansion<'_> {
         for &index in candidates.into_iter().flatten() {
             let (rule, mut bindings) = (&self.macros.all[index], Bindings::default());
             if (rule.recursive || !self.active.contains(&index)) && self.matches(&rule.left, &expr, &mut bindings) {
-                if self.active.len() > MAX_DEPTH {
-                    return Err(Diagnostic::at(
-                        rule.left.span(),
-                        format!("this macro expands more than {MAX_DEPTH} times within itself"),
-                    ));
-                }
-                self.active.push(index);
-                let result = with_stack(|| self.instantiate(&rule.right, &mut bindings));
-                self.active.pop();
-                return result;
+                self.built += rule.right.size();
+                self.check_size(self.built, rule)?;
+                self.active.insert(index);
+                let result = with_stack(|| self.instantiate(&rule.right, &mut bindings))?;
+                self.active.remove(&index);
+                return self.check_size(result.size(), rule).map(|()| result);
             }
         }
         Ok(expr)
+    }
+
+    fn check_size(&self, size: usize, rule: &Macro) -> Result<(), Diagnostic> {
+        if size <= self.limit {
+            return Ok(());
+        }
+        let message = format!("this macro expands to more than {} terms; does it ever end?", self.limit);
+        Err(Diagnostic::at(rule.left.span(), message))
     }
 
     /// Builds and expands a right side. What its variables stand for is expanded already.

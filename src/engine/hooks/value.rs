@@ -6,7 +6,7 @@ use num_traits::Signed;
 use super::call::{Call, HookError, Outcome, refused, undefined, wrong_sort};
 use crate::term::{CollectionKind, Symbol, Term};
 
-pub const MAX_INT_BITS: u64 = 1 << 26;
+pub const MAX_INT_BITS: u64 = 1 << 24;
 /// The limit on a string, a token or a byte array.
 pub const MAX_BYTES: usize = 1 << 28;
 /// The limit on a list or an array.

@@ -1,8 +1,12 @@
 //! K's regular expressions, which follow flex, and longest matches of them.
 
 use regex_automata::hybrid::dfa::{Cache, DFA};
+use regex_automata::nfa::thompson;
 use regex_automata::{Anchored, Input, MatchKind};
 use rustc_hash::FxHashMap;
+
+/// Counted repetitions multiply, so a short expression can ask for any amount of memory.
+const MAX_AUTOMATON_BYTES: usize = 4 << 20;
 
 pub struct Regex {
     automaton: DFA,
@@ -13,7 +17,10 @@ impl Regex {
     /// `named` holds what `{Name}` stands for.
     pub fn new(source: &str, named: &FxHashMap<String, String>) -> Result<Regex, String> {
         let pattern = format!("(?m){}", translate(without_lookaround(source), named, 0)?);
-        let automaton = DFA::builder().configure(DFA::config().match_kind(MatchKind::All)).build(&pattern);
+        let automaton = DFA::builder()
+            .configure(DFA::config().match_kind(MatchKind::All))
+            .thompson(thompson::Config::new().nfa_size_limit(Some(MAX_AUTOMATON_BYTES)))
+            .build(&pattern);
         let automaton = automaton.map_err(|error| {
             let causes = std::iter::successors(Some(&error as &dyn std::error::Error), |error| error.source());
             let deepest = causes.last().map(|cause| cause.to_string()).unwrap_or_default();

@@ -287,6 +287,7 @@ impl Declarer<'_> {
             }
             (Some(upper), &[Item::Argument { sort: Some(lower), .. }]) if !has_label => {
                 self.syntax.add_subsort(lower, upper, home);
+                self.syntax.sorts[upper.index()].written_subsorts.push((lower, written.span.clone()));
                 None
             }
             _ => {

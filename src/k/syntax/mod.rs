@@ -127,6 +127,8 @@ pub struct SortFacts {
     /// The `List{}` constructor of the sort.
     pub cons: Option<Symbol>,
     pub homes: Vec<Home>,
+    /// Each sort that is written as a subsort of this one, and where.
+    pub written_subsorts: Vec<(Sort, Span)>,
 }
 
 pub struct List {

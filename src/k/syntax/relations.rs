@@ -138,10 +138,13 @@ impl Syntax {
             let above: Vec<Sort> = above.filter(|&upper| !self.is_lexical(upper)).collect();
             if let Some(&upper) = above.iter().find(|&&upper| order.within(upper, sort)) {
                 let names = [sort, upper].map(|sort| self.signature.sort_name(sort));
-                return Err(Diagnostic::new(format!(
+                let error = Diagnostic::new(format!(
                     "the sorts `{}` and `{}` are each a subsort of the other",
                     names[0], names[1]
-                )));
+                ));
+                let written = [sort, upper].into_iter().flat_map(|sort| &self.sorts[sort.index()].written_subsorts);
+                let in_cycle = written.filter(|&&(lower, _)| order.within(sort, lower));
+                return Err(in_cycle.fold(error, |error, (_, span)| error.or_at(span)));
             }
             self.signature.set_supersorts(
                 sort,
