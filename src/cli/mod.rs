@@ -4,6 +4,7 @@ mod check;
 mod compare;
 mod examples;
 mod explorer;
+mod interrupt;
 mod languages;
 mod manual;
 mod options;

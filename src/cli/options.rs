@@ -137,7 +137,7 @@ pub struct TraceOptions {
 
 impl TraceOptions {
     pub fn open(&self) -> Result<Trace, Diagnostics> {
-        source::open(&self.input, &self.source.options())
+        super::interrupt::open(&self.input, &self.source.options())
     }
 
     /// Fails if writing `output` would destroy the input or its definition.

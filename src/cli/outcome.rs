@@ -18,6 +18,7 @@ impl Exit {
     pub const BAD_INPUT: Exit = Exit(2);
     /// A bound was reached.
     pub const NO_VERDICT: Exit = Exit(3);
+    const INTERRUPTED: Exit = Exit(128 + signal_hook::consts::SIGINT as u8);
 }
 
 #[derive(Debug)]
@@ -56,14 +57,14 @@ pub fn finish(outcome: Outcome) -> ExitCode {
         Failure::OutputClosed => Exit::FINE,
         Failure::Interrupted(diagnostic) => {
             to_stderr(diagnostic);
-            Exit(128 + signal_hook::consts::SIGINT as u8)
+            Exit::INTERRUPTED
         }
         Failure::Refused(diagnostics) => {
             to_stderr(diagnostics);
             Exit::BAD_INPUT
         }
     });
-    ExitCode::from(exit.0)
+    ExitCode::from(if super::interrupt::has_happened() { Exit::INTERRUPTED } else { exit }.0)
 }
 
 /// Standard output. Flush it at the end, or a full disk goes unnoticed.

@@ -44,6 +44,7 @@ impl Record {
         self.check_output()?;
         let trace = self.trace.open()?.stream()?;
         let signal = interrupt_on_signals(&trace)?;
+        super::interrupt::hand_over();
         let mut destination = Destination::create(&self.output)?;
         if self.json {
             destination.force_json();

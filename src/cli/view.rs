@@ -52,7 +52,7 @@ impl View {
         };
         let filter = self.filter.filter();
         if !io::stdout().is_terminal() {
-            return steps::list(&source::open(&input, &self.source.options())?, &filter, false);
+            return steps::list(&super::interrupt::open(&input, &self.source.options())?, &filter, false);
         }
         let settings = self.looks.settings()?;
         let options = source::Options { interactive: true, ..self.source.options() };

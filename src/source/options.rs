@@ -1,6 +1,9 @@
 //! Everything that says how an input becomes a trace.
 
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::mpsc::Sender;
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -20,4 +23,6 @@ pub struct Options {
     pub trace: Option<u32>,
     /// For the explorer: a file is watched for more steps, and the terminal is not the program's.
     pub interactive: bool,
+    /// Is sent the flag that stops a run inside a function, since that may be needed before there is a trace.
+    pub stop_flags: Option<Sender<Arc<AtomicBool>>>,
 }

@@ -26,7 +26,9 @@ pub fn open(request: Request, input: Input, options: &Options) -> Result<Trace, 
     let is_typed = interactive && (input.path.is_none() || io::stdin().is_terminal());
     let has_input = is_typed || input.path.is_some();
     let setup = Arc::new(Setup::new(request, Some(input.into_source()?), options)?);
+    let stop_flags = options.stop_flags.clone();
     Trace::produce(title, move |recorder| {
+        stop_flags.into_iter().for_each(|flags| _ = flags.send(recorder.cancel_flag()));
         let program = Program::compile(&setup.definition)?;
         let stdin: Box<dyn Read> = match (is_typed, has_input) {
             (true, _) => Box::new(recorder.typed_input()),

@@ -1,0 +1,139 @@
+//! Input past each limit gets a refusal that names it; large input below the limits is read.
+
+use std::io::{BufRead, BufReader};
+use std::os::unix::process::ExitStatusExt;
+use std::process::{Command, Stdio};
+use std::time::Duration;
+
+use crate::support::Folder;
+
+const RUN: &str = "run go.txt -d t.k";
+const TERMS: &str = r#"syntax E ::= "z" | s(E) | pair(E, E) | grow(E) [macro-rec] | double(E) [macro]"#;
+
+/// Holds a definition with these sentences, and the program `go`.
+fn defining(sentences: &str) -> Folder {
+    let start = r#"module T imports INT imports K-IO syntax KItem ::= "go" syntax Int ::= f(Int) [function]"#;
+    Folder::with(&[("t.k", &format!("{start}\n{sentences}\nendmodule\n")), ("go.txt", "go")])
+}
+
+fn nested(name: &str, depth: usize) -> String {
+    format!("{}z{}", format!("{name}(").repeat(depth), ")".repeat(depth))
+}
+
+#[track_caller]
+fn check_refused(sentences: &str, cause: &str) {
+    let message = defining(sentences).refusal(RUN);
+    assert!(message.contains(cause) && message.contains("t.k:2:"), "{message}");
+}
+
+#[test]
+fn a_huge_integer_is_refused_before_it_is_made() {
+    check_refused("rule go => 2 ^Int (10 ^Int 12)", "limit of 16777216 bits");
+    check_refused("rule go => 1 <<Int (10 ^Int 30)", "limit of 16777216 bits");
+}
+
+#[test]
+fn a_macro_that_grows_in_any_way_is_stopped() {
+    let deeper = "rule grow(X) => grow(s(s(s(s(s(s(X))))))) rule go => grow(z)".to_string();
+    let wider =
+        format!("rule grow(s(X)) => pair(grow(X), grow(X)) rule grow(z) => z rule go => grow({})", nested("s", 40));
+    let shared = format!("rule double(X) => pair(X, X) rule go => {}", nested("double", 70));
+    for rules in [deeper, wider, shared] {
+        check_refused(&format!("{TERMS} {rules}"), "this macro expands to more than");
+    }
+}
+
+#[test]
+fn a_regular_expression_cannot_take_all_memory() {
+    check_refused(r#"syntax Word ::= r"((a{1000}){1000}){1000}" [token]"#, "bad regular expression");
+}
+
+#[test]
+fn deep_cells_and_circular_sorts_are_refused_at_their_place() {
+    check_refused(&format!("configuration {} 0 {}", "<a>".repeat(200), "</a>".repeat(200)), "more than 100 deep");
+    check_refused("syntax A ::= B syntax B ::= A", "each a subsort of the other");
+}
+
+#[test]
+fn files_may_require_each_other() {
+    let files = [
+        ("t.k", "requires \"u.k\" module T imports U rule go => done endmodule"),
+        ("u.k", "requires \"./t.k\" module U syntax KItem ::= \"go\" | \"done\" endmodule"),
+        ("go.txt", "go"),
+    ];
+    assert!(Folder::with(&files).out(RUN).contains("done"));
+}
+
+#[test]
+fn endless_input_is_refused() {
+    let folder = defining("");
+    for line in ["run /dev/zero -d t.k", "run go.txt -d /dev/zero"] {
+        assert!(folder.refusal(line).contains("larger than 64 MiB"), "{line}");
+    }
+}
+
+#[test]
+fn endless_ambiguity_is_refused() {
+    let folder = defining(r#"syntax E ::= "a" | E E"#);
+    folder.write("go.txt", "a ".repeat(3000));
+    assert!(folder.refusal(RUN).contains("ambiguous in too many ways"));
+}
+
+#[test]
+fn only_the_first_errors_are_listed() {
+    let message = defining(&"rule go => ;\n".repeat(130)).refusal(RUN);
+    assert_eq!(message.matches("error: ").count(), 100);
+    assert!(message.ends_with("and 30 more\n"), "{message}");
+}
+
+#[test]
+fn deep_terms_are_read_run_and_printed() {
+    let folder = defining(&format!("{TERMS} rule s({}) => z", nested("s", 3000)));
+    for (depth, left) in [(3001, 0), (20_000, 20_000)] {
+        folder.write("go.txt", nested("s", depth));
+        assert_eq!(folder.out(RUN).matches("s (").count(), left);
+    }
+}
+
+#[test]
+fn a_deep_recursion_returns() {
+    let folder = defining("rule go => f(100000) rule f(0) => 0 rule f(N) => 2 +Int f(N -Int 1) [owise]");
+    assert!(folder.out(RUN).contains("200000"));
+}
+
+#[test]
+fn a_function_that_never_returns_is_named_after_ctrl_c() {
+    // The function writes to a file, which shows that it has been entered.
+    let function = r#"syntax Int ::= spin(K) [function] rule spin(_) => spin(.K)
+        syntax Int ::= enter() [function] rule enter() => spin(#open("entered", "w"))"#;
+    for caller in ["rule go => enter()", "configuration <k> $PGM:K </k> <early> enter() </early>"] {
+        for command in ["run", "steps", "steps --count", "show --at last", "record -o out.ktrace"] {
+            let folder = defining(&format!("{function} {caller}"));
+            let mut kstep = Command::new(env!("CARGO_BIN_EXE_kstep"));
+            kstep.args(command.split(' ')).args(["go.txt", "-d", "t.k", "--allow-io"]).current_dir(folder.0.path());
+            let mut child = kstep.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+            while !folder.0.path().join("entered").exists() && child.try_wait().unwrap().is_none() {
+                std::thread::sleep(Duration::from_millis(10));
+            }
+            // SAFETY: the call takes only numbers.
+            unsafe { libc::kill(child.id() as i32, libc::SIGINT) };
+            let output = child.wait_with_output().unwrap();
+            let message = String::from_utf8_lossy(&output.stderr);
+            assert!(message.contains("interrupted while evaluating `spin(_)`"), "{command}, {caller}: {output:?}");
+            assert_eq!(output.status.code(), Some(130), "{command}, {caller}");
+        }
+    }
+}
+
+#[test]
+fn ctrl_c_ends_a_listing_that_is_in_no_function() {
+    let folder = defining("rule go => 0 rule <k> N:Int => N +Int 1 </k>");
+    let mut kstep = Command::new(env!("CARGO_BIN_EXE_kstep"));
+    kstep.args(["steps", "go.txt", "-d", "t.k"]).current_dir(folder.0.path());
+    let mut child = kstep.stdin(Stdio::null()).stdout(Stdio::piped()).spawn().unwrap();
+    let mut listing = BufReader::new(child.stdout.take().unwrap());
+    listing.read_line(&mut String::new()).unwrap();
+    // SAFETY: the call takes only numbers.
+    unsafe { libc::kill(child.id() as i32, libc::SIGINT) };
+    assert_eq!(child.wait().unwrap().signal(), Some(libc::SIGINT));
+}
