@@ -28,15 +28,8 @@ impl Diagnostic {
     pub fn unexpected(span: &Span) -> Diagnostic {
         const LONGEST: usize = 40;
         let text = &span.text()[..span.text().floor_char_boundary(LONGEST)];
-        let error = Diagnostic::at(span, format!("unexpected `{}`", super::sanitize(text)));
-        let curly = |straight| format!("this is a curly quote, as pasted from a PDF; type a straight `{straight}`");
-        match text.chars().next() {
-            Some('“' | '”' | '„') => error.note(curly('"')),
-            Some('‘' | '’' | '′') => error.note(curly('\'')),
-            Some('−' | '–' | '—') => error.note("this is a typographic dash; type a plain `-`"),
-            Some('！'..='～') => error.note("this is a full-width character; type its ASCII form"),
-            _ => error,
-        }
+        let notes = super::lookalike::suspicion(span).into_iter().collect();
+        Diagnostic { notes, ..Diagnostic::at(span, format!("unexpected `{}`", super::sanitize(text))) }
     }
 
     /// Adds the `known` names that are close to `typed`, if any.
@@ -91,7 +84,10 @@ impl From<Diagnostic> for Diagnostics {
 
 impl fmt::Display for Diagnostics {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(&self.0.iter().map(Diagnostic::to_string).collect::<Vec<_>>().join("\n\n"))
+        const MOST_SHOWN: usize = 100;
+        let shown = self.0.iter().take(MOST_SHOWN).map(Diagnostic::to_string);
+        let rest = (self.0.len() > MOST_SHOWN).then(|| format!("and {} more", self.0.len() - MOST_SHOWN));
+        out.write_str(&shown.chain(rest).collect::<Vec<_>>().join("\n\n"))
     }
 }
 

@@ -3,6 +3,7 @@
 
 mod decode;
 mod diagnostic;
+mod lookalike;
 mod read;
 mod sanitize;
 mod source;
@@ -10,6 +11,7 @@ mod suggest;
 
 pub use decode::{DecodingReader, decode};
 pub use diagnostic::{Diagnostic, Diagnostics};
+pub use lookalike::{is_odd_space, with_plain_spaces};
 pub use read::{io_cause, read_source, read_source_from};
 pub use sanitize::{sanitize, sanitize_json, sanitize_lines};
 pub use source::{SourceFile, Span};

@@ -26,7 +26,8 @@ pub fn extract(text: &str, selector: &str) -> Result<String, Diagnostic> {
 
 /// Whether a selector such as `k & !(a | b)` holds of a fence's tags, `k` or `{.k .a}`.
 fn selects(selector: &str, info: &str) -> Result<bool, Diagnostic> {
-    let tags = info.split([' ', '\t', ',', '{', '}']).map(|tag| tag.trim_start_matches('.')).collect();
+    let tags = info.split([',', '{', '}']).flat_map(str::split_whitespace);
+    let tags = tags.map(|tag| tag.trim_start_matches('.')).collect();
     let mut reader = Selector { rest: selector, tags };
     let holds = reader.any().filter(|_| reader.rest.trim().is_empty());
     holds.ok_or_else(|| {

@@ -6,7 +6,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::regex::Regex;
-use crate::text::{Diagnostic, Span};
+use crate::text::{Diagnostic, Span, is_odd_space};
 
 const MAX_TOKENS: usize = 10_000_000;
 
@@ -35,6 +35,19 @@ struct Pattern {
     precedence: i64,
     /// None for layout.
     kind: Option<TokenKind>,
+}
+
+impl Pattern {
+    /// Unless the pattern names an odd space, one ends a token wherever a plain space would.
+    fn longest(&mut self, text: &str, at: usize) -> usize {
+        let token = &text[at..at + self.regex.longest(text, at)];
+        if token.is_ascii() || !token.contains(is_odd_space) || self.source.contains(is_odd_space) {
+            return token.len();
+        }
+        let plain = token.replace(is_odd_space, " ");
+        let characters = plain[..self.regex.longest(&plain, 0)].chars().count();
+        token.chars().take(characters).map(char::len_utf8).sum()
+    }
 }
 
 pub struct Scanner {
@@ -120,7 +133,7 @@ impl Scanner {
         let mut best = ((0, i64::MIN), None);
         for pattern in &mut self.patterns {
             let precedence = if pattern.kind.is_none() { i64::MAX } else { pattern.precedence };
-            let rank = (pattern.regex.longest(text, at), precedence);
+            let rank = (pattern.longest(text, at), precedence);
             if rank.0 > 0 && rank > best.0 {
                 best = (rank, pattern.kind);
             }

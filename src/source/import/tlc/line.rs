@@ -82,8 +82,13 @@ pub fn action_and_place(heading: &str) -> (Option<&str>, Option<String>) {
     (Some(name).filter(|name| !matches!(*name, "" | "Action")), place)
 }
 
+/// The line as TLC wrote it, before a terminal or a web page had it.
+pub fn plain(line: &str) -> Cow<'_, str> {
+    crate::text::with_plain_spaces(without_colour(line))
+}
+
 /// The line without the terminal's colour and cursor codes.
-pub fn without_colour(line: &str) -> Cow<'_, str> {
+fn without_colour(line: &str) -> Cow<'_, str> {
     let Some((plain, coded)) = line.split_once("\x1b[") else { return line.into() };
     let after_code = |part| str::split_once(part, |last| ('@'..='~').contains(&last)).map_or("", |(_, rest)| rest);
     std::iter::once(plain).chain(coded.split("\x1b[").map(after_code)).collect()

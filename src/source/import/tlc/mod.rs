@@ -7,7 +7,7 @@ mod tests;
 mod value;
 
 use assignments::Assignments;
-use line::{Line, action_and_place, is_introduction, precedes_lone_state, without_colour};
+use line::{Line, action_and_place, is_introduction, plain, precedes_lone_state};
 use value::ValueParser;
 
 use super::behaviour::{Action, Behaviour};
@@ -21,7 +21,7 @@ use crate::trace::{Stop, Subject, Trace, Violation};
 const MOST_MESSAGE_LINES: usize = 8;
 
 pub fn recognises(_: &Input, start: &str) -> bool {
-    start.lines().map(without_colour).any(|line| match Line::of(&line, false) {
+    start.lines().map(plain).any(|line| match Line::of(&line, false) {
         Line::Start { .. } => true,
         Line::State { number, action } => number == 1 && !action.is_empty(),
         Line::Text(text) => is_banner(text) || (text.starts_with("Error: ") && precedes_lone_state(text)),
@@ -75,7 +75,7 @@ struct Seen {
 impl Output<'_> {
     fn read(mut self) -> Result<(), Stop> {
         while self.lines.advance()? {
-            let line = without_colour(&self.lines.text).into_owned();
+            let line = plain(&self.lines.text).into_owned();
             self.line(&line)?;
         }
         let ending = self.end();
