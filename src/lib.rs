@@ -6,6 +6,8 @@
 
 mod cli;
 mod engine;
+#[cfg(any(test, fuzzing))]
+pub mod fuzz;
 mod k;
 mod report;
 mod source;

@@ -13,7 +13,7 @@ mod load;
 mod macros;
 mod missing_import;
 mod modules;
-mod outer;
+pub mod outer;
 mod parse;
 pub mod prelude;
 mod rule;

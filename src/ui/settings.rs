@@ -39,7 +39,7 @@ impl Settings {
         Settings::from_environment(preferences, |name| std::env::var(name).ok().filter(|value| !value.is_empty()))
     }
 
-    pub(super) fn from_environment(
+    pub fn from_environment(
         preferences: &Preferences,
         variable: impl Fn(&str) -> Option<String>,
     ) -> Result<Settings, Diagnostic> {

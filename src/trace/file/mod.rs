@@ -1,12 +1,17 @@
 //! The `.ktrace` file, which `docs/trace-format.md` specifies.
 
 mod entry;
+#[cfg(any(test, fuzzing))]
+mod forge;
 mod load;
 mod read;
 mod tables;
 #[cfg(test)]
 mod tests;
 mod write;
+
+#[cfg(any(test, fuzzing))]
+pub use forge::forge;
 
 const MAGIC: &[u8; 8] = b"\x89KTRACE\n";
 const VERSION: u32 = 1;

@@ -2,12 +2,10 @@ use std::io::{Cursor, Write};
 
 use proptest::prelude::*;
 
-use super::entry::{Entry, HEADER_BYTES, header, parse_header};
 use super::*;
 use crate::term::{Sort, Term, print};
 use crate::text::{Diagnostic, Diagnostics};
 use crate::trace::codec::tests::{Machine, fixed_moves, moves, recorded};
-use crate::trace::stored::{pack, unpack};
 use crate::trace::{Filter, Rule, RuleKind, Shown, Status, Subject, Trace, Violation, diff};
 
 fn bytes_of(trace: &Trace) -> Vec<u8> {
@@ -162,32 +160,18 @@ fn a_failure_is_kept_with_the_steps_before_it() {
     assert!(matches!(opened.status(), Status::Failed(faults) if faults.to_string().contains("failed: no such hook")));
 }
 
-/// Alters one byte of one entry's description or unpacked bodies, and makes the checksums agree.
-fn forge(bytes: &[u8], target: usize, place: usize, byte: u8) -> Vec<u8> {
-    let (mut forged, mut rest) = (bytes[..START_BYTES].to_vec(), &bytes[START_BYTES..bytes.len() - TRAILER_BYTES]);
-    let mut take = |len: usize| rest.split_off(..len);
-    let mut part = 0;
-    let mut alter = |mut bytes: Vec<u8>| {
-        part += 1;
+fn with_byte(bytes: &[u8], target: usize, place: usize, byte: u8) -> Vec<u8> {
+    forge(bytes, |part, bytes| {
         if let Some(place) = place.checked_rem(bytes.len()).filter(|_| part == target) {
             bytes[place] = byte;
         }
-        bytes
-    };
-    while let Some(head) = take(HEADER_BYTES) {
-        let (entry, bodies) = Entry::parse(take(parse_header(head).unwrap().len as usize).unwrap()).unwrap();
-        let bodies = bodies.iter().map(|body| unpack(take(body.len as usize).unwrap()).unwrap());
-        let bodies: Vec<Vec<u8>> = bodies.map(|body| pack(&alter(body)).unwrap()).collect();
-        let description = alter(entry.describe(&bodies.iter().map(Vec::as_slice).collect::<Vec<_>>()));
-        forged.extend([header(&description), description, bodies.concat()].concat());
-    }
-    forged
+    })
 }
 
 proptest! {
     #[test]
     fn a_forged_file_is_refused_or_consistent(target in 1..26usize, place: usize, byte in prop_oneof![0..20u8, 48..58u8]) {
-        if let Ok(trace) = open(&forge(&bytes_of(&annotated(60)), target, place, byte), false) {
+        if let Ok(trace) = open(&with_byte(&bytes_of(&annotated(60)), target, place, byte), false) {
             let (mut reader, mut shown) = (trace.reader(), Shown::new(&trace, Filter::all()));
             prop_assert_eq!(shown.count(), trace.steps());
             for step in 1..=trace.steps() {
