@@ -2,8 +2,6 @@
 //!
 //! The command line is the product; `docs/architecture.md` describes the layers behind it.
 
-#![allow(dead_code, unused_imports)]
-
 mod cli;
 mod engine;
 #[cfg(any(test, fuzzing))]

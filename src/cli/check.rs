@@ -16,7 +16,7 @@ use crate::engine::Program;
 use crate::engine::check::{Bound, Checker, Conclusion, Flaw, Plan, Tally};
 use crate::k::Definition;
 use crate::source::{self, Counterexample, Streams};
-use crate::text::{Diagnostic, sanitize};
+use crate::text::sanitize;
 use crate::trace::{Filter, Trace};
 use crate::ui::Session;
 

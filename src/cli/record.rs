@@ -42,7 +42,7 @@ pub struct Record {
 impl Record {
     pub fn run(self) -> Outcome {
         self.check_output()?;
-        let trace = self.trace.open()?.stream()?;
+        let trace = self.trace.open()?.stream();
         let signal = interrupt_on_signals(&trace)?;
         super::interrupt::hand_over();
         let mut destination = Destination::create(&self.output)?;

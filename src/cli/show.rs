@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use clap::Args;
 
 use super::options::{At, TraceOptions};
-use super::outcome::{Exit, Failure, Outcome, note, output};
+use super::outcome::{Exit, Outcome, note, output};
 use super::reading;
 use crate::term::{Signature, Sort, Term, print};
 use crate::text::{Diagnostic, sanitize, sanitize_lines};

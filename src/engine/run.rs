@@ -35,11 +35,6 @@ impl Run {
         Run { state, turn, awake, first_awake: 0, awake_priority: 0, random: seed }
     }
 
-    /// After an error this may be a step made in part.
-    pub fn state(&self) -> &Term {
-        &self.state
-    }
-
     /// Runs to the end, or for `depth` steps, and gives the last state.
     pub fn finish(mut self, machine: &mut Machine<'_>, depth: Option<u64>) -> Result<Term, Diagnostic> {
         /// The most steps between two looks at the interrupt flag.
@@ -85,12 +80,6 @@ impl Run {
             self.turn = 1;
         }
         Ok(limit)
-    }
-
-    /// Makes one step, if any is possible.
-    pub fn step(&mut self, machine: &mut Machine<'_>) -> Result<Option<Fired>, Diagnostic> {
-        machine.begin(&self.state);
-        Frame::with(machine.program.registers, |frame| self.step_in(machine, frame))
     }
 
     /// Makes steps until `after_step` says to stop. Says whether the run came to its end instead.

@@ -12,7 +12,7 @@ mod symbols;
 mod tests;
 
 pub use input::Input;
-pub use open::{open, open_input, setup};
+pub use open::{open, setup};
 pub use options::Options;
 pub use run::{Counterexample, Setup, Streams, failure_trace};
 pub use save::{Destination, save};

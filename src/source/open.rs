@@ -14,28 +14,68 @@ struct Format {
     /// Sees the input's decoded start. For a stream it is asked again as more arrives.
     recognises: fn(&Input, &str) -> bool,
     open: fn(Input, &Options) -> Result<Trace, Diagnostics>,
+    flags: Flags,
 }
 
+/// Which of `--thread-by` and `--trace` mean something for an input.
+#[derive(Clone, Copy)]
+struct Flags {
+    thread_by: bool,
+    trace: bool,
+}
+
+const NO_FLAGS: Flags = Flags { thread_by: false, trace: false };
+
 const FORMATS: &[Format] = &[
-    Format { name: ".ktrace", recognises: |input, _| file::recognises(input.head()), open: open_trace_file },
-    Format { name: "JSON Lines", recognises: |_, start| jsonl::recognises(start), open: jsonl::open },
-    Format { name: "proof hints of K's LLVM backend", recognises: kore::recognises, open: kore::open },
-    Format { name: "pyk and Kontrol proofs", recognises: kcfg::recognises, open: kcfg::open },
-    Format { name: "ITF from Quint and Apalache", recognises: itf::recognises, open: itf::open },
-    Format { name: "TLC's output", recognises: tlc::recognises, open: tlc::open },
+    Format {
+        name: ".ktrace",
+        recognises: |input, _| file::recognises(input.head()),
+        open: open_trace_file,
+        flags: NO_FLAGS,
+    },
+    Format { name: "JSON Lines", recognises: |_, start| jsonl::recognises(start), open: jsonl::open, flags: NO_FLAGS },
+    Format { name: "proof hints of K's LLVM backend", recognises: kore::recognises, open: kore::open, flags: NO_FLAGS },
+    Format {
+        name: "pyk and Kontrol proofs",
+        recognises: kcfg::recognises,
+        open: kcfg::open,
+        flags: Flags { trace: true, ..NO_FLAGS },
+    },
+    Format {
+        name: "ITF from Quint and Apalache",
+        recognises: itf::recognises,
+        open: itf::open,
+        flags: Flags { thread_by: true, ..NO_FLAGS },
+    },
+    Format {
+        name: "TLC's output",
+        recognises: tlc::recognises,
+        open: tlc::open,
+        flags: Flags { thread_by: true, trace: true },
+    },
 ];
+
+impl Flags {
+    fn check(self, name: &str, options: &Options) -> Result<(), Diagnostic> {
+        if options.thread_by.is_some() && !self.thread_by {
+            return Err(Diagnostic::new(format!("`--thread-by` is for ITF and TLC traces, and {name} is neither")));
+        }
+        match options.trace.filter(|&number| number > 1 && !self.trace) {
+            Some(number) => Err(Diagnostic::new(format!("{name} holds one trace, so there is no trace {number}"))),
+            None => Ok(()),
+        }
+    }
+}
 
 /// Opens a program, a trace in any format, or `-`. It returns once state 0 is there; the rest
 /// arrives in the background, and [`Trace::wait_for`] waits for it.
 pub fn open(path: &Path, options: &Options) -> Result<Trace, Diagnostics> {
-    open_input(Input::open(path)?, options)
-}
-
-pub fn open_input(mut input: Input, options: &Options) -> Result<Trace, Diagnostics> {
+    let mut input = Input::open(path)?;
     loop {
         let more = input.look_further()?;
         let text = input.head_text();
         if let Some(format) = FORMATS.iter().find(|format| (format.recognises)(&input, &text)) {
+            format.flags.check(&input.name, options)?;
             return (format.open)(input, options);
         } else if !more {
             break;
@@ -48,6 +88,7 @@ pub fn open_input(mut input: Input, options: &Options) -> Result<Trace, Diagnost
         return jsonl::open(input, options);
     }
     let request = Request::of(options, input.path.as_deref()).ok_or_else(|| unrecognised(&input))?;
+    NO_FLAGS.check(&input.name, options)?;
     run::open(request, input, options)
 }
 

@@ -33,12 +33,14 @@ fn check_against_engine(language: &str, program: &str, seed: Option<u64>, depth:
     let (mut machine, mut reader) = (Machine::new(&compiled, world), trace.reader());
     let mut states: Vec<Term> = vec![setup.initial(&mut machine, &Streams::Live).unwrap()];
     let mut run = Run::new(&mut machine, states[0].clone(), 0, seed);
-    for step in 1..=depth {
-        let Some(fired) = run.step(&mut machine).unwrap() else { break };
+    let compared = run.advance(&mut machine, |fired, state, _| {
+        let step = states.len() as u64;
         assert_eq!(reader.step(step).unwrap().rule, RuleId(fired.rule));
-        assert!(reader.state(step).unwrap() == *run.state(), "state {step} of {program}");
-        states.push(run.state().clone());
-    }
+        assert!(reader.state(step).unwrap() == *state, "state {step} of {program}");
+        states.push(state.clone());
+        step < depth
+    });
+    compared.unwrap();
     assert_eq!(trace.steps() as usize + 1, states.len());
     for (number, state) in states.iter().enumerate().rev().step_by(97) {
         assert!(reader.state(number as u64).unwrap() == *state, "state {number} of {program}, read backwards");

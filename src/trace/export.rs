@@ -40,10 +40,9 @@ pub enum Pace {
 impl Trace {
     /// Lifts the trace's limits, and from now on drops what has been written out, so that a run of
     /// any length takes bounded room. Nothing but one writer may read the trace afterwards.
-    pub fn stream(&self) -> Result<Trace, Diagnostics> {
-        let trace = self.with_own_states()?;
-        trace.shared().start_streaming();
-        Ok(trace)
+    pub fn stream(self) -> Trace {
+        self.shared().start_streaming();
+        self
     }
 
     /// Waits a little for steps beyond `state`.

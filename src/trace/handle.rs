@@ -55,10 +55,7 @@ impl Trace {
 
     /// Covers every state that has been read so far, so ask for it after reading one.
     pub fn signature(&self) -> Arc<Signature> {
-        let contents = self.shared().lock();
-        let (stored, lazy) = (contents.tables.signature.clone(), contents.lazy.clone());
-        drop(contents);
-        lazy.map_or(stored, |lazy| lazy.signature())
+        self.shared().lock().tables.signature.clone()
     }
 
     /// By [`super::RuleId`]. Covers every step so far.

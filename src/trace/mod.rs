@@ -35,7 +35,7 @@ pub use filter::{Filter, Level};
 pub use growth::Growth;
 pub use handle::Trace;
 pub use produce::Stop;
-pub use reader::{LazyStates, Reader, StateReader};
+pub use reader::Reader;
 pub use recorder::Recorder;
 pub use shown::Shown;
 pub use tables::{Activity, Note, Rule, RuleId, RuleKind, Status, Step, Subject, ThreadId, Violation};

@@ -33,17 +33,6 @@ impl From<Diagnostics> for Stop {
     }
 }
 
-impl Status {
-    /// What a producer returns to end a trace in this way.
-    fn outcome(self) -> Result<(), Stop> {
-        match self {
-            Status::CutShort(reason) => Err(Stop::CutShort(reason)),
-            Status::Failed(faults) => Err(Stop::Failed(faults)),
-            _ => Ok(()),
-        }
-    }
-}
-
 impl Trace {
     /// Runs `producer` on a thread of its own, and returns as soon as it has given state 0.
     /// The trace can be explored as it grows, or saved.
@@ -62,26 +51,6 @@ impl Trace {
         let shared = Shared::new(title.into());
         shared.end(Recorder::drive(&shared, false, producer));
         Trace::of(&shared).started()
-    }
-
-    /// A trace that holds the states which this one reads on demand; otherwise this one.
-    pub(super) fn with_own_states(&self) -> Result<Trace, Diagnostics> {
-        if self.shared().lock().lazy.is_none() {
-            return Ok(self.clone());
-        }
-        let source = self.clone();
-        Trace::produce(self.title(), move |recorder| {
-            let (mut reader, mut next) = (source.reader(), 0);
-            loop {
-                let last = source.wait_for(next);
-                recorder.copy_tables(&source);
-                if last < next {
-                    return source.status().outcome();
-                }
-                (next..=last).try_for_each(|state| recorder.copy(&mut reader, state))?;
-                next = last + 1;
-            }
-        })
     }
 
     /// Runs `work`, which adds blocks, on a thread of its own.

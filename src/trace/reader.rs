@@ -10,30 +10,16 @@ use crate::text::Diagnostic;
 
 const STEP_LISTS: usize = 8;
 
-/// States that a source keeps in its own form and turns into terms on demand.
-pub trait LazyStates: Send + Sync {
-    /// A function from a state's number to the state, for use on one thread. Neighbouring states
-    /// should share what they have in common, which is what makes diffs quick.
-    fn reader(self: Arc<Self>) -> StateReader;
-
-    /// Covers every state that any reader has given, and only ever grows. It is asked for often.
-    fn signature(&self) -> Arc<Signature>;
-}
-
-pub type StateReader = Box<dyn FnMut(u64) -> Result<Term, Diagnostic>>;
-
 /// One thread's view of a trace. It is cheap to make, and quick near what it has just read.
 pub struct Reader {
     trace: Trace,
     steps: StepCache,
     windows: Windows,
-    lazy: Option<StateReader>,
 }
 
 impl Reader {
     pub(super) fn new(trace: Trace) -> Reader {
-        let lazy = trace.shared().lock().lazy.clone();
-        Reader { trace, steps: StepCache::default(), windows: Windows::default(), lazy: lazy.map(LazyStates::reader) }
+        Reader { trace, steps: StepCache::default(), windows: Windows::default() }
     }
 
     pub fn trace(&self) -> &Trace {
@@ -51,10 +37,6 @@ impl Reader {
     }
 
     pub fn state(&mut self, state: u64) -> Result<Term, Diagnostic> {
-        if let Some(lazy) = &mut self.lazy {
-            let steps = self.trace.steps();
-            return if state <= steps { lazy(state) } else { Err(missing("state", state, steps)) };
-        }
         self.windows.states(&self.trace, [state]).map(|[state]| state)
     }
 
@@ -62,9 +44,6 @@ impl Reader {
     /// share all that the step left alone.
     pub fn transition(&mut self, step: u64) -> Result<(Term, Term), Diagnostic> {
         let before = step.checked_sub(1).ok_or_else(|| missing("step", step, self.trace.steps()))?;
-        if self.lazy.is_some() {
-            return Ok((self.state(before)?, self.state(step)?));
-        }
         self.windows.states(&self.trace, [before, step]).map(Into::into)
     }
 

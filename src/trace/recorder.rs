@@ -7,13 +7,13 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use rustc_hash::FxHashMap;
 
 use super::abilities::Abilities;
-use super::block::{self, Block, Keyframe};
+use super::block::{self, Block};
 use super::codec::Encoder;
 use super::sealer::{Draft, Message, Sealer, unstorable};
 use super::shared::Shared;
 use super::stored::{Spool, Stored, pack};
 use super::typed::TypedInput;
-use super::{Growth, LazyStates, Note, Reader, Rule, RuleId, Step, Stop, Subject, ThreadId, Trace, Violation};
+use super::{Growth, Note, Rule, RuleId, Step, Stop, Subject, ThreadId, Trace, Violation};
 use crate::term::{Signature, Term};
 use crate::text::Diagnostic;
 
@@ -121,39 +121,19 @@ impl Recorder {
     /// Its cost follows what `state` does not share with the state before.
     #[inline]
     pub fn push(&mut self, rule: RuleId, thread: Option<ThreadId>, state: &Term) -> Result<(), Stop> {
-        self.add(Step { rule, thread }, Some(state))
-    }
-
-    /// Stands for [`Recorder::start`] where the source keeps the states and reads them on demand.
-    pub fn start_lazy(&mut self, states: Arc<dyn LazyStates>) {
-        self.shared.lock().lazy = Some(states);
-        let mut draft = lock(&self.draft);
-        draft.keyframe = Some(Keyframe { whole: true, bytes: Vec::new() });
-        self.close(&mut draft);
-    }
-
-    /// Adds a step after [`Recorder::start_lazy`]. Its state must be readable already.
-    pub fn push_lazy(&mut self, rule: RuleId, thread: Option<ThreadId>) -> Result<(), Stop> {
-        self.add(Step { rule, thread }, None)
-    }
-
-    #[inline]
-    fn add(&mut self, step: Step, state: Option<&Term>) -> Result<(), Stop> {
         if self.steps >= self.shared.free_until.load(Relaxed) && self.pausable {
             self.shared.permit(self.steps)?;
         }
         let mut draft = lock(&self.draft);
-        if let Some(state) = state {
-            if self.encoder.wants_keyframe() {
-                self.close(&mut draft);
-                // Each thread lengthens a block's summary, so many threads get longer blocks.
-                let stretch = (self.thread_ids.len() / 16).clamp(1, 2);
-                draft.keyframe = Some(self.encoder.keyframe(WINDOW_WORK * stretch)?);
-                self.shared.lock().state_size = self.encoder.state_size();
-            }
-            self.encoder.step(state, &mut draft.changes)?;
+        if self.encoder.wants_keyframe() {
+            self.close(&mut draft);
+            // Each thread lengthens a block's summary, so many threads get longer blocks.
+            let stretch = (self.thread_ids.len() / 16).clamp(1, 2);
+            draft.keyframe = Some(self.encoder.keyframe(WINDOW_WORK * stretch)?);
+            self.shared.lock().state_size = self.encoder.state_size();
         }
-        draft.steps.push(step);
+        self.encoder.step(state, &mut draft.changes)?;
+        draft.steps.push(Step { rule, thread });
         self.steps += 1;
         if draft.steps.len() >= self.block_steps {
             self.block_steps = (self.block_steps * 2).min(block::MAX_STEPS as usize);
@@ -169,10 +149,10 @@ impl Recorder {
     pub fn start_from(&mut self, trace: &Trace, state: u64) -> Result<(), Stop> {
         let mut reader = trace.reader();
         let latest = reader.state(state)?;
-        let (tables, blocks, lazy) = {
+        let (tables, mut blocks) = {
             let contents = trace.shared().lock();
             let blocks = contents.blocks[..=contents.block_of(state)].to_vec();
-            (contents.tables.up_to(state), blocks, contents.lazy.is_some())
+            (contents.tables.up_to(state), blocks)
         };
         for (rule, id) in tables.rules.iter().zip(0..) {
             self.rule_ids.entry(rule.name.clone()).or_insert(RuleId(id));
@@ -180,10 +160,6 @@ impl Recorder {
         self.thread_ids.extend(tables.threads.iter().cloned().zip((0..).map(ThreadId)));
         self.shared.lock().tables = tables;
         self.sync_signature(&trace.signature());
-        if lazy {
-            return (0..=state).try_for_each(|number| self.copy(&mut reader, number));
-        }
-        let mut blocks = blocks;
         if let Some(last) = blocks.last_mut().filter(|block| block.last() > state) {
             let steps: Vec<Step> = (last.base + 1..=state).map(|step| reader.step(step)).collect::<Result<_, _>>()?;
             let (summary, order) = Block::summarise(last.base, &steps);
@@ -199,21 +175,6 @@ impl Recorder {
         lock(&self.draft).base = state;
         reader.each_output(0..=state, |step, bytes| self.output_at(step, bytes))?;
         Ok(())
-    }
-
-    /// Pushes one state of a trace with the same rules and threads, and the step that gives it.
-    pub(super) fn copy(&mut self, reader: &mut Reader, number: u64) -> Result<(), Stop> {
-        let state = reader.state(number)?;
-        self.sync_signature(&reader.signature());
-        if number == 0 { self.start(&state) } else { self.add(reader.step(number)?, Some(&state)) }
-    }
-
-    /// Takes over all the tables of `trace` but its signature.
-    pub(super) fn copy_tables(&mut self, trace: &Trace) {
-        let mut tables = trace.shared().lock().tables.clone();
-        let mut contents = self.shared.lock();
-        tables.signature = contents.tables.signature.clone();
-        contents.tables = tables;
     }
 
     /// The number of the latest state.

@@ -9,7 +9,7 @@ use super::block::{Block, OutputChunk};
 use super::stored::Stored;
 use super::tables::Tables;
 use super::typed::Typed;
-use super::{Activity, LazyStates, Status, Stop};
+use super::{Activity, Status, Stop};
 use crate::text::Diagnostic;
 
 /// A producer pauses each time it has added this many steps,
@@ -34,7 +34,6 @@ pub(super) struct Contents {
     pub status: Status,
     /// Faults of the file that this was read from, which a copy does not inherit.
     pub damage: Vec<String>,
-    pub lazy: Option<Arc<dyn LazyStates>>,
     pub abilities: Option<Arc<dyn Abilities>>,
     pub typed: Typed,
     pub watchers: Vec<Arc<dyn Fn() + Send + Sync>>,
@@ -160,7 +159,6 @@ impl Shared {
             activity: Vec::new(),
             status: Status::Running,
             damage: Vec::new(),
-            lazy: None,
             abilities: None,
             typed: Typed::default(),
             watchers: Vec::new(),

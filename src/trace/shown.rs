@@ -49,10 +49,6 @@ impl Shown {
         self.totals.last().map_or(0, |&(_, total)| total)
     }
 
-    pub fn contains(&mut self, step: u64) -> Result<bool, Diagnostic> {
-        Ok(step > 0 && self.next(step - 1)? == Some(step))
-    }
-
     /// How many shown steps are at or before `step`.
     pub fn rank(&mut self, step: u64) -> Result<u64, Diagnostic> {
         self.catch_up();

@@ -1,6 +1,5 @@
 //! Filters, and traces that are still growing.
 
-use std::sync::Arc;
 use std::sync::mpsc::{Receiver, channel};
 
 use proptest::prelude::*;
@@ -64,7 +63,6 @@ proptest! {
             prop_assert_eq!(shown.previous(at).unwrap(), expected.iter().copied().rfind(|&step| step < at));
             prop_assert_eq!(shown.rank(at).unwrap(), expected.iter().filter(|&&step| step <= at).count() as u64);
             prop_assert_eq!(shown.nth(at).unwrap(), expected.get(at as usize).copied());
-            prop_assert_eq!(shown.contains(at).unwrap(), expected.contains(&at));
         }
     }
 }
@@ -184,29 +182,17 @@ fn output_and_thread_activity_go_by_step() {
     assert_eq!(trace.activity()[0], Some(Activity { first_step: 1, last_step: 3, steps: 2 }));
 }
 
-struct Squares;
-
-impl LazyStates for Squares {
-    fn reader(self: Arc<Self>) -> StateReader {
-        Box::new(|number| Ok(Term::int((number * number) as i64)))
-    }
-
-    fn signature(&self) -> Arc<Signature> {
-        Arc::default()
-    }
-}
-
 #[test]
-fn lazy_states_are_stored_when_the_trace_is_saved() {
-    let lazy = Trace::produce("squares", |recorder| {
-        recorder.start_lazy(Arc::new(Squares));
+fn a_saved_trace_keeps_its_notices_and_how_it_ended() {
+    let squares = Trace::produce("squares", |recorder| {
+        recorder.start(&Term::int(0))?;
         let rule = recorder.rule_named("next");
-        (0..100).try_for_each(|_| recorder.push_lazy(rule, None))?;
+        (1..=100).try_for_each(|number| recorder.push(rule, None, &Term::int(number * number)))?;
         recorder.notice("done");
         Err(Stop::CutShort("it breaks off".into()))
     });
     let mut file = Vec::new();
-    lazy.unwrap().stream().unwrap().write_file(&mut file).unwrap();
+    squares.unwrap().stream().write_file(&mut file).unwrap();
     let saved = Trace::read_file("saved".into(), std::io::Cursor::new(file), None, None).unwrap();
     assert_eq!((saved.wait_for(u64::MAX), saved.notices()), (100, strings(&["done"])));
     assert_eq!(saved.reader().state(9).unwrap(), Term::int(81));

@@ -44,3 +44,12 @@ fn an_unknown_file_gets_the_list_of_formats() {
         assert!(message.contains(format), "{message}");
     }
 }
+
+#[test]
+fn a_flag_that_means_nothing_for_the_input_is_refused() {
+    let folder = Folder::with(&[("own.jsonl", r#"{"state": {"x": 0}}"#)]);
+    for input in ["own.jsonl", "languages/imp/examples/sum.imp"] {
+        assert!(folder.refusal(&format!("steps {input} --thread-by x")).contains("is for ITF and TLC"));
+        assert!(folder.refusal(&format!("steps {input} --trace 2")).contains("there is no trace 2"));
+    }
+}

@@ -28,22 +28,6 @@ fn wanted_trace(options: &Options) -> usize {
     options.trace.map_or(0, |number| number.saturating_sub(1) as usize)
 }
 
-/// For a format that holds one trace.
-fn refuse_other_traces(name: &str, options: &Options) -> Result<(), Diagnostic> {
-    match wanted_trace(options) {
-        0 => Ok(()),
-        index => Err(Diagnostic::new(format!("{name} holds one trace, so there is no trace {}", index + 1))),
-    }
-}
-
-/// For a format whose states are K configurations.
-fn refuse_thread_path(name: &str, options: &Options) -> Result<(), Diagnostic> {
-    match options.thread_by {
-        None => Ok(()),
-        Some(_) => Err(Diagnostic::new(format!("`--thread-by` is for ITF and TLC traces, and {name} is neither"))),
-    }
-}
-
 /// The whole of a file that a tool wrote. These are often far larger than any source file.
 fn read_text(path: &Path) -> Result<String, Diagnostic> {
     let name = path.display().to_string();

@@ -34,8 +34,6 @@ pub enum Streams<'a> {
 /// What a trace file keeps, so that rules can be tried on its states without the definition's files.
 #[derive(Serialize, Deserialize)]
 struct Attachment {
-    /// Symbols and rules are numbered as this release numbers them.
-    release: String,
     request: Request,
     sources: Sources,
     seed: Option<u64>,
@@ -116,20 +114,14 @@ impl Setup {
     pub fn attachment(&self) -> Vec<u8> {
         let (request, sources) =
             (Request { include: Vec::new(), ..self.request.clone() }, self.definition.sources.clone());
-        let attachment = Attachment {
-            release: env!("CARGO_PKG_VERSION").into(),
-            request,
-            sources,
-            seed: self.seed,
-            depth: self.depth,
-        };
+        let attachment = Attachment { request, sources, seed: self.seed, depth: self.depth };
         serde_json::to_vec(&attachment).unwrap_or_default()
     }
 
     /// Loads the definition that a trace file holds. It reads no file, and its hooks may touch none.
     pub fn from_attachment(bytes: &[u8]) -> Result<Setup, Diagnostics> {
         let unreadable = |error| Diagnostic::new(format!("the definition in this trace cannot be read: {error}"));
-        let Attachment { request, sources, seed, depth, .. } = serde_json::from_slice(bytes).map_err(unreadable)?;
+        let Attachment { request, sources, seed, depth } = serde_json::from_slice(bytes).map_err(unreadable)?;
         let definition = Definition::load(&request, Some(&sources))?;
         Ok(Setup { definition, seed, depth, allow_io: false, request, values: Vec::new() })
     }

@@ -15,14 +15,14 @@ use crate::trace::{ExportError, Pace, Status, Trace};
 impl Trace {
     /// Writes the trace as a `.ktrace`, following it to its end.
     pub fn write_file(&self, out: &mut dyn Write) -> Result<(), ExportError> {
-        let trace = &self.with_own_states().map_err(ExportError::Read)?;
         // Every signature starts with the same symbols, but says for itself what lies above their sorts.
         let extent = Extent { sorts: 0, ..Tables::default().extent() };
-        let mut writer = Writer { trace, out, offset: 0, index: Vec::new(), extent, blocks: 0, chunks: 0, state: 0 };
+        let mut writer =
+            Writer { trace: self, out, offset: 0, index: Vec::new(), extent, blocks: 0, chunks: 0, state: 0 };
         writer.put(&[MAGIC.as_slice(), &VERSION.to_le_bytes()].concat())?;
         let mut pace = Pace::Flowing;
         while pace != Pace::Over {
-            pace = trace.pace_after(writer.state);
+            pace = self.pace_after(writer.state);
             writer.catch_up(pace)?;
         }
         writer.finish()

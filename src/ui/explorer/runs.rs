@@ -12,7 +12,6 @@ use crate::trace::{Filter, Reader, Trace};
 use crate::ui::Reload;
 use crate::ui::event::Event;
 use crate::ui::input::Action;
-use crate::ui::jobs::Lane;
 use crate::ui::look::Role;
 use crate::ui::walk::Walk;
 use crate::ui::widgets::{Picker, PickerItem, Prompt};

@@ -26,7 +26,6 @@ pub fn recognises(_: &Input, start: &str) -> bool {
 }
 
 pub fn open(input: Input, options: &Options) -> Result<Trace, Diagnostics> {
-    super::refuse_other_traces(&input.name, options)?;
     let thread_by = options.thread_by.clone();
     Trace::produce(input.name.clone(), move |recorder| read(&mut Window::new(input), recorder, thread_by))
 }

@@ -47,7 +47,6 @@ fn proofs_in(folder: &Path) -> Vec<PathBuf> {
 }
 
 pub fn open(input: Input, options: &Options) -> Result<Trace, Diagnostics> {
-    super::refuse_thread_path(&input.name, options)?;
     let name = input.name.clone();
     let proof = load(input)?;
     let root = proof.graph.root().filter(|_| !proof.graph.nodes.is_empty()).cloned().ok_or_else(|| {

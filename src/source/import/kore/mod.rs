@@ -40,8 +40,6 @@ fn is_binary(input: &Input) -> bool {
 
 pub fn open(input: Input, options: &Options) -> Result<Trace, Diagnostics> {
     let name = &input.name;
-    super::refuse_other_traces(name, options)?;
-    super::refuse_thread_path(name, options)?;
     if is_binary(&input) {
         return Err(Diagnostic::new(format!("{name} is a proof trace in its binary form")).note(PRINTING).into());
     }

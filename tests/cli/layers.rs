@@ -1,0 +1,34 @@
+//! Imports go one way, as `docs/architecture.md` says.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+/// Each layer, and those that it may use.
+const LAYERS: &[(&str, &[&str])] = &[
+    ("term", &[]),
+    ("text", &[]),
+    ("k", &["term", "text"]),
+    ("engine", &["term", "text", "k"]),
+    ("trace", &["term", "text"]),
+    ("source", &["term", "text", "k", "engine", "trace"]),
+    ("report", &["term", "text", "trace"]),
+    ("ui", &["term", "text", "trace", "report"]),
+];
+
+fn source_files(folder: &Path) -> Vec<PathBuf> {
+    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let paths = paths.filter(|path| path.file_stem().unwrap() != "tests");
+    paths.flat_map(|path| if path.is_dir() { source_files(&path) } else { vec![path] }).collect()
+}
+
+#[test]
+fn a_layer_uses_only_those_above_it() {
+    for (layer, allowed) in LAYERS {
+        for file in source_files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(layer)) {
+            for path in fs::read_to_string(&file).unwrap().split("crate::").skip(1) {
+                let used = path.split(|letter: char| !letter.is_alphabetic()).next().unwrap();
+                assert!(used == *layer || allowed.contains(&used), "{} uses `{used}`", file.display());
+            }
+        }
+    }
+}
