@@ -25,7 +25,7 @@ Type "jj"
 Wait+Screen /step 43.229/
 Sleep 2.5s
 Type "q"
-Wait+Screen /--all/
+Wait+Screen /--all\s+>/
 
 # Two threads lower x only if it is above 1. Under this schedule it reaches 0 all the same.
 Type "kstep languages/thread/examples/race.thread --seed 2"
@@ -57,4 +57,4 @@ Sleep 1s
 Type "]"
 Sleep 4s
 Type "q"
-Wait+Screen /--seed 2/
+Wait+Screen /--seed 2\s+>/
