@@ -1,4 +1,4 @@
-//! A line on standard error that counts steps while a command waits, if that is a terminal.
+//! A line on standard error while a command waits, if that is a terminal.
 
 use std::io::{self, IsTerminal};
 use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
@@ -17,14 +17,19 @@ pub struct Progress(Option<(Sender<()>, JoinHandle<()>)>);
 
 impl Progress {
     pub fn of(trace: &Trace, activity: &'static str) -> Progress {
+        let trace = trace.clone();
+        Progress::saying(move |time| format!("{activity}: {} steps in {time}", HumanCount(trace.steps())))
+    }
+
+    /// `status` is given the time so far.
+    pub fn saying(status: impl Fn(HumanDuration) -> String + Send + 'static) -> Progress {
         Progress(io::stderr().is_terminal().then(|| {
-            let ((stop, stopped), trace) = (channel(), trace.clone());
+            let (stop, stopped) = channel();
             let draw = move || {
                 let style = ProgressStyle::with_template("{wide_msg}").unwrap_or_else(|_| ProgressStyle::default_bar());
                 let line = ProgressBar::no_length().with_style(style);
                 while stopped.recv_timeout(REFRESH) == Err(RecvTimeoutError::Timeout) {
-                    let (steps, time) = (HumanCount(trace.steps()), HumanDuration(line.elapsed()));
-                    line.set_message(format!("{activity}: {steps} steps in {time}; Ctrl-C stops"));
+                    line.set_message(format!("{}; Ctrl-C stops", status(HumanDuration(line.elapsed()))));
                 }
                 line.finish_and_clear();
             };

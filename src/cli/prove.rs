@@ -12,7 +12,7 @@ use super::options::DefinitionOptions;
 use super::outcome::{Exit, Outcome, note, output};
 use crate::engine::Program;
 use crate::engine::prove::{self, FailedPath, Limits, Verdict};
-use crate::k::{Definition, Origin, Request, Rule};
+use crate::k::{Definition, Origin, Request, Rule, bundled};
 use crate::source;
 use crate::text::{Diagnostic, Diagnostics, Span, read_source, sanitize, sanitize_lines};
 use crate::ui::Session;
@@ -59,7 +59,7 @@ pub struct Prove {
 impl Prove {
     pub fn run(self) -> Outcome {
         self.check_output()?;
-        if !self.spec.exists() || self.spec.is_dir() {
+        if self.spec.is_dir() || !self.spec.exists() && bundled::standing_in_for(&self.spec).is_none() {
             // The loader would take a bare word for the name of a bundled language.
             read_source(&self.spec)?;
         }

@@ -11,6 +11,7 @@ use clap::{Args, ValueHint};
 use super::explorer::{self, ExplorerOptions};
 use super::options::{FilterOptions, SourceOptions};
 use super::outcome::{Exit, Outcome};
+use super::progress::Progress;
 use super::{examples, reading, steps};
 use crate::source;
 use crate::text::Diagnostic;
@@ -56,7 +57,10 @@ impl View {
         }
         let settings = self.looks.settings()?;
         let options = source::Options { interactive: true, ..self.source.options() };
+        // Whoever writes to a pipe may be using the terminal too, as ssh does to ask for a password.
+        let progress = input.is_file().then(|| Progress::saying(|time| format!("loading for {time}")));
         let trace = source::open(&input, &options)?;
+        drop(progress);
         // A name that a long run may yet bring is left for the explorer to show nothing for.
         if filter.check(&trace).is_err() && trace.wait_at_most(u64::MAX, NAME_PATIENCE).is_some() {
             reading::check_filter(&trace, &filter)?;

@@ -94,6 +94,11 @@ pub fn file(name: &str) -> Option<Arc<SourceFile>> {
     FOLDER.get_entry(name).and_then(DirEntry::as_file).or_else(inside).map(source)
 }
 
+/// The bundled file of a path such as `languages/imp/imp.k`, if there is no such file on disk.
+pub fn standing_in_for(path: &Path) -> Option<Arc<SourceFile>> {
+    FOLDER.get_file(path.strip_prefix("languages").ok()?).filter(|_| !path.exists()).map(source)
+}
+
 fn source(file: &File<'_>) -> Arc<SourceFile> {
     SourceFile::new(format!("languages/{}", file.path().display()), String::from_utf8_lossy(file.contents()))
 }

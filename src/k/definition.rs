@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::cells::Configuration;
 use super::expr::{Expr, Kind, Variable};
 use super::files::Sources;
-use super::macros::Macros;
+use super::macros::{self, Macros};
 use super::modules::Scope;
 use super::outer::Attributes;
 use super::parse::{Parser, Purpose};
@@ -57,9 +57,8 @@ impl Definition {
         let mut parser = Parser::new(&self.syntax, scope, Purpose::Programs, variable.sort)?;
         let program = parser.parse(&source.span(0..source.text.len()), false)?.expr;
         let program = self.macros.expand(&program, &self.syntax)?;
-        let is_macro = |expr: &&Expr| expr.symbol().is_some_and(|symbol| self.syntax.is_only_macro(symbol));
-        if let Some(left_over) = program.subterms().find(is_macro).filter(|_| !self.is_older) {
-            return Err(Diagnostic::at(left_over.span(), "this is a macro, and none of its rules applies here"));
+        if !self.is_older {
+            macros::check_expanded(&program, &self.syntax)?;
         }
         Ok(program)
     }

@@ -80,7 +80,12 @@ impl<'a> Files<'a> {
         let source = match self.stored {
             Some(stored) => Self::from_store(stored, "", name)
                 .ok_or_else(|| Diagnostic::new(format!("the trace does not hold {name}")))?,
-            None if Path::new(name).is_file() || name.contains(['.', '/']) => self.read(Path::new(name))?,
+            None if Path::new(name).is_file() || name.contains(['.', '/']) => {
+                match bundled::standing_in_for(Path::new(name)) {
+                    Some(file) => self.note_bundled(file),
+                    None => self.read(Path::new(name))?,
+                }
+            }
             None => self.note_bundled(bundled::named(name)?.definition()?),
         };
         let last = self.add("", name, &source)?;

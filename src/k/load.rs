@@ -6,12 +6,12 @@ use serde::{Deserialize, Serialize};
 
 use super::cells::{Configuration, Outline};
 use super::definition::Definition;
-use super::expr::{CellId, Expr};
+use super::expr::{CellId, Expr, Kind};
 use super::files::{Files, Sources};
-use super::macros::{Macro, Macros};
+use super::macros::{self, Macro, Macros};
 use super::modules::{Home, ModuleId, Modules, Scope};
 use super::outer::SentenceKind;
-use super::rule::{Draft, Rule};
+use super::rule::{Draft, Origin, Rule};
 use super::sentences::SentenceReader;
 use super::syntax::Syntax;
 use super::{derived, missing_import, streams, strictness};
@@ -297,6 +297,7 @@ impl Loader {
             } else if !draft.body.has_rewrite() {
                 self.errors.push(Diagnostic::at(draft.body.span(), "a rule needs a rewrite, `=>`"));
             } else if draft.is_equation(&self.syntax) {
+                self.errors.extend(self.widens_a_result_sort(&draft));
                 equations.push(draft);
             } else {
                 steps.push(draft);
@@ -308,11 +309,18 @@ impl Loader {
         let (simplifications, claims) =
             (self.resolve(&simplifications, &macros, false), self.resolve(&drafts.claims, &macros, false));
         let aliases = self.resolve(&aliases, &Macros::default(), false);
+        let is_older = has_older_words || self.saw_older || self.dialect != Dialect::Current;
+        let written = || rules.iter().chain(&equations).filter(|rule| rule.heading.origin != Origin::Generated);
+        let built = || written().flat_map(|rule| [&rule.right, &rule.requires]);
+        if !is_older {
+            self.errors.extend(built().filter_map(|expr| macros::check_expanded(expr, &self.syntax).err()));
+        }
+        let invents_names = built().flat_map(Expr::variables).any(|variable| variable.name.starts_with('?'));
         self.check()?;
         Ok(Definition {
             rule_scope: self.scope(self.main),
             program_scopes: [self.syntax_module, self.main].map(|module| self.modules.program_scope(module)),
-            is_older: has_older_words || self.saw_older || self.dialect != Dialect::Current,
+            is_older: is_older || invents_names && claims.is_empty(),
             lacks_import: None,
             syntax: self.syntax,
             configuration: self.configuration,
@@ -324,6 +332,20 @@ impl Loader {
             claims,
             sources,
             macros,
+        })
+    }
+
+    /// In older K such a rule put terms into the sort itself. Read as today, it would leave runs stuck.
+    fn widens_a_result_sort(&self, equation: &Draft) -> Option<Diagnostic> {
+        let (&Kind::IsSort(sort), Dialect::Older) = (equation.head().kind(), self.dialect) else { return None };
+        let (result, signature) = (self.syntax.find_sort("KResult")?, &self.syntax.signature);
+        (sort != result && signature.is_subsort(sort, result) && equation.body.after().is_true()).then(|| {
+            let name = signature.sort_name(sort);
+            Diagnostic::at(
+                equation.body.span(),
+                format!("kstep does not support rules that add terms to the sort {name}"),
+            )
+            .note(format!("declare the term with `syntax {name} ::= ..` instead"))
         })
     }
 

@@ -174,3 +174,11 @@ impl Expansion<'_> {
             || expr.symbol().is_some_and(|symbol| self.syntax.narrower(symbol).iter().any(fits))
     }
 }
+
+/// A macro that is left in a term would never turn into what it stands for.
+pub fn check_expanded(expr: &Expr, syntax: &Syntax) -> Result<(), Diagnostic> {
+    match expr.subterms().find(|expr| expr.symbol().is_some_and(|symbol| syntax.is_only_macro(symbol))) {
+        Some(left_over) => Err(Diagnostic::at(left_over.span(), "this is a macro, and none of its rules applies here")),
+        None => Ok(()),
+    }
+}

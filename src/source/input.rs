@@ -104,8 +104,7 @@ pub(super) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
 /// Where there is no such file, a path that `kstep languages` lists is the bundled one.
 fn open_file(path: &Path) -> io::Result<File> {
     File::open(path).or_else(|error| {
-        let listed = path.to_str().and_then(bundled::file).filter(|file| Path::new(&file.name) == path);
-        let source = listed.filter(|_| error.kind() == io::ErrorKind::NotFound).ok_or(error)?;
+        let source = bundled::standing_in_for(path).ok_or(error)?;
         let copy = tempfile::tempfile()?;
         std::os::unix::fs::FileExt::write_all_at(&copy, source.text.as_bytes(), 0)?;
         Ok(copy)

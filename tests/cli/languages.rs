@@ -28,3 +28,11 @@ fn kstep_alone_offers_the_examples_that_are_listed() {
         assert!(offer.contains(example.rsplit('/').next().unwrap()), "{example} is not in {offer}");
     }
 }
+
+#[test]
+fn bundled_definitions_and_specs_are_found_by_their_paths() {
+    let folder = Folder::with(&[("p", "int x; x = 4;")]);
+    assert!(folder.out("run p -d languages/imp/imp.k").contains("x |-> 4"));
+    let proof = folder.command(&["prove", "languages/imp/proofs/minimum-spec.k"]).env("PATH", "").output().unwrap();
+    assert!(String::from_utf8_lossy(&proof.stderr).contains("apt install z3"), "{proof:?}");
+}

@@ -54,3 +54,9 @@ fn what_cannot_run_is_refused_by_name() {
     fails("syntax P ::= f(Int) [strict(2)]", "1", &["`2` is not one of"]);
     fails("syntax A ::= B syntax B ::= A", "1", &["each a subsort of the other"]);
 }
+
+#[test]
+fn a_macro_that_cannot_expand_in_a_rule_is_named() {
+    let sentences = "syntax Int ::= m(Int) [macro] syntax KItem ::= f(Int) rule m(0) => 1\nrule f(X) => m(X)";
+    fails(sentences, "f(0)", &["this is a macro", "t.k:2:14"]);
+}

@@ -11,6 +11,7 @@ fn old_keywords_and_dots_load_without_imports() {
         endmodule"#;
     assert_eq!(run(file, "again 4"), "<T> <k> .K </k> <m> _0 |-> 4 </m> </T>");
     assert!(load(file).unwrap().is_older);
+    assert!(load("rule 1 => ?_:Id").unwrap().is_older);
     assert!(!load("rule 1 => 2").unwrap().is_older);
 }
 
@@ -49,4 +50,10 @@ fn a_forgotten_import_is_named_and_does_not_change_programs() {
         endmodule"#;
     gives(file, "5-2", "3");
     assert_eq!(load(file).unwrap().lacks_import.unwrap(), "t.k:3");
+}
+
+#[test]
+fn a_rule_that_adds_terms_to_a_result_sort_is_refused() {
+    let sentences = r#"syntax V syntax KResult ::= V syntax E ::= V | "id" rule isV(id) => true when true"#;
+    super::fails(sentences, "id", &["add terms to the sort V", "t.k:1:"]);
 }
