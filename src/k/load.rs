@@ -285,6 +285,7 @@ impl Loader {
         let mut drafts = self.parse_sentences();
         drafts.rules.extend(derived);
         self.generate(&mut drafts);
+        let is_older = has_older_words || self.saw_older;
 
         let (mut macros, mut aliases, mut simplifications, mut equations, mut steps) =
             <(Vec<_>, Vec<_>, Vec<_>, Vec<_>, Vec<_>)>::default();
@@ -297,7 +298,7 @@ impl Loader {
             } else if !draft.body.has_rewrite() {
                 self.errors.push(Diagnostic::at(draft.body.span(), "a rule needs a rewrite, `=>`"));
             } else if draft.is_equation(&self.syntax) {
-                self.errors.extend(self.widens_a_result_sort(&draft));
+                self.errors.extend(self.widens_a_result_sort(&draft).filter(|_| is_older));
                 equations.push(draft);
             } else {
                 steps.push(draft);
@@ -309,7 +310,6 @@ impl Loader {
         let (simplifications, claims) =
             (self.resolve(&simplifications, &macros, false), self.resolve(&drafts.claims, &macros, false));
         let aliases = self.resolve(&aliases, &Macros::default(), false);
-        let is_older = has_older_words || self.saw_older || self.dialect != Dialect::Current;
         let written = || rules.iter().chain(&equations).filter(|rule| rule.heading.origin != Origin::Generated);
         let built = || written().flat_map(|rule| [&rule.right, &rule.requires]);
         if !is_older {
@@ -320,7 +320,7 @@ impl Loader {
         Ok(Definition {
             rule_scope: self.scope(self.main),
             program_scopes: [self.syntax_module, self.main].map(|module| self.modules.program_scope(module)),
-            is_older: is_older || invents_names && claims.is_empty(),
+            is_older: is_older || self.dialect != Dialect::Current || invents_names && claims.is_empty(),
             lacks_import: None,
             syntax: self.syntax,
             configuration: self.configuration,
@@ -337,7 +337,7 @@ impl Loader {
 
     /// In older K such a rule put terms into the sort itself. Read as today, it would leave runs stuck.
     fn widens_a_result_sort(&self, equation: &Draft) -> Option<Diagnostic> {
-        let (&Kind::IsSort(sort), Dialect::Older) = (equation.head().kind(), self.dialect) else { return None };
+        let &Kind::IsSort(sort) = equation.head().kind() else { return None };
         let (result, signature) = (self.syntax.find_sort("KResult")?, &self.syntax.signature);
         (sort != result && signature.is_subsort(sort, result) && equation.body.after().is_true()).then(|| {
             let name = signature.sort_name(sort);
