@@ -3,7 +3,7 @@
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use super::outer::Module;
+use super::outer::{Import, Module, SentenceKind};
 use crate::text::{Diagnostic, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -64,6 +64,12 @@ impl Modules {
         }
         for module in all.iter_mut().filter(|module| module.attributes.has(left_out)) {
             (module.imports, module.declarations, module.sentences) = Default::default();
+        }
+        // K builds the first state from a Map of its variables, and so imports MAP wherever cells are declared.
+        for module in &mut all[library_modules..] {
+            if module.sentences.iter().any(|sentence| sentence.kind == SentenceKind::Configuration) {
+                import(module, "MAP");
+            }
         }
         Ok(Modules { all, by_name, library_modules, included: Vec::new() })
     }
@@ -144,10 +150,13 @@ impl Modules {
     /// Makes each of the user's modules import `name`, as older versions of K did unasked.
     pub fn import_everywhere(&mut self, name: impl Fn(&Module) -> &'static str) {
         for module in &mut self.all[self.library_modules..] {
-            let import = super::outer::Import { module: name(module).into(), public: true, span: module.span.clone() };
-            module.imports.push(import);
+            import(module, name(module));
         }
     }
+}
+
+fn import(module: &mut Module, name: &str) {
+    module.imports.push(Import { module: name.into(), public: true, span: module.span.clone() });
 }
 
 impl std::ops::Index<ModuleId> for Modules {

@@ -57,3 +57,8 @@ fn a_rule_that_adds_terms_to_a_result_sort_is_refused() {
     let sentences = r#"syntax V syntax KResult ::= V syntax E ::= V | "id" rule isV(id) => true when true"#;
     super::fails(sentences, "id", &["add terms to the sort V", "t.k:1:"]);
 }
+
+#[test]
+fn a_module_with_cells_has_maps_without_asking() {
+    assert!(!load("module T configuration <k> $PGM:K </k> <m> .Map </m> endmodule").unwrap().is_older);
+}
