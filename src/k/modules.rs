@@ -38,6 +38,14 @@ impl Scope {
     }
 }
 
+/// What looks through a module's imports.
+#[derive(Clone, Copy, PartialEq)]
+enum Reader {
+    Productions,
+    Rules,
+    Programs,
+}
+
 const PROGRAM_VARIANT: &str = "-PROGRAM-PARSING";
 
 pub struct Modules {
@@ -124,14 +132,19 @@ impl Modules {
 
     /// What rules in a module can use: all that it imports, and what those export.
     pub fn scope(&self, own: ModuleId) -> Scope {
-        self.reach(own, false)
+        self.reach(own, Reader::Rules)
     }
 
     pub fn program_scope(&self, own: ModuleId) -> Scope {
-        self.reach(self.program_variant(own).unwrap_or(own), true)
+        self.reach(self.program_variant(own).unwrap_or(own), Reader::Programs)
     }
 
-    fn reach(&self, own: ModuleId, for_programs: bool) -> Scope {
+    /// Whose sorts its productions can name. A private import hides syntax, but no sort.
+    pub fn sort_scope(&self, own: ModuleId) -> Scope {
+        self.reach(own, Reader::Productions)
+    }
+
+    fn reach(&self, own: ModuleId, reader: Reader) -> Scope {
         let mut visible = FixedBitSet::with_capacity(self.all.len());
         let mut pending = vec![own];
         while let Some(id) = pending.pop() {
@@ -139,9 +152,10 @@ impl Modules {
                 continue;
             }
             let is_variant = self[id].name.ends_with(PROGRAM_VARIANT);
-            let imports = self[id].imports.iter().filter(|import| import.public || id == own);
+            let imports =
+                self[id].imports.iter().filter(|import| import.public || id == own || reader == Reader::Productions);
             pending.extend(imports.filter_map(|import| self.get(&import.module)).map(|imported| {
-                self.program_variant(imported).filter(|_| for_programs && !is_variant).unwrap_or(imported)
+                self.program_variant(imported).filter(|_| reader == Reader::Programs && !is_variant).unwrap_or(imported)
             }));
         }
         Scope { own, visible }

@@ -81,3 +81,10 @@ fn written_rules_can_heat_and_cool() {
     );
     gives(&sentences, "f(next)", "f ( 0 )");
 }
+
+#[test]
+fn a_bare_symbol_attribute_names_the_test_for_results() {
+    let sentences = r#"syntax E ::= Int | E "+" E [left, strict] rule A + B => A +Int B
+        syntax Bool ::= isKResult(K) [function, symbol] rule isKResult(_:Int) => true rule isKResult(_) => false [owise]"#;
+    gives(sentences, "1 + 2 + 3", "6");
+}

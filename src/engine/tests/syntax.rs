@@ -177,3 +177,14 @@ fn maps_print_in_order_and_nested_ones_in_brackets() {
     let sentences = r#"syntax KItem ::= "go" rule go => 10 |-> (2 |-> "b\n" 1 |-> .List) 9 |-> SetItem(1)"#;
     assert_eq!(run(sentences, "go"), r#"<k> 9 |-> SetItem ( 1 ) 10 |-> ( 1 |-> .List 2 |-> "b\n" ) ~> .K </k>"#);
 }
+
+#[test]
+fn in_a_rule_a_call_goes_before_a_grouping() {
+    let sentences = r#"syntax A ::= "give" Int syntax B ::= give(Int) rule give N:Int => give(N)"#;
+    gives(sentences, "give 1", "give ( 1 )");
+}
+
+#[test]
+fn a_private_import_hides_no_sort() {
+    assert!(!super::load("module T imports BYTES-SYNTAX syntax A ::= a(String) endmodule").unwrap().is_older);
+}

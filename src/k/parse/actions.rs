@@ -180,6 +180,7 @@ impl<'a> Inference<'a> {
             reading.marks.older |= production.attributes.has("older");
             // Where both forms of `#fun` fit, the one whose sides may differ in sort is meant.
             reading.marks.cost += u32::from(construct == "fun");
+            reading.marks.groupings += u32::from(is_bracket && production.sort.is_none());
             reading.looseness = match construct {
                 "rewrite" => 3,
                 "sequence" if !slots.is_empty() => 2,

@@ -31,6 +31,8 @@ pub struct Marks {
     /// How far it leans on what only older K allows. The cheapest reading wins.
     pub cost: u32,
     pub older: bool,
+    /// How many of its parentheses only group. With nothing else to go by, `f(X)` is a call and not `f X`.
+    pub groupings: u32,
     /// Two readings of a part, with nothing to choose between them.
     pub ambiguity: Option<Rc<[Expr; 2]>>,
 }
@@ -66,6 +68,8 @@ pub fn prune(
     let mut distinct: Vec<Reading> = Vec::new();
     for reading in readings {
         match distinct.iter_mut().find(|kept| latitude(kept, &reading).same_outside) {
+            Some(kept) if kept.marks.groupings < reading.marks.groupings => {}
+            Some(kept) if kept.marks.groupings > reading.marks.groupings => *kept = reading,
             Some(kept) if kept.marks.ambiguity.is_some() || order(kept, &reading) == Some(Ordering::Equal) => {}
             Some(kept) => kept.marks.ambiguity = Some(Rc::new([kept.expr.clone(), reading.expr])),
             None => distinct.push(reading),

@@ -287,7 +287,8 @@ impl Inference<'_> {
                     let (cost, older) = (marks.cost + reading.marks.cost, marks.older || reading.marks.older);
                     let ambiguity = marks.ambiguity.clone().or(reading.marks.ambiguity.clone());
                     let args = [args.as_slice(), std::slice::from_ref(&reading.expr)].concat();
-                    longer.push((args, Marks { bounds, cost, older, ambiguity }));
+                    let groupings = marks.groupings + reading.marks.groupings;
+                    longer.push((args, Marks { bounds, cost, older, groupings, ambiguity }));
                 }
                 Err(found) => conflict = Some(found),
             }

@@ -98,7 +98,7 @@ impl Syntax {
     pub fn undeclared_sorts(&self, modules: &Modules, has_cells: bool) -> Vec<Diagnostic> {
         let mut errors = Vec::new();
         for &id in modules.included.iter().filter(|&&id| !modules.is_library(id)) {
-            let scope = modules.scope(id).with(&modules.scope(NOTATION));
+            let scope = modules.sort_scope(id).with(&modules.scope(NOTATION));
             let is_declared = |name: &str| {
                 self.find_sort(name)
                     .is_some_and(|sort| self.sorts[sort.index()].homes.iter().any(|&home| scope.sees(home)))
@@ -348,8 +348,11 @@ impl Declarer<'_> {
         let label = given.map_or_else(|| self.label(sort, &items), String::from);
         let production = self.syntax.add_production(&label, sort, items, attributes.clone(), Some(home), &written.span);
         let (symbol, record_format) = (production.symbol, record_format(production));
+        // Up to K 6, `name(..)` had the label `name` unasked, and a bare `symbol` made that its only one.
+        let is_call = attributes.has("symbol") && given.is_none() && production.opening_parenthesis() == Some(1);
+        let call_name = production.items.first().and_then(Item::text).filter(|_| is_call).map(String::from);
         self.known.insert(key, symbol);
-        if let Some(label) = legacy_label {
+        if let Some(label) = legacy_label.or(call_name.as_deref()) {
             self.syntax.by_label.entry(label.into()).or_insert(symbol);
         }
         if let Some(format) = attributes.get("format").or(record_format.as_deref()) {
