@@ -188,3 +188,11 @@ fn in_a_rule_a_call_goes_before_a_grouping() {
 fn a_private_import_hides_no_sort() {
     assert!(!super::load("module T imports BYTES-SYNTAX syntax A ::= a(String) endmodule").unwrap().is_older);
 }
+
+#[test]
+fn a_place_narrows_a_variable_unless_its_cast_is_exact() {
+    let sentences = r#"syntax E ::= Int | "e" syntax KItem ::= f(E) rule f(X:E) => X +Int 1"#;
+    gives(sentences, "f(1)", "2");
+    gives(sentences, "f(e)", "f ( e )");
+    super::fails(&sentences.replace("X:E", "X::E"), "f(1)", &["`X` has sort E"]);
+}

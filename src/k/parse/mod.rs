@@ -21,9 +21,9 @@ use rustc_hash::FxHashMap;
 
 use self::earley::Stop;
 use self::grammar::{Action, Grammar};
-use self::infer::{Inference, Pass};
+use self::infer::{Cause, Failure, Inference, Pass};
 use self::scanner::{Scanner, Token, TokenKind};
-use self::variables::Variables;
+use self::variables::{VariableId, Variables};
 use super::expr::Expr;
 use super::modules::Scope;
 use super::syntax::{Item, Role, SortOrder, Syntax};
@@ -91,25 +91,47 @@ impl<'a> Parser<'a> {
             return Ok(Parsed { expr: nothing.clone(), older: false });
         }
         let forest = earley::parse(&self.grammar, &tokens).map_err(|stop| self.explain(&stop, &tokens, source))?;
-        let (syntax, variables, known) = (self.syntax, Variables::new(&self.order, &self.widths), FxHashMap::default());
-        let mut inference = Inference {
-            pass: Pass::Rough,
-            parser: self,
-            syntax,
-            forest: &forest,
-            tokens: &tokens,
-            source,
-            variables,
-            is_equation,
-            known,
+        let mut narrowed = Vec::new();
+        let (inference, reading) = loop {
+            let (variables, known) = (Variables::new(&self.order, &self.widths), FxHashMap::default());
+            let (syntax, forest, tokens) = (self.syntax, &forest, &tokens[..]);
+            let mut inference = Inference {
+                pass: Pass::Rough,
+                parser: self,
+                syntax,
+                forest,
+                tokens,
+                source,
+                variables,
+                is_equation,
+                known,
+            };
+            self.note_variables(&mut inference);
+            narrowed.iter().for_each(|&(variable, sort): &(VariableId, Sort)| {
+                inference.variables.all[variable].declared = Some(sort)
+            });
+            match inference.root() {
+                Ok(reading) => break (inference, reading),
+                Err(failure) => {
+                    narrowed.push(self.narrowing(&inference, &failure).ok_or_else(|| inference.explain(&failure))?)
+                }
+            }
         };
-        self.note_variables(&mut inference);
-
-        let reading = inference.root().map_err(|failure| inference.explain(&failure))?;
         if let Some(rivals) = &reading.marks.ambiguity {
             return Err(self.ambiguity(rivals));
         }
         Ok(Parsed { expr: inference.finish(&reading.expr, &reading.marks)?, older: reading.marks.older })
+    }
+
+    /// `X:Sort` only bounds a variable, so a place that takes a subsort narrows it. `X::Sort` is exact.
+    fn narrowing(&self, inference: &Inference<'_>, failure: &Failure) -> Option<(VariableId, Sort)> {
+        let Cause::Variable { variable, sorts: [own, here] } = failure.cause else { return None };
+        let (about, order) = (&inference.variables.all[variable], &self.declared_order);
+        let is_exact =
+            |token: usize| inference.text(token) == about.name && inference.text(token + 1).starts_with("::");
+        let narrows = about.declared == Some(own) && order.within(here, own) && !order.within(own, here);
+        (narrows && self.purpose == Purpose::Rules && !(0..inference.tokens.len() - 1).any(is_exact))
+            .then_some((variable, here))
     }
 
     fn note_variables(&self, inference: &mut Inference<'_>) {
