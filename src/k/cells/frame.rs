@@ -61,10 +61,9 @@ impl Framer<'_> {
 
     /// The children of `cell` that `items` leave room for. There is always room for more of a repeated one.
     fn unmentioned(&self, cell: CellId, items: &[&Expr]) -> Vec<CellId> {
-        let is_taken = |child: CellId| {
-            items.iter().any(|item| self.cell_of(item) == Some(child) && !self.is_instance(item, child))
-        };
-        self.configuration.children(cell).iter().copied().filter(|&child| !is_taken(child)).collect()
+        let filled = |item: &&Expr| self.cell_of(item).filter(|&child| !self.is_instance(item, child));
+        let taken: Vec<CellId> = items.iter().filter_map(filled).collect();
+        self.configuration.children(cell).iter().copied().filter(|child| !taken.contains(child)).collect()
     }
 
     fn find_fragments(&mut self, expr: &Expr) -> Result<(), Diagnostic> {

@@ -15,9 +15,10 @@ pub(super) fn arrange(configuration: &Configuration, syntax: &Syntax, expr: &Exp
                 Contents::Value { .. } => vec![inner(contents)?],
                 Contents::Cells { children, .. } => {
                     let present = items(contents).iter().map(inner).collect::<Result<Vec<_>, _>>()?;
+                    let cells: Vec<_> = present.iter().map(|item| configuration.cell_of(item, syntax)).collect();
                     let argument = |&child: &CellId| {
-                        let own = present.iter().filter(|item| configuration.cell_of(item, syntax) == Some(child));
-                        slot(configuration, syntax, child, own.cloned().collect(), expr.span())
+                        let own = present.iter().zip(&cells).filter(|(_, cell)| **cell == Some(child));
+                        slot(configuration, syntax, child, own.map(|(item, _)| item.clone()).collect(), expr.span())
                     };
                     children.iter().map(argument).collect::<Result<_, _>>()?
                 }

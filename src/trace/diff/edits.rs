@@ -112,6 +112,8 @@ impl<'s> Edits<'s> {
         let (old_len, new_len) = shared.unwrap_or((usize::MAX, usize::MAX));
         let old: Vec<&Term> = sequence::iter(before).take(old_len).collect();
         let new: Vec<&Term> = sequence::iter(after).take(new_len).collect();
+        // Heating brings out a part of an item. Without cached hashes the two may look alike all the way down.
+        old.iter().chain(&new).take(ALIGN_LIMIT).for_each(|item| _ = item.digest());
         let suffix = old.iter().rev().zip(new.iter().rev()).take_while(|(old, new)| old == new).count();
         let (old, new) = (&old[..old.len() - suffix], &new[..new.len() - suffix]);
         let prefix = old.iter().zip(new).take_while(|(old, new)| old == new).count();
