@@ -108,7 +108,7 @@ impl<'a> Files<'a> {
         self.older |= file.older;
         for (required, span) in &file.requires {
             match (self.find(&source.name, required)?, prelude::required(required)) {
-                (Some(found), _) => drop(self.add(&source.name, required, &found)?),
+                (Some(found), _) => drop(crate::term::with_stack(|| self.add(&source.name, required, &found))?),
                 (None, Some(library)) => self.add_library(library)?,
                 (None, None) => return Err(Self::missing(required, span)),
             }

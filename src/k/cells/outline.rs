@@ -50,7 +50,7 @@ fn cells(cursor: &mut Cursor<'_>, depth: usize) -> Result<Vec<Outline>, Diagnost
         let mut ahead = cursor.clone();
         let Some(mut cell) = opening(&mut ahead) else { return Ok(cells) };
         *cursor = ahead;
-        if depth > MAX_DEPTH {
+        if depth >= MAX_DEPTH {
             return Err(Diagnostic::at(&cell.span, format!("cells are nested more than {MAX_DEPTH} deep")));
         } else if !matches!(cell.body, Body::External) {
             cell.body = body(cursor, &cell, depth)?;

@@ -105,7 +105,7 @@ struct Parser<'a> {
     grammar: &'a Grammar,
     forest: Forest,
     positions: Vec<Position>,
-    /// Items whose next part is a slot, with that slot.
+    /// Items whose next part is a slot, with that slot. Those of one position are sorted by slot.
     waiting: Vec<(ItemId, usize)>,
     predictions: Vec<FixedBitSet>,
     prediction_of: FxHashMap<SmallVec<[usize; 4]>, usize>,
@@ -156,6 +156,20 @@ impl Parser<'_> {
         self.positions[position as usize].waiting..end
     }
 
+    /// The items at `position` whose slot `rule` can fill. A long chain of operators has very many for other slots.
+    fn waiting_for(&self, rule: u32, position: u32) -> SmallVec<[ItemId; 8]> {
+        let (mut rest, mut found) = (&self.waiting[self.waiting_at(position)], SmallVec::new());
+        while let Some(&(_, slot)) = rest.first() {
+            let (alike, others) = rest.split_at(rest.partition_point(|&(_, other)| other == slot));
+            if self.grammar.slots[slot].allowed.contains(rule as usize) {
+                found.extend(alike.iter().map(|&(id, _)| id));
+            }
+            rest = others;
+        }
+        found.sort_unstable();
+        found
+    }
+
     /// Builds the items of the next position.
     fn advance_over(&mut self, kind: TokenKind, lookahead: Option<TokenKind>) {
         self.lookahead = lookahead;
@@ -182,12 +196,9 @@ impl Parser<'_> {
     }
 
     fn complete(&mut self, id: ItemId, item: Item) {
-        for index in self.waiting_at(item.start) {
-            let (waiting_id, slot) = self.waiting[index];
-            if self.grammar.slots[slot].allowed.contains(item.rule as usize) {
-                let waiting = self.forest.items[waiting_id as usize];
-                self.add(waiting.rule, waiting.dot + 1, waiting.start, waiting_id, id);
-            }
+        for waiting_id in self.waiting_for(item.rule, item.start) {
+            let waiting = self.forest.items[waiting_id as usize];
+            self.add(waiting.rule, waiting.dot + 1, waiting.start, waiting_id, id);
         }
         for parent in self.parents(item.rule, item.start) {
             self.add(parent, 1, item.start, NONE, id);
@@ -233,11 +244,9 @@ impl Parser<'_> {
         // Only a cyclic grammar asks again meanwhile, and keeping too much is safe.
         self.can_end.insert((rule, start, kind), true);
         let viable = with_stack(|| {
-            let fills_a_slot = self.waiting_at(start).any(|index| {
-                let (id, slot) = self.waiting[index];
+            let fills_a_slot = self.waiting_for(rule, start).into_iter().any(|id| {
                 let waiting = self.forest.items[id as usize];
-                self.grammar.slots[slot].allowed.contains(rule as usize)
-                    && self.is_viable(waiting.rule, waiting.dot + 1, waiting.start)
+                self.is_viable(waiting.rule, waiting.dot + 1, waiting.start)
             });
             fills_a_slot || self.parents(rule, start).into_iter().any(|parent| self.is_viable(parent, 1, start))
         });
@@ -253,8 +262,8 @@ impl Parser<'_> {
                 self.waiting.push((id as ItemId, slot));
             }
         }
+        self.waiting[first_waiting..].sort_unstable_by_key(|&(_, slot)| slot);
         let mut slots: SmallVec<[usize; 4]> = self.waiting[first_waiting..].iter().map(|&(_, slot)| slot).collect();
-        slots.sort_unstable();
         slots.dedup();
         let predicted = *self.prediction_of.entry(slots).or_insert_with_key(|slots| {
             let mut rules = FixedBitSet::with_capacity(self.grammar.rules.len());
