@@ -28,6 +28,8 @@ pub fn open(input: &Path, options: &Options) -> Result<Trace, Diagnostics> {
         signals.forever().next();
         HAPPENED.store(true, Relaxed);
         if HANDED_OVER.load(Relaxed) {
+            // It may have come just before the command began to listen.
+            let _ = signal_hook::low_level::raise(SIGINT);
             return;
         }
         if let Ok(stop) = announced.try_recv() {
@@ -39,7 +41,7 @@ pub fn open(input: &Path, options: &Options) -> Result<Trace, Diagnostics> {
     source::open(input, &options)
 }
 
-/// Says that the command now answers Ctrl-C itself.
+/// Says that the command now answers Ctrl-C itself. It may hear the first one twice.
 pub fn hand_over() {
     HANDED_OVER.store(true, Relaxed);
 }

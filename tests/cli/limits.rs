@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader};
 use std::os::unix::process::ExitStatusExt;
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
 use crate::support::Folder;
@@ -18,6 +18,16 @@ fn defining(sentences: &str) -> Folder {
 
 fn nested(name: &str, depth: usize) -> String {
     format!("{}z{}", format!("{name}(").repeat(depth), ")".repeat(depth))
+}
+
+/// Sends Ctrl-C. A child that ignores it is killed in the end, so that its test fails rather than hangs.
+fn interrupt(child: &mut Child) {
+    // SAFETY: the call takes only numbers.
+    unsafe { libc::kill(child.id() as i32, libc::SIGINT) };
+    for _ in (0..6000).take_while(|_| child.try_wait().unwrap().is_none()) {
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    child.kill().unwrap();
 }
 
 #[track_caller]
@@ -50,7 +60,7 @@ fn a_regular_expression_cannot_take_all_memory() {
 
 #[test]
 fn deep_cells_and_circular_sorts_are_refused_at_their_place() {
-    check_refused(&format!("configuration {} 0 {}", "<a>".repeat(200), "</a>".repeat(200)), "more than 100 deep");
+    check_refused(&format!("configuration {} 0 {}", "<a>".repeat(101), "</a>".repeat(101)), "more than 100 deep");
     check_refused("syntax A ::= B syntax B ::= A", "each a subsort of the other");
 }
 
@@ -96,6 +106,14 @@ fn deep_terms_are_read_run_and_printed() {
 }
 
 #[test]
+fn endless_recursion_names_its_function() {
+    check_refused(
+        "syntax Int ::= g(Int) [function] rule go => g(0) rule g(N) => 1 +Int g(N)",
+        "calls of `g(_)` are nested",
+    );
+}
+
+#[test]
 fn a_deep_recursion_returns() {
     let folder = defining("rule go => f(100000) rule f(0) => 0 rule f(N) => 2 +Int f(N -Int 1) [owise]");
     assert!(folder.out(RUN).contains("200000"));
@@ -107,7 +125,9 @@ fn a_function_that_never_returns_is_named_after_ctrl_c() {
     let function = r#"syntax Int ::= spin(K) [function] rule spin(_) => spin(.K)
         syntax Int ::= enter() [function] rule enter() => spin(#open("entered", "w"))"#;
     for caller in ["rule go => enter()", "configuration <k> $PGM:K </k> <early> enter() </early>"] {
-        for command in ["run", "steps", "steps --count", "show --at last", "record -o out.ktrace"] {
+        for command in
+            ["run", "steps", "steps --count", "show --at last", "why --at last", "report", "record -o out.ktrace"]
+        {
             let folder = defining(&format!("{function} {caller}"));
             let mut kstep = Command::new(env!("CARGO_BIN_EXE_kstep"));
             kstep.args(command.split(' ')).args(["go.txt", "-d", "t.k", "--allow-io"]).current_dir(folder.0.path());
@@ -115,8 +135,7 @@ fn a_function_that_never_returns_is_named_after_ctrl_c() {
             while !folder.0.path().join("entered").exists() && child.try_wait().unwrap().is_none() {
                 std::thread::sleep(Duration::from_millis(10));
             }
-            // SAFETY: the call takes only numbers.
-            unsafe { libc::kill(child.id() as i32, libc::SIGINT) };
+            interrupt(&mut child);
             let output = child.wait_with_output().unwrap();
             let message = String::from_utf8_lossy(&output.stderr);
             assert!(message.contains("interrupted while evaluating `spin(_)`"), "{command}, {caller}: {output:?}");
@@ -133,7 +152,6 @@ fn ctrl_c_ends_a_listing_that_is_in_no_function() {
     let mut child = kstep.stdin(Stdio::null()).stdout(Stdio::piped()).spawn().unwrap();
     let mut listing = BufReader::new(child.stdout.take().unwrap());
     listing.read_line(&mut String::new()).unwrap();
-    // SAFETY: the call takes only numbers.
-    unsafe { libc::kill(child.id() as i32, libc::SIGINT) };
+    interrupt(&mut child);
     assert_eq!(child.wait().unwrap().signal(), Some(libc::SIGINT));
 }
