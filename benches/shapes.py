@@ -42,10 +42,6 @@ def unrepeating(turns: int) -> str:
         }}"""
 
 
-def statements(count: int) -> str:
-    return "int x, y;\n" + "".join(f"x = x + {index}; if (x < y) {{ y = x; }} else {{ }}\n" for index in range(count // 2))
-
-
 SHAPES = [
     Shape("calls deep", "lambda", 10_000, recursion),
     Shape("calls deep", "lambda", 100_000, recursion),

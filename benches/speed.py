@@ -8,7 +8,6 @@ kstep and Maude take turns, so that a busy machine slows both.
 """
 
 import argparse
-import os
 import statistics
 import subprocess
 import sys
@@ -34,16 +33,14 @@ class Cost:
 
 
 def once(command: Command) -> Cost:
-    with tempfile.TemporaryFile("w+") as output:
-        start = time.perf_counter()
-        process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=output, stderr=output)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        output.seek(0)
-        text = output.read()
-    if status != 0:
-        sys.exit(f"{' '.join(map(str, command))} failed:\n{text}")
-    return Cost(seconds, usage.ru_maxrss / 1024, text)
+    # A child of Python would count Python's own memory.
+    timed = ["/usr/bin/time", "-f", "\n%M", *command]
+    start = time.perf_counter()
+    ran = subprocess.run(timed, stdin=subprocess.DEVNULL, capture_output=True, text=True)
+    seconds = time.perf_counter() - start
+    if ran.returncode != 0:
+        sys.exit(f"{' '.join(map(str, command))} failed:\n{ran.stderr}")
+    return Cost(seconds, int(ran.stderr.split()[-1]) / 1024, ran.stdout)
 
 
 def in_turns(commands: list[Command], runs: int) -> list[Cost]:
@@ -94,21 +91,12 @@ def other_shapes(kstep: Path, folder: Path, runs: int) -> None:
         )
 
 
-def parsing(kstep: Path, folder: Path, runs: int) -> None:
-    print("\n| IMP statements | Seconds to parse | Peak MiB |\n|---:|---:|---:|")
-    for count in (5_000, 50_000, 500_000):
-        program = folder / "long.imp"
-        program.write_text(shapes.statements(count))
-        [cost] = in_turns([[kstep, "run", program, "--depth", "0", "-o", "none"]], runs)
-        print(f"| {count:,} | {cost.seconds:.2f} | {cost.mebibytes:.0f} |")
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--bin", type=Path, default=HERE.parent / "target/release/kstep")
     parser.add_argument("--maude-model", type=Path, default=HERE / "speed/imp.maude", help="another model of sum.imp")
     parser.add_argument("--runs", type=int, default=5, help="each time is the median of this many")
-    parts = ["sum", "explorer", "shapes", "parsing"]
+    parts = ["sum", "explorer", "shapes"]
     parser.add_argument("--only", choices=parts, action="append", help="measure just this part (repeatable)")
     options = parser.parse_args()
     chosen = options.only or parts
@@ -121,8 +109,6 @@ def main() -> None:
             print()
         if "shapes" in chosen:
             other_shapes(options.bin, Path(scratch), options.runs)
-        if "parsing" in chosen:
-            parsing(options.bin, Path(scratch), options.runs)
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ mod explorer;
 mod interrupt;
 mod languages;
 mod manual;
+mod memory;
 mod options;
 mod outcome;
 mod program_output;

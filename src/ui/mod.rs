@@ -18,7 +18,7 @@ mod widgets;
 use std::sync::Arc;
 
 pub use self::settings::{Preferences, Settings};
-pub use self::terminal::explore;
+pub use self::terminal::{explore, give_back as give_terminal_back};
 use crate::text::Diagnostics;
 use crate::trace::{Filter, Trace};
 

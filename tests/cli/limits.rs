@@ -12,7 +12,7 @@ const TERMS: &str = r#"syntax E ::= "z" | s(E) | pair(E, E) | grow(E) [macro-rec
 
 /// Holds a definition with these sentences, and the program `go`.
 fn defining(sentences: &str) -> Folder {
-    let start = r#"module T imports INT imports K-IO syntax KItem ::= "go" syntax Int ::= f(Int) [function]"#;
+    let start = r#"module T imports DOMAINS syntax KItem ::= "go" syntax Int ::= f(Int) [function]"#;
     Folder::with(&[("t.k", &format!("{start}\n{sentences}\nendmodule\n")), ("go.txt", "go")])
 }
 
@@ -154,4 +154,19 @@ fn ctrl_c_ends_a_listing_that_is_in_no_function() {
     listing.read_line(&mut String::new()).unwrap();
     interrupt(&mut child);
     assert_eq!(child.wait().unwrap().signal(), Some(libc::SIGINT));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn running_out_of_memory_is_an_error() {
+    let folder = defining(
+        r#"syntax KItem ::= hoard(String, List) rule go => hoard("ab", .List)
+        rule hoard(S => S +String S, _) requires lengthString(S) <Int 4000000
+        rule hoard(S, Old => ListItem(S +String "c") Old) [owise]"#,
+    );
+    let mut shell = Command::new("sh");
+    shell.args(["-c", &format!("ulimit -v 500000; exec \"$0\" {RUN}"), env!("CARGO_BIN_EXE_kstep")]);
+    let output = shell.current_dir(folder.0.path()).output().unwrap();
+    assert_eq!(output.status.code(), Some(2), "{output:?}");
+    assert!(String::from_utf8_lossy(&output.stderr).starts_with("error: out of memory"), "{output:?}");
 }

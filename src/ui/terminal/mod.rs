@@ -9,6 +9,7 @@ use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
 
 use self::screen::Screen;
+pub use self::screen::give_back;
 use super::event::Event;
 use super::explorer::{Effect, Explorer};
 use super::{Session, Settings};
