@@ -10,7 +10,9 @@ const TEXT_LIMIT: usize = 48_000;
 const EDGE_LIMIT: usize = 490;
 const NAME_BYTES: usize = 120;
 
-const HEADER: &str = r#"%%{init: {"flowchart": {"nodeSpacing": 12, "rankSpacing": 16, "padding": 8, "wrappingWidth": 900, "subGraphTitleMargin": {"top": 4, "bottom": 8}}}}%%
+const HEADER: &str = concat!(
+    r#"%%{init: {"flowchart": {"nodeSpacing": 12, "rankSpacing": 16, "padding": 8, "#,
+    r#""wrappingWidth": 900, "subGraphTitleMargin": {"top": 4, "bottom": 8}}}}%%
 flowchart TB
 classDef state fill:#ffffff,stroke:#57606a,color:#1f2328
 classDef cell fill:#f6f8fa,stroke:#8c959f,color:#1f2328
@@ -19,7 +21,8 @@ classDef changed fill:#fff8c5,stroke:#9a6700,stroke-width:2px,color:#1f2328
 classDef added fill:#dafbe1,stroke:#1a7f37,stroke-width:2px,color:#1f2328
 classDef removed fill:#ffebe9,stroke:#cf222e,stroke-width:2px,stroke-dasharray:5 3,color:#1f2328
 classDef rule fill:#ddf4ff,stroke:#0969da,color:#1f2328
-"#;
+"#
+);
 
 /// A chain of states and what lies between them, from top to bottom.
 #[derive(Clone)]

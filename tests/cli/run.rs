@@ -41,7 +41,8 @@ fn depth_and_bound_cut_a_run_and_a_search_short() {
 
 #[test]
 fn literate_definitions_span_files_and_folders() {
-    let main = "# Main\n```k\nrequires \"part.md\"\nmodule MAIN imports PART\n```\nProse.\n```{.k .loud}\nrule 1 => 2\n```\n```k\nendmodule\n```\n";
+    let main = "# Main\n```k\nrequires \"part.md\"\nmodule MAIN imports PART\n```\nProse.\n\
+        ```{.k .loud}\nrule 1 => 2\n```\n```k\nendmodule\n```\n";
     let folder = Folder::with(&[("main.md", main), ("p", "1")]);
     std::fs::create_dir(folder.0.path().join("lib")).unwrap();
     folder.write("lib/part.md", "```k\nmodule PART imports INT endmodule\n```\n");
