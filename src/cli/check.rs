@@ -6,18 +6,19 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use clap::{Args, ValueHint};
-use indicatif::{HumanCount, ProgressBar, ProgressStyle};
+use indicatif::HumanCount;
 
 use super::explorer::{self, ExplorerOptions};
 use super::options::{DefinitionOptions, RunOptions, assignment, check_spared};
-use super::outcome::{Exit, Failure, Outcome, note, output};
+use super::outcome::{Exit, Failure, Outcome, keep_verdict, note, output};
+use super::progress;
 use super::run::{all_input, stop_on_interrupt};
 use crate::engine::Program;
 use crate::engine::check::{Bound, Checker, Conclusion, Flaw, Plan, Tally};
 use crate::k::Definition;
 use crate::source::{self, Counterexample, Streams};
 use crate::text::sanitize;
-use crate::trace::{Filter, Trace};
+use crate::trace::Trace;
 use crate::ui::Session;
 
 /// A search that ends sooner shows no progress.
@@ -76,9 +77,7 @@ impl Check {
         let settings = explores.then(|| self.looks.settings()).transpose()?;
         let (exit, trace) = self.search()?;
         match settings.zip(trace) {
-            Some((settings, trace)) => {
-                explorer::open(Session { trace, filter: Filter::default(), reload: None, other: None }, settings, exit)
-            }
+            Some((settings, trace)) => explorer::open(Session::of(trace), settings, exit),
             None => Ok(exit),
         }
     }
@@ -103,7 +102,7 @@ impl Check {
         stop_on_interrupt(&checker.machine().interrupt)?;
         let start = setup.initial(checker.machine(), &Streams::Buffered(&input))?;
 
-        let (began, line) = (Instant::now(), progress_line());
+        let (began, line) = (Instant::now(), progress::line());
         let conclusion = checker.run(start, &mut |tally| {
             if began.elapsed() > QUIET {
                 line.set_message(format!(
@@ -153,14 +152,10 @@ impl Check {
         Ok((Exit::FOUND, Some(trace)))
     }
 
-    /// The verdict is in the exit code too, so a reader that has gone must not change it.
     fn report(&self, lines: &[String]) -> Result<(), Failure> {
         let is_taken = self.output.as_ref().is_some_and(|output| output.as_os_str() == "-");
         let mut out: Box<dyn Write> = if is_taken { Box::new(io::stderr()) } else { Box::new(output()) };
-        match lines.iter().try_for_each(|line| writeln!(out, "{}", sanitize(line))).and_then(|()| out.flush()) {
-            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
-            _ => Ok(()),
-        }
+        keep_verdict(lines.iter().try_for_each(|line| writeln!(out, "{}", sanitize(line))).and_then(|()| out.flush()))
     }
 
     fn what_holds(&self) -> String {
@@ -193,12 +188,6 @@ impl Check {
 fn figures(Tally { states, end_states, transitions, depth }: &Tally, time: Duration) -> String {
     let time = time.as_secs_f64();
     format!("{states} states ({end_states} final), {transitions} transitions, depth {depth}, {time:.3} s")
-}
-
-/// It draws only where standard error is a terminal.
-fn progress_line() -> ProgressBar {
-    let style = ProgressStyle::with_template("{wide_msg}").unwrap_or_else(|_| ProgressStyle::default_bar());
-    ProgressBar::no_length().with_style(style)
 }
 
 fn peak_memory_mib() -> u64 {

@@ -8,7 +8,7 @@ use clap::{Args, ValueHint};
 
 use super::outcome::{Exit, Outcome, output};
 use crate::k::bundled::{self, Language};
-use crate::text::{Diagnostic, io_cause, sanitize};
+use crate::text::{Diagnostic, sanitize, unwritable};
 
 #[derive(Args)]
 #[command(after_help = "Examples:
@@ -68,6 +68,6 @@ fn copy(languages: &[&Language], folder: &Path) -> Result<(), Diagnostic> {
     wanted.iter().try_for_each(|(path, contents)| {
         let written = fs::create_dir_all(path.parent().unwrap_or(folder))
             .and_then(|()| File::create_new(path)?.write_all(contents));
-        written.map_err(|error| Diagnostic::new(format!("cannot write {}: {}", path.display(), io_cause(&error))))
+        written.map_err(|error| unwritable(path.display(), &error))
     })
 }

@@ -72,6 +72,14 @@ pub fn output() -> BufWriter<StdoutLock<'static>> {
     BufWriter::with_capacity(64 * 1024, io::stdout().lock())
 }
 
+/// For printing a verdict. It is in the exit code too, so a reader that has gone must not change that.
+pub fn keep_verdict(printed: io::Result<()>) -> Result<(), Failure> {
+    match printed {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
+        _ => Ok(()),
+    }
+}
+
 /// Tells the user something that is not part of the result.
 pub fn note(text: &str) {
     to_stderr(format_args!("note: {}", sanitize(text)));

@@ -12,6 +12,12 @@ use crate::trace::Trace;
 /// A command that ends sooner shows nothing.
 const REFRESH: Duration = Duration::from_millis(200);
 
+/// A line for a message. It draws only where standard error is a terminal.
+pub fn line() -> ProgressBar {
+    let style = ProgressStyle::with_template("{wide_msg}").unwrap_or_else(|_| ProgressStyle::default_bar());
+    ProgressBar::no_length().with_style(style)
+}
+
 /// The line goes when this is dropped.
 pub struct Progress(Option<(Sender<()>, JoinHandle<()>)>);
 
@@ -26,8 +32,7 @@ impl Progress {
         Progress(io::stderr().is_terminal().then(|| {
             let (stop, stopped) = channel();
             let draw = move || {
-                let style = ProgressStyle::with_template("{wide_msg}").unwrap_or_else(|_| ProgressStyle::default_bar());
-                let line = ProgressBar::no_length().with_style(style);
+                let line = line();
                 while stopped.recv_timeout(REFRESH) == Err(RecvTimeoutError::Timeout) {
                     line.set_message(format!("{}; Ctrl-C stops", status(HumanDuration(line.elapsed()))));
                 }

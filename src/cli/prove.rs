@@ -8,8 +8,8 @@ use clap::{Args, ValueHint, value_parser};
 use indicatif::ProgressBar;
 
 use super::explorer::{self, ExplorerOptions};
-use super::options::DefinitionOptions;
-use super::outcome::{Exit, Outcome, note, output};
+use super::options::{DefinitionOptions, check_spared};
+use super::outcome::{Exit, Outcome, keep_verdict, note, output};
 use crate::engine::Program;
 use crate::engine::prove::{self, FailedPath, Limits, Verdict};
 use crate::k::{Definition, Origin, Request, Rule, bundled};
@@ -86,11 +86,7 @@ impl Prove {
             Some(source::failure_trace(&title, &program, failed_path(verdict)?, &headline(claim, verdict)))
         });
         let saved = self.output.as_ref().zip(trace.as_ref()).map(|(file, trace)| source::save(&trace.clone()?, file));
-        match print(&results) {
-            // The verdict is in the exit code too, so a reader that has gone must not make it 0.
-            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {}
-            printed => printed?,
-        }
+        keep_verdict(print(&results))?;
         saved.transpose()?;
         match (trace, settings) {
             (Some(trace), Some(settings)) if exit == Exit::FOUND => explorer::open(Session::of(trace?), settings, exit),
@@ -100,14 +96,10 @@ impl Prove {
 
     fn check_output(&self) -> Result<(), Diagnostic> {
         let Some(output) = &self.output else { return Ok(()) };
-        let is_same = |input: &PathBuf| output.canonicalize().is_ok_and(|it| input.canonicalize().ok() == Some(it));
         if output.as_os_str() == "-" {
-            Err(Diagnostic::new("the verdict goes to standard output: name a file with `-o`"))
-        } else if [&self.spec].into_iter().chain(&self.definition.definition).any(is_same) {
-            Err(Diagnostic::new(format!("{} is an input: name another file with `-o`", output.display())))
-        } else {
-            Ok(())
+            return Err(Diagnostic::new("the verdict goes to standard output: name a file with `-o`"));
         }
+        check_spared([&self.spec].into_iter().chain(&self.definition.definition), output)
     }
 
     fn request(&self) -> Request {

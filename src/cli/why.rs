@@ -7,7 +7,7 @@ use clap::Args;
 use super::options::{At, TraceOptions};
 use super::outcome::{Exit, Outcome, note, output};
 use super::reading;
-use crate::text::{Diagnostic, sanitize, sanitize_lines};
+use crate::text::{Diagnostic, one_line, sanitize, sanitize_lines};
 use crate::trace::abilities::{self, Attempt, SortedText};
 use crate::trace::{Filter, Rule, RuleId, Status, Trace};
 
@@ -100,7 +100,7 @@ fn reasons(rules: &[Rule], outcome: &abilities::Outcome) -> Vec<String> {
             vec![format!("<{cell}> does not match"), sorted("wants", pattern), sorted("finds", found)]
         }
         abilities::Outcome::Condition { text, values } => {
-            let text = text.split_whitespace().collect::<Vec<_>>().join(" ");
+            let text = one_line(text);
             let values = values.iter().map(|equation| format!("  {} = {}", equation.left, equation.value));
             [format!("the side condition is false: {text}")].into_iter().chain(values).collect()
         }

@@ -40,7 +40,6 @@ struct Walk<'a> {
 impl Footprint {
     /// One for each of the definition's steps.
     pub fn of_rules(definition: &Definition) -> Vec<Footprint> {
-        let is_fresh = |expr: &Expr| expr.as_variable().is_some_and(|variable| variable.name.starts_with(['!', '?']));
         let is_impure = |expr: &Expr| {
             expr.symbol().is_some_and(|symbol| {
                 definition.syntax.has_attribute(symbol, "impure")
@@ -48,10 +47,10 @@ impl Footprint {
             })
         };
         let reaching = calls_of(definition, |equation| equation.context.is_some() || subterms(equation).any(is_impure));
-        let fresh = calls_of(definition, |equation| subterms(equation).any(is_fresh));
+        let fresh = calls_of(definition, |equation| subterms(equation).any(Expr::is_fresh));
         let footprint = |rule: &Rule| Footprint {
             reaches_out: subterms(rule).any(|expr| is_impure(expr) || reaching.contains(expr.kind())),
-            makes_fresh: subterms(rule).any(|expr| is_fresh(expr) || fresh.contains(expr.kind())),
+            makes_fresh: subterms(rule).any(|expr| expr.is_fresh() || fresh.contains(expr.kind())),
             ..Footprint::of_cells(definition, rule)
         };
         definition.rules.iter().map(footprint).collect()
@@ -71,9 +70,8 @@ impl Footprint {
 
 /// The functions that may give another value, or have an effect, when called again in the same state.
 pub(super) fn unrepeatable_calls(definition: &Definition) -> rustc_hash::FxHashSet<Kind> {
-    let is_fresh = |expr: &Expr| expr.as_variable().is_some_and(|variable| variable.name.starts_with(['!', '?']));
     let mut calls = calls_of_hooks(definition, |hook| hook.starts_with("IO.") || RANDOM_HOOKS.contains(&hook));
-    calls.extend(calls_of(definition, |equation| subterms(equation).any(is_fresh)));
+    calls.extend(calls_of(definition, |equation| subterms(equation).any(Expr::is_fresh)));
     calls
 }
 

@@ -129,14 +129,9 @@ impl<'d> Program<'d> {
         self.site_priorities = self.at_sites.iter().map(|step| step.priority).collect();
         self.site_priorities.dedup();
         let footprints = &self.footprints;
-        let sleepers: Vec<&Rule> =
-            self.threadless.iter().map(|step| &self.definition.rules[step.rule as usize]).collect();
-        let sleepers: Vec<(&Footprint, bool)> = self
-            .threadless
-            .iter()
-            .zip(sleepers)
-            .map(|(step, rule)| (&footprints[step.rule as usize], has_calls(rule, &self.symbols)))
-            .collect();
+        let sleeper = |rule: usize| (&footprints[rule], has_calls(&self.definition.rules[rule], &self.symbols));
+        let sleepers: Vec<(&Footprint, bool)> =
+            self.threadless.iter().map(|step| sleeper(step.rule as usize)).collect();
         let counter = self.definition.configuration.fresh_counter();
         for step in self.at_sites.iter_mut().chain(&mut self.threadless) {
             let own = &footprints[step.rule as usize];

@@ -130,6 +130,11 @@ impl Expr {
         if let Kind::Apply(symbol) = self.kind() { Some(*symbol) } else { None }
     }
 
+    /// Whether it is a `!X` or `?X`, whose value a rule makes up.
+    pub fn is_fresh(&self) -> bool {
+        self.as_variable().is_some_and(|variable| variable.name.starts_with(['!', '?']))
+    }
+
     pub fn as_variable(&self) -> Option<&Variable> {
         if let Kind::Variable(variable) = self.kind() { Some(variable) } else { None }
     }

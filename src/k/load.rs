@@ -124,18 +124,14 @@ impl Loader {
             modules.include(library)?;
             common = common.with(&modules.scope(library));
         }
-        if outlines(&modules)?.is_empty() {
+        let written = outlines(&modules)?;
+        if written.is_empty() {
             let default = modules.named("#DEFAULT-CONFIGURATION", None)?;
             modules.include(default)?;
             common = common.with(&modules.scope(default));
         }
         let semantic_modules = modules.included.clone();
-        if outlines(&modules)?
-            .iter()
-            .flat_map(|(_, tops)| tops)
-            .flat_map(Outline::all)
-            .any(|cell| cell.properties.has("stream"))
-        {
+        if written.iter().flat_map(|(_, tops)| tops).flat_map(Outline::all).any(|cell| cell.properties.has("stream")) {
             streams::STREAMS.iter().try_for_each(|(_, template, _)| modules.include(modules.named(template, None)?))?;
         }
         modules.include(syntax_module)?;

@@ -16,7 +16,7 @@ use std::path::Path;
 use std::sync::atomic::AtomicBool;
 
 pub use self::markdown::write;
-use crate::text::{Diagnostic, io_cause};
+use crate::text::{Diagnostic, unwritable};
 use crate::trace::{Filter, Trace};
 
 #[derive(Clone, Debug, Default)]
@@ -53,7 +53,7 @@ impl From<io::Error> for Error {
 pub fn save(trace: &Trace, options: &Options, path: &Path, cancel: &AtomicBool) -> Result<u64, Diagnostic> {
     replace(trace, options, path, cancel).map_err(|error| match error {
         Error::Trace(fault) => fault,
-        Error::Output(error) => Diagnostic::new(format!("cannot write {}: {}", path.display(), io_cause(&error))),
+        Error::Output(error) => unwritable(path.display(), &error),
         Error::Cancelled => Diagnostic::new("the report was cancelled"),
     })
 }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::Options;
 use crate::k::bundled;
-use crate::text::{DecodingReader, Diagnostic, SourceFile, io_cause, read_source_from};
+use crate::text::{DecodingReader, Diagnostic, SourceFile, read_source_from, unreadable};
 use crate::trace::Growth;
 
 /// How much of an input its format is told from.
@@ -109,8 +109,4 @@ fn open_file(path: &Path) -> io::Result<File> {
         std::os::unix::fs::FileExt::write_all_at(&copy, source.text.as_bytes(), 0)?;
         Ok(copy)
     })
-}
-
-pub(super) fn unreadable(name: &str, error: &io::Error) -> Diagnostic {
-    Diagnostic::new(format!("cannot read {name}: {}", io_cause(error)))
 }

@@ -9,7 +9,7 @@ use tempfile::TempPath;
 
 use super::input::has_extension;
 use super::jsonl;
-use crate::text::{Diagnostic, Diagnostics, io_cause};
+use crate::text::{Diagnostic, Diagnostics, unwritable};
 use crate::trace::{ExportError, Status, Trace};
 
 /// Writes a trace to `path`, following it to its end. The extension picks the format.
@@ -89,8 +89,4 @@ fn open(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
     beside.as_file().set_permissions(about.permissions())?;
     let (file, written) = beside.into_parts();
     Ok((file, Some((written, target))))
-}
-
-fn unwritable(name: &str, error: &io::Error) -> Diagnostic {
-    Diagnostic::new(format!("cannot write {name}: {}", io_cause(error)))
 }

@@ -34,8 +34,12 @@ pub fn io_cause(error: &io::Error) -> String {
     text.split_once(" (os error").map_or(text.clone(), |(cause, _)| cause.to_lowercase())
 }
 
-fn unreadable(name: &str, error: &io::Error) -> Diagnostic {
+pub fn unreadable(name: &str, error: &io::Error) -> Diagnostic {
     Diagnostic::new(format!("cannot read {name}: {}", io_cause(error)))
+}
+
+pub fn unwritable(name: impl std::fmt::Display, error: &io::Error) -> Diagnostic {
+    Diagnostic::new(format!("cannot write {name}: {}", io_cause(error)))
 }
 
 #[cfg(test)]

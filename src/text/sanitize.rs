@@ -19,6 +19,11 @@ pub fn sanitize_json(json: &str) -> Cow<'_, str> {
     if json.contains(is_unsafe) { json.chars().map(escaped).collect() } else { Cow::Borrowed(json) }
 }
 
+/// `text` with each run of white space, line breaks included, as one space.
+pub fn one_line(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
 fn is_unsafe(character: char) -> bool {
     let reorders =
         matches!(character, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');

@@ -14,9 +14,7 @@ fn run(program: &str) -> Ran {
 
 #[track_caller]
 fn output(program: &str) -> String {
-    let ran = run(program);
-    assert_eq!((ran.code, ran.err.as_str()), (0, ""), "{}", ran.out);
-    ran.out
+    run(program).quiet_output()
 }
 
 fn inverse(program: &str) -> String {

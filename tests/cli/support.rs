@@ -15,6 +15,15 @@ pub struct Ran {
     pub err: String,
 }
 
+impl Ran {
+    /// The output of a command that has to succeed without a word on standard error.
+    #[track_caller]
+    pub fn quiet_output(self) -> String {
+        assert_eq!((self.code, self.err.as_str()), (0, ""), "{}", self.out);
+        self.out
+    }
+}
+
 impl Folder {
     pub fn with(files: &[(&str, &str)]) -> Folder {
         let folder = Folder(TempDir::new().unwrap());

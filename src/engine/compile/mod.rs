@@ -180,7 +180,7 @@ impl<'a> Compiler<'a> {
     /// Gives a new value to each fresh variable of `expr` that has none yet.
     fn make_fresh(&mut self, expr: &Expr) -> Result<(), Diagnostic> {
         for used in expr.free_variables() {
-            let Some(variable) = used.as_variable().filter(|variable| variable.name.starts_with(['!', '?'])) else {
+            let Some(variable) = used.as_variable().filter(|_| used.is_fresh()) else {
                 continue;
             };
             let generator = self.definition.syntax.fresh_generator(variable.sort);

@@ -76,9 +76,8 @@ impl Explainer<'_> {
     }
 
     fn bind_fresh(&mut self, rule: &Rule, right: &Expr, way: &mut Way) -> Result<(), Diagnostic> {
-        let is_fresh = |used: &&Expr| used.as_variable().is_some_and(|variable| variable.name.starts_with(['!', '?']));
         let used = [&rule.requires, right].into_iter().flat_map(Expr::free_variables);
-        let wanted: Vec<Expr> = used.filter(is_fresh).cloned().collect();
+        let wanted: Vec<Expr> = used.filter(|used| used.is_fresh()).cloned().collect();
         if !wanted.is_empty() {
             let (pattern, condition) = (Expr::variable("_.any", Sort::K, right.span()), Expr::bool(true, right.span()));
             let query = Query { pattern: &pattern, condition: &condition, wanted: &wanted, given: &[] };

@@ -4,7 +4,7 @@ use std::io::{BufRead, Read};
 
 use super::fault::{Fault, Position};
 use crate::source::Input;
-use crate::text::{Diagnostic, io_cause};
+use crate::text::{Diagnostic, unreadable};
 use crate::trace::Stop;
 
 const MOST_MIB: u64 = 256;
@@ -29,7 +29,7 @@ impl Lines {
     pub fn advance(&mut self) -> Result<bool, Diagnostic> {
         self.text.clear();
         let len = self.input.by_ref().take(MOST_MIB << 20).read_line(&mut self.text);
-        let len = len.map_err(|error| Diagnostic::new(format!("cannot read {}: {}", self.name, io_cause(&error))))?;
+        let len = len.map_err(|error| unreadable(&self.name, &error))?;
         if len == 0 {
             return Ok(false);
         }

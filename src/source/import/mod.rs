@@ -19,7 +19,7 @@ use std::io::Read;
 use std::path::Path;
 
 use super::Options;
-use crate::text::{Diagnostic, decode, io_cause};
+use crate::text::{Diagnostic, decode, unreadable};
 
 const MOST_MIB: u64 = 1024;
 
@@ -31,9 +31,10 @@ fn wanted_trace(options: &Options) -> usize {
 /// The whole of a file that a tool wrote. These are often far larger than any source file.
 fn read_text(path: &Path) -> Result<String, Diagnostic> {
     let name = path.display().to_string();
-    let unreadable = |error| Diagnostic::new(format!("cannot read {name}: {}", io_cause(&error)));
     let mut bytes = Vec::new();
-    File::open(path).and_then(|file| file.take((MOST_MIB << 20) + 1).read_to_end(&mut bytes)).map_err(unreadable)?;
+    File::open(path)
+        .and_then(|file| file.take((MOST_MIB << 20) + 1).read_to_end(&mut bytes))
+        .map_err(|error| unreadable(&name, &error))?;
     if bytes.len() as u64 > MOST_MIB << 20 {
         return Err(Diagnostic::new(format!("{name} is larger than {MOST_MIB} MiB, the limit for a file read whole")));
     }

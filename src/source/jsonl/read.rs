@@ -8,8 +8,8 @@ use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 
 use super::states::{States, Update, cause};
-use crate::source::input::unreadable;
 use crate::source::{Input, Options};
+use crate::text::unreadable;
 use crate::text::{Diagnostic, Diagnostics};
 use crate::trace::{Growth, Recorder, Rule, RuleId, RuleKind, Stop, Trace};
 

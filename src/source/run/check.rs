@@ -12,7 +12,7 @@ use crate::engine::check::{Checker, Flaw};
 use crate::engine::explain::{Explainer, Verdict, Wait};
 use crate::k::{Definition, Rule};
 use crate::term::Term;
-use crate::text::{Diagnostic, Diagnostics};
+use crate::text::{Diagnostic, Diagnostics, one_line};
 use crate::trace::{Stop, Subject, Trace, Violation};
 
 /// The label of the note that keeps the forbidden pattern, on the state that matches it.
@@ -48,10 +48,6 @@ impl Counterexample<'_> {
             Ok(())
         })
     }
-}
-
-fn one_line(text: &str) -> String {
-    text.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 fn forbidden(explainer: &mut Explainer<'_>, never: &Rule, state: &Term) -> (String, Vec<String>) {

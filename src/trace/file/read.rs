@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::entry::{Body, Ending, Entry, HEADER_BYTES, parse_header};
 use super::load::Loader;
 use super::{END_MARK, MAGIC, START_BYTES, TRAILER_BYTES, VERSION};
-use crate::text::{Diagnostic, Diagnostics, io_cause};
+use crate::text::{Diagnostic, Diagnostics, unreadable};
 use crate::trace::codec::{Bytes, Fault};
 use crate::trace::growth::is_being_recorded;
 use crate::trace::sealer::unstorable;
@@ -110,7 +110,7 @@ impl<R: Read> Scan<'_, R> {
         let mut bytes = Vec::new();
         loop {
             let read = self.bytes.by_ref().take((len - bytes.len()) as u64).read_to_end(&mut bytes);
-            read.map_err(|error| Diagnostic::new(format!("cannot read {}: {}", self.name, io_cause(&error))))?;
+            read.map_err(|error| unreadable(&self.name, &error))?;
             if bytes.len() == len {
                 self.offset += len as u64;
                 return Ok(bytes);

@@ -9,7 +9,7 @@ use super::view::{self, Base};
 use super::{Effect, Explorer};
 use crate::report;
 use crate::term::{Sort, print};
-use crate::text::{Diagnostic, io_cause, sanitize_lines};
+use crate::text::{Diagnostic, sanitize_lines, unwritable};
 use crate::trace::tree::{Node, Path};
 use crate::trace::{Subject, Trace};
 use crate::ui::input::Action;
@@ -174,9 +174,7 @@ impl Explorer {
             let path = file_named(typed, &default);
             explorer.export(selection, move |name, text| {
                 let written = File::create_new(&path).and_then(|mut file| file.write_all(text.as_bytes()));
-                written.map_err(|error| {
-                    Diagnostic::new(format!("cannot write {}: {}", path.display(), io_cause(&error)))
-                })?;
+                written.map_err(|error| unwritable(path.display(), &error))?;
                 Ok(move |explorer: &mut Explorer| explorer.say(format!("saved {name} as {}", path.display())))
             });
         });

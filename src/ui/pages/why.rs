@@ -1,6 +1,7 @@
 //! Why rules do or do not fire in a state.
 
 use super::rule;
+use crate::text::one_line;
 use crate::trace::Rule;
 use crate::trace::abilities::{Attempt, Outcome, SortedText};
 use crate::ui::look::{Look, Role};
@@ -44,7 +45,7 @@ fn verdict(document: &mut Document, look: &Look, rules: &[Rule], outcome: &Outco
             }
         }
         Outcome::Condition { text, values } => {
-            fails("the side condition is false: ".into(), &text.split_whitespace().collect::<Vec<_>>().join(" "));
+            fails("the side condition is false: ".into(), &one_line(text));
             rule::equations(document, look, values, usize::MAX);
         }
         Outcome::Error(cause) => fails(format!("evaluating it fails: {cause}"), ""),

@@ -39,8 +39,22 @@ fn every_form_prints_as_its_language_writes_it() {
         {"#map": [[{"#tup": [1, 2]}, {"#set": [1]}]]}, {"value": {}, "tag": "Off"}, {"tag": 1, "value": 2},
     ]);
     let by = |source: &str| told(&json!({"#meta": {"source": source}, "states": [{"x": value}]}).to_string());
-    assert_snapshot!(by("m.qnt"), @r#"0 | x: [true, "酒\n", -3, -123456789012345678901234567890, Nat, [], [1], (1, "a"), Set(), Set(1, 2), { a: 1 }, Map(), Map((1, 2) -> Set(1)), Off, { tag: 1, value: 2 }]"#);
-    assert_snapshot!(by("m.tla"), @r#"0 | x: <<TRUE, "酒\n", -3, -123456789012345678901234567890, Nat, <<>>, <<1>>, <<1, "a">>, {}, {1, 2}, [a |-> 1], <<>>, (<<1, 2>> :> {1}), Off, [tag |-> 1, value |-> 2]>>"#);
+    assert_eq!(
+        by("m.qnt").trim_end(),
+        concat!(
+            r#"0 | x: [true, "酒\n", -3, -123456789012345678901234567890, "#,
+            r#"Nat, [], [1], (1, "a"), Set(), Set(1, 2), { a: 1 }, Map(), Map((1, 2) -> Set(1)), "#,
+            r#"Off, { tag: 1, value: 2 }]"#
+        )
+    );
+    assert_eq!(
+        by("m.tla").trim_end(),
+        concat!(
+            r#"0 | x: <<TRUE, "酒\n", -3, -123456789012345678901234567890, "#,
+            r#"Nat, <<>>, <<1>>, <<1, "a">>, {}, {1, 2}, [a |-> 1], <<>>, (<<1, 2>> :> {1}), "#,
+            r#"Off, [tag |-> 1, value |-> 2]>>"#
+        )
+    );
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::io::Read;
 use crate::source::Input;
 use crate::source::import::fault::{Fault, Parsed, Position};
 use crate::source::import::json::Cursor;
-use crate::text::{Diagnostic, io_cause};
+use crate::text::{Diagnostic, unreadable};
 use crate::trace::Stop;
 
 const CHUNK_BYTES: usize = 256 << 10;
@@ -78,8 +78,7 @@ impl Window {
         self.buffer.resize(self.buffer.len().max(wanted + CHUNK_BYTES), 0);
         while self.filled < wanted && !self.ended {
             let read = self.input.read(&mut self.buffer[self.filled..]);
-            let len =
-                read.map_err(|error| Diagnostic::new(format!("cannot read {}: {}", self.name, io_cause(&error))))?;
+            let len = read.map_err(|error| unreadable(&self.name, &error))?;
             (self.filled, self.ended) = (self.filled + len, len == 0);
         }
         Ok(())

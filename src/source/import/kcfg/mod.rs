@@ -18,7 +18,7 @@ use path::ProofPath;
 
 use super::json::first_keys;
 use crate::source::{Input, Options};
-use crate::text::{Diagnostic, Diagnostics, io_cause};
+use crate::text::{Diagnostic, Diagnostics, unreadable};
 use crate::trace::Trace;
 
 const PROOF: &str = "proof.json";
@@ -74,7 +74,7 @@ fn load(input: Input) -> Result<Proof, Diagnostic> {
     let Some(file) = file else {
         let mut text = String::new();
         let read = input.into_text().take(super::MOST_MIB << 20).read_to_string(&mut text);
-        read.map_err(|error| Diagnostic::new(format!("cannot read {name}: {}", io_cause(&error))))?;
+        read.map_err(|error| unreadable(&name, &error))?;
         proof.add(Document { name, text })?;
         return Ok(proof);
     };

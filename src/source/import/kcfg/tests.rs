@@ -166,10 +166,15 @@ fn symbolic_collections_keep_their_keys() {
         variable("MORE"),
     ];
     let text = json!({"next": 2, "nodes": [{"id": 1, "cterm": {"config": apply("<T>", &cells), "constraints": []}}]});
-    assert_snapshot!(told_of(&text.to_string(), Options::default()), @r#"
-    0 | T: {store: ... |-> M a |-> "x", log: ListItem(1) L, boxes: {box 4: {key: 4, data: b"\x00"}, ... rest: B}, spare: {box 5: {key: 5, data: b"\x00"}}, ...: MORE}, constraints: #Top
-      node: 1, pending: it has not been explored yet
-    "#);
+    assert_eq!(
+        told_of(&text.to_string(), Options::default()).trim_end(),
+        concat!(
+            r#"0 | T: {store: ... |-> M a |-> "x", log: ListItem(1) L, "#,
+            r#"boxes: {box 4: {key: 4, data: b"\x00"}, ... rest: B}, "#,
+            r#"spare: {box 5: {key: 5, data: b"\x00"}}, ...: MORE}, constraints: #Top"#,
+            "\n  node: 1, pending: it has not been explored yet"
+        )
+    );
 }
 
 #[test]

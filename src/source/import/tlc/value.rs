@@ -4,6 +4,7 @@ use crate::source::import::fault::{Fault, Parsed};
 use crate::source::import::values::{NESTING_LIMIT, Values, integer};
 use crate::source::symbols::set_of;
 use crate::term::{Symbol, Term, list, map, with_stack};
+use crate::text::one_line;
 
 /// A longer interval stays `a..b`; a shorter one is a set, so that it is compared with other sets by element.
 const INTERVAL_LIMIT: i64 = 64;
@@ -188,7 +189,7 @@ impl<'a> ValueParser<'a> {
             }
         }
         self.offset = Some(scan.offset).filter(|&end| end > start)?;
-        Some(self.values.word(&self.text[start..self.offset].split_whitespace().collect::<Vec<_>>().join(" ")))
+        Some(self.values.word(&one_line(&self.text[start..self.offset])))
     }
 }
 
