@@ -13,9 +13,10 @@ endmodule
 module HAMMON-FORMS
   imports INT-SYNTAX
 
-  syntax Name [token]
+  // Rules mention `funcall`, so it is declared. In programs it is a name like any other.
+  syntax Name ::= "funcall" [token]
   syntax Operator ::= "+" | "-" | "*" | "/" | "=" | "<" | ">" | "<=" | ">="
-  syntax Builtin ::= Operator | "print" | "funcall"
+  syntax Builtin ::= Operator | "print"
   syntax Special ::= "defun" | "lambda" | "progn" | "if"
 
   // In a rule, parentheses group. So rules write a list by its symbol: `form(if A B C)` is `(if A B C)`.
@@ -48,7 +49,8 @@ module HAMMON
 
   // A function is its parameters, its body, and the two environments in which it was written.
   // A name is a value only when `defun` gives it back.
-  syntax Value ::= Int | "%t" | "%nil" | func(Forms, Forms, Map, Map) | defined(Name)
+  syntax Value ::= Int | "%t" | "%nil" | func(Forms, Forms, Map, Map) | Defined
+  syntax Defined ::= defined(Name)
 
   // There is no `strict` here. Each rule puts a form at the front of <k> itself, with an item behind it that
   // says what to do with the value.
@@ -126,12 +128,14 @@ module HAMMON
     <store>... Location |-> Function ...</store>
     requires notBool Name in_keys(Functions)
 
+  // A list at the head is evaluated. If it is a `defun`, that gives the name to call.
   rule form(form(Head) Arguments:Forms) => form(Head) ~> callWith(Arguments)
-  rule Function:Value ~> callWith(Arguments) => gather(Function, .List, Arguments)
+  rule defined(Name) ~> callWith(Arguments) => form(Name Arguments)
+  rule Function:Value ~> callWith(Arguments) => gather(Function, .List, Arguments) requires notBool isDefined(Function)
   rule form(Operation:Builtin Arguments:Forms) => gather(Operation, .List, Arguments)
 
   // Arguments are evaluated from left to right, in the caller's environments.
-  syntax Callee ::= Value | Builtin
+  syntax Callee ::= Value | Builtin | Name
   syntax KItem ::= gather(Callee, List, Forms) | apply(Callee, List)
 
   rule gather(Callee, Done, Next:Form Others:Forms) => Next ~> gather(Callee, Done, Others)
@@ -161,6 +165,11 @@ module HAMMON
     <fenv> _ => Functions </fenv>
 
   // `funcall` is the bridge between the two kinds of name: it calls a function that a variable holds.
+  // A program's own function of that name comes first.
+  rule <k> form(funcall Arguments:Forms) => gather(funcall, .List, Arguments) ...</k>
+       <fenv> Functions </fenv>
+       <globals> Globals </globals>
+    requires notBool (funcall in_keys(Functions) orBool funcall in_keys(Globals))
   rule apply(funcall, ListItem(Function:Value) Arguments) => apply(Function, Arguments)
 
   rule [print]:

@@ -29,14 +29,17 @@ module LAMBDA-SYNTAX
                  Exp "+" Exp         [strict]
                | Exp "-" Exp         [strict]
                > non-assoc:
-                 Exp "<=" Exp        [strict]
-               | Exp "<" Exp         [strict]
-               | Exp "==" Exp        [strict]
-               > "if" Exp "then" Exp "else" Exp [strict(1)]
-               | "lambda" Id "." Exp
-               | "mu" Id "." Exp
-               | "let" Id "=" Exp "in" Exp
-               | "letrec" Id Id "=" Exp "in" Exp
+                 Exp "<=" Exp        [strict, group(comparison)]
+               | Exp "<" Exp         [strict, group(comparison)]
+               | Exp "==" Exp        [strict, group(comparison)]
+
+  // These have no priority, so they can be a last operand. Of two readings, `prefer` picks the one in which
+  // they reach further.
+  syntax Exp ::= "if" Exp "then" Exp "else" Exp  [prefer, group(reaching), strict(1)]
+               | "lambda" Id "." Exp             [prefer, group(reaching)]
+               | "mu" Id "." Exp                 [prefer, group(reaching)]
+               | "let" Id "=" Exp "in" Exp       [prefer, group(reaching)]
+               | "letrec" Id Id "=" Exp "in" Exp [prefer, group(reaching)]
 endmodule
 
 module LAMBDA
@@ -51,6 +54,9 @@ module LAMBDA
                 </T>
 
   syntax KResult ::= Val
+
+  // In rules, and when a state is printed, such an operand has parentheses.
+  syntax priority comparison > reaching
 
   rule [lookup]:
     <k> Name:Id => Held ...</k>

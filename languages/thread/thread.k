@@ -38,7 +38,7 @@ module THREAD
   imports CLASS-OBJECTS
 
   // What is inside <thread> is private, and the rest is shared. <holds> counts how often the thread has
-  // taken each of its locks, and <busy> has the locks that anyone holds.
+  // taken each of its locks again, and <busy> has the locks that anyone holds.
   configuration <T color="yellow">
                   <threads>
                     <thread multiplicity="*" type="Map" initial="">
@@ -103,13 +103,13 @@ module THREAD
   // Any value can serve as a lock.
   rule [acquire]:
     <k> acquire Lock:Val; => .K ...</k>
-    <holds> Held => Held[Lock <- 1] </holds>
+    <holds> Held => Held[Lock <- 0] </holds>
     <busy> Locks => Locks SetItem(Lock) </busy>
     requires notBool Lock in Locks
 
   rule [release]:
     <k> release Lock:Val; => .K ...</k>
-    <holds>... Lock |-> 1 => .Map ...</holds>
+    <holds>... Lock |-> 0 => .Map ...</holds>
     <busy>... SetItem(Lock) => .Set ...</busy>
 
   // Locks are re-entrant: their holder may take them again, and must then release them as often.
@@ -120,5 +120,5 @@ module THREAD
   rule [leave]:
     <k> release Lock:Val; => .K ...</k>
     <holds>... Lock |-> (Times:Int => Times -Int 1) ...</holds>
-    requires Times >Int 1
+    requires Times >Int 0
 endmodule

@@ -50,6 +50,19 @@ fn functions_are_scoped_statically() {
 }
 
 #[test]
+fn a_defun_can_be_called_at_once() {
+    check("((defun twice (n) (+ n n)) 4) ((progn 1 (defun one () 1)))", "8 1 1");
+}
+
+#[test]
+fn funcall_is_a_name_like_any_other() {
+    check(
+        "((lambda (funcall) (funcall (lambda (n) n) funcall)) 3) (defun funcall (n) (- n)) (funcall 2)",
+        "3 funcall -2",
+    );
+}
+
+#[test]
 fn top_level_functions_can_call_each_other() {
     let even = "(defun even? (n) (if (= n 0) t (odd? (- n 1))))";
     let odd = "(defun odd? (n) (if (= n 0) nil (even? (- n 1))))";

@@ -51,6 +51,10 @@ fn expressions_group_and_evaluate() {
         ("[empty? [] | tail [1]]", "[ true , .Vals ]"),
         ("(mu f . lambda n . if n <= 0 then 0 else n + f (n - 1)) 3", "6"),
         ("if true then 1 else 1 / 0", "1"),
+        ("1 + 2 * if false then 3 else 4", "9"),
+        ("if true then 1 else 2 + 3", "1"),
+        ("1 + let n = 2 in n * n", "5"),
+        ("(lambda f . f 1) lambda n . n", "1"),
         ("head []", "head [ .Vals ]"),
     ] {
         assert_eq!(cell(&run("lambda", program, ""), "k"), format!("{left} ~> .K"), "{program}");

@@ -68,6 +68,7 @@ fn spawn_needs_no_semicolon_and_join_waits() {
 fn a_lock_is_held_until_released_as_often_as_taken_or_its_thread_ends() {
     let held = run("thread", "acquire 1; acquire 1; release 1; join spawn { acquire 1; };", "");
     assert_eq!(cells(&held, "k"), ["join 1 ; ~> .K", "acquire 1 ; ~> .K"]);
+    assert_eq!(cells(&held, "holds"), ["1 |-> 0", ".Map"]);
 
     let freed = run("thread", "join spawn { acquire 1; acquire 1; }; acquire 1; release 1;", "");
     assert!(cells(&freed, "k").is_empty(), "{freed}");
