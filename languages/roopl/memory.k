@@ -74,7 +74,7 @@ module ROOPL-MEMORY
 
   rule [delete]:
     <k> ((delete Said:Id _:Place) #as S) given (Where, object(Kind, _) #as Self)
-     => compareShapes(Said, Kind, S) ...</k>
+     => #if realName(Said) ==K realName(Kind) #then .K #else compareShapes(Said, Kind, S) #fi ...</k>
     <store> Store => removeAll(Store[Where <- 0], List2Set(parts(Self))) </store>
 
   // `construct` is a local variable that holds a new object for as long as it lives.

@@ -17,8 +17,8 @@ module ROOPL-STATE
                     <calls> .List </calls>
                   </frame>
                   <classes color="blue"> .Map </classes>
+                  <output stream="stdout"> .List </output>
                   <io color="magenta">
-                    <output stream="stdout"> .List </output>
                     <midLine> false </midLine>
                     <warnings> .Set </warnings>
                     <status exit=""> 0 </status>
@@ -70,12 +70,15 @@ module ROOPL-STATE
                  | stopped(String)
   rule refuse(T, Why) => fail(Why, "in this statement:\n" ++ lines("    ", statementOf(T)))
 
-  // No rule applies to `stopped`, so the last state shows what was left to do.
+  // The run is stuck at `stopped`, so the last state shows what was left to do.
   rule [fail]:
     <k> fail(Why, Where) => endLine ~> write("error: " ++ Why ++ "\n" ++ Where ++ backtrace(Calls, 10)) ~> stopped(Why)
     ...</k>
     <calls> Calls </calls>
     <status> _ => 1 </status>
+
+  // Every failure has a cause, so this rule only ever comes near. That is how `kstep why` gets to show the cause.
+  rule [goOn]: stopped(Failure) => .K requires Failure ==String ""
 
   syntax String ::= backtrace(List, Int) [function]
   rule backtrace(.List, _) => ""

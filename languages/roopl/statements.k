@@ -7,7 +7,7 @@ module ROOPL-UPDATES
 
   rule .Stmts => .K
   rule First:Stmt Rest:Stmts => First ~> Rest requires Rest =/=K .Stmts
-  rule Last:Stmt .Stmts => Last
+  rule Last:Stmt .Stmts => Last ~> .K // A bare `Last` would be read as the list again.
   rule skip => .K
 
   // `Pattern #as S` matches the pattern, and calls the whole of it S.

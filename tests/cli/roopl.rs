@@ -40,7 +40,8 @@ fn the_examples_give_their_results() {
     );
     assert_eq!(
         output(example!("collections")),
-        "(((. <int> 1 .) <int> 3 .) <int> 5 .)\nfromStack = 1\nfromQueue = 1\nfromList = 3\ntreeSum = 9\n"
+        "Tree (Node (<int> 5,Node (<int> 3,Node (<int> 1,nil,nil),nil),nil))\n\
+         fromStack = 1\nfromQueue = 1\nfromList = 3\ntreeSum = 9\n"
     );
 }
 
@@ -108,7 +109,59 @@ fn the_library_gives_back_what_it_was_given() {
             destruct t
         delocal int v = 0";
     let values: String = [2, 1, 1, 2, 1, 2, 20, 1, 0].iter().zip(0..).map(|(v, i)| format!("r[{i}] = {v}\n")).collect();
-    assert_eq!(output(program), format!("[<int> 10, <int> 20, <int> 30]\n{values}"));
+    assert_eq!(output(program), format!("Linked_List[<int> 10 -> <int> 20 -> <int> 30]\n{values}"));
+}
+
+#[test]
+fn stacks_and_queues_count_from_their_oldest_item() {
+    let program = "class P int bottom int front method main() local int v = 0 construct Stack s construct Queue q
+            call s::pretty() call fill(s, q, v) call s::pretty() call q::pretty()
+            call s::get(0, bottom) front += q.head.data uncall fill(s, q, v)
+        destruct q destruct s delocal int v = 0
+        method fill(Stack s, Queue q, int v)
+            for i in (1..2) do v += i call s::push(v) v += i call q::enqueue(v) end v += 9 call q::addFirst(v)";
+    assert_eq!(
+        output(program),
+        "Stack[]\nStack[<int> 1 -> <int> 2]\nQueue[<int> 9 -> <int> 1 -> <int> 2]\nbottom = 1\nfront = 9\n"
+    );
+}
+
+#[test]
+fn a_doubly_linked_list_keeps_the_way_back() {
+    let program = "class P int back method main() construct DoublyLinkedList l
+            call fill(l) call l::pretty()
+            back += l.head.right.right.right.left.data * 10 + l.head.right.right.left.left.data uncall fill(l)
+        destruct l
+        method fill(DoublyLinkedList l) call l::add(2) call l::add(4) call l::add(1, 3) call l::addFirst(1)";
+    assert_eq!(output(program), "[<int> 1 <=> <int> 2 <=> <int> 3 <=> <int> 4]\nback = 31\n");
+}
+
+#[test]
+fn a_program_can_hand_the_library_its_own_cells_and_nodes() {
+    let program = "class P int above int total method main()
+        construct Stack s local Cell c = nil new Cell c c.data += 7 call s::insertHead(c) s.length += 1
+            call s.head::addLast(c) call s::pop(total) delocal Cell c = nil destruct s
+        construct Tree t call t::add(5)
+            local Node n = nil new Node n call n::setValue(8) call t::insertNode(n, 8) delocal Node n = nil
+            above += t.root.right.parent.value call t.root::getSum(total) call t::remove(8) call t::remove(5)
+        destruct t";
+    assert_eq!(output(program), "above = 5\ntotal = 20\n");
+}
+
+#[test]
+fn the_library_does_not_use_a_programs_own_cell_or_node() {
+    let program = "class Cell int mine  class Node int mine
+        class P int n method main() construct Tree t construct LinkedList l construct Node own own.mine += 0
+            call t::add(4) call l::add(5) call t::size(n) call l::remove(0, 5) call t::remove(4)
+        destruct own destruct l destruct t";
+    assert_eq!(output(program), "n = 1\n");
+    assert_eq!(output(&inverse(&inverse(program))), "n = 1\n");
+}
+
+#[test]
+fn why_names_the_assertion_that_failed() {
+    let why = Folder::with(&[("p.rplpp", example!("broken-assertion"))]).out("why p.rplpp");
+    assert!(why.contains("the assertion `x < 0` should be true"), "{why}");
 }
 
 #[test]
