@@ -7,6 +7,7 @@ module NAIVE-CHANGES
   syntax KItem ::= create(Thing, Name) | destroy(Thing)
                  | affirm(Thing, Name) | deny(Thing, Name)
                  | relate(Thing, Name, Thing) | unrelate(Thing, Name, Thing)
+                 | relateAll(Name, List) | unrelateAll(Name, List)
                  | set(Thing, Name, Amount)
 
   // A thing whose noun has a behaviour gets a process of its own.
@@ -22,7 +23,8 @@ module NAIVE-CHANGES
   rule create(It, Noun) => wrongNoun(It, Noun) requires exists(It) andBool notBool isA(It, Noun)
 
   syntax K ::= animate(Thing, Name, KItem) [function, total] | wrongNoun(Thing, Name) [function]
-  rule animate(It, Noun, meaning(Self, Action)) => start(Noun {It}:>Word .Words, Action, pairUp(Self, ListItem(It)))
+  rule animate(It, Noun, meaning(Self, Action))
+    => start(Noun {It}:>Word .Words, newRound ~> Action, pairUp(Self, ListItem(It)), mustFinish)
   rule animate(_, _, _) => .K [owise]
 
   rule wrongNoun(It, Noun)
@@ -32,9 +34,9 @@ module NAIVE-CHANGES
   rule [nil]:
     <k> destroy(It) => dropIfEmpty(Set2List(linked(It, %of))) ...</k>
     <things> Things => Things[It <- undef] </things>
-    <byAge> Ages => Ages[nounOf(It) <- without(It, every(nounOf(It)), .List)]
-                        [%thing <- without(It, every(%thing), .List)] </byAge>
+    <byAge> Ages => Ages[nounOf(It) <- without(It, every(nounOf(It)))][%thing <- without(It, every(%thing))] </byAge>
     <properties> Facts => Facts -Set concerning(It, Set2List(Facts), .Set) </properties>
+    <tuples> Tuples => Tuples -Set concerning(It, Set2List(Tuples), .Set) </tuples>
     <numbers> Numbers => removeAll(Numbers, concerning(It, keys_list(Numbers), .Set)) </numbers>
     <relations> Links => cutOff(It, keys_list(Links), Links) </relations>
     <changes> Count => Count +Int 1 </changes>
@@ -42,16 +44,16 @@ module NAIVE-CHANGES
 
   rule destroy(It) => .K requires notBool exists(It)
 
-  syntax List ::= without(Thing, List, List) [function]
-  rule without(It, ListItem(It) Later, Earlier) => Earlier Later
-  rule without(It, ListItem(Other) Later, Earlier) => without(It, Later, Earlier ListItem(Other)) [owise]
-
   syntax Set ::= concerning(Thing, List, Set) [function]
   rule concerning(_, .List, Found) => Found
-  rule concerning(It, ListItem(property(It, Name)) Others, Found)
-    => concerning(It, Others, Found SetItem(property(It, Name)))
-  rule concerning(It, ListItem(slot(It, Name)) Others, Found) => concerning(It, Others, Found SetItem(slot(It, Name)))
-  rule concerning(It, ListItem(_) Others, Found) => concerning(It, Others, Found) [owise]
+  rule concerning(It, ListItem(Next:Entry) Others, Found)
+    => concerning(It, Others, #if concerns(Next, It) #then Found SetItem(Next) #else Found #fi)
+
+  syntax Bool ::= concerns(Entry, Thing) [function, total]
+  rule concerns(property(It, _), It) => true
+  rule concerns(slot(It, _), It) => true
+  rule concerns(tuple(_, Things), It) => It in Things
+  rule concerns(_, _) => false [owise]
 
   syntax Map ::= cutOff(Thing, List, Map) [function] | withLinks(Map, Entry, Set) [function, total]
   rule cutOff(_, .List, Links) => Links
@@ -84,6 +86,7 @@ module NAIVE-CHANGES
     requires exists(It) andBool numberOf(It, Name) =/=K N
   rule set(It, Name, N:Int) => .K requires numberOf(It, Name) ==K N orBool notBool exists(It)
   rule set(_, Name, unknown) => fail("the value for " +String spelling(Name) +String " is not a number")
+  rule set(_, _, Wrong:Mistake) => Wrong
 
   // Relations. A thing is `at` one place only, so a new place replaces the old.
   rule [relate]:
@@ -114,6 +117,25 @@ module NAIVE-CHANGES
   rule avoiding(ListItem(Next:Thing) Others, Relation, To) => avoiding(Others, Relation, To)
     requires Next ==K To orBool (isChain(Relation) andThenBool related(Next, Relation, To))
   rule avoiding(ListItem(Next) Others, Relation, To) => SetItem(Next) avoiding(Others, Relation, To) [owise]
+
+  // Among three things or more, no relation has a meaning of its own.
+  rule [relateAll]:
+    <k> relateAll(Relation, Things) => .K ...</k>
+    <tuples> Tuples => Tuples SetItem(tuple(Relation, Things)) </tuples>
+    <changes> Count => Count +Int 1 </changes>
+    requires allExist(Things) andBool notBool tuple(Relation, Things) in Tuples
+  rule relateAll(Relation, Things) => .K requires hasTuple(Relation, Things) orBool notBool allExist(Things)
+
+  rule [unrelateAll]:
+    <k> unrelateAll(Relation, Things) => .K ...</k>
+    <tuples> Tuples => Tuples -Set SetItem(tuple(Relation, Things)) </tuples>
+    <changes> Count => Count +Int 1 </changes>
+    requires tuple(Relation, Things) in Tuples
+  rule unrelateAll(Relation, Things) => .K requires notBool hasTuple(Relation, Things)
+
+  syntax Bool ::= allExist(List) [function]
+  rule allExist(.List) => true
+  rule allExist(ListItem(It:Thing) Others) => exists(It) andThenBool allExist(Others)
 
   // `of` is membership, and a group lasts only as long as it has a member.
   syntax KItem ::= dropIfEmpty(List)

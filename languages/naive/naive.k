@@ -5,13 +5,19 @@
 // (actions.k).
 
 requires "syntax.k"
+requires "unicode.k"
 requires "phrases.k"
+requires "mentions.k"
+requires "where.k"
 requires "world.k"
 requires "conditions.k"
+requires "processes.k"
+requires "order.k"
+requires "together.k"
 requires "changes.k"
 requires "actions.k"
-requires "processes.k"
 requires "words.k"
+requires "definitions.k"
 requires "console.k"
 
 module NAIVE-CELLS
@@ -24,16 +30,23 @@ module NAIVE-CELLS
   imports STRING
 
   syntax Turn ::= Int | "nobody"
+  syntax Round ::= Int | "mustFinish"
   syntax KItem ::= load(Program)
+
+  // A word of a command.
+  syntax Word ::= Name | Int | ":" Name [symbol(parameter)]
+  syntax Words ::= List{Word, ""}
 
   configuration <T color="yellow">
                   // Process 0 is the console. <task> says what a process is for, and <env> what its names mean.
+                  // One that need never end has in <round> what <changes> was when it last began afresh.
                   <processes>
                     <process multiplicity="*" type="Map" initial="">
                       <id> 0 </id>
                       <task> .Words </task>
                       <k color="green"> load($PGM:Program) </k>
                       <env color="blue"> .Map </env>
+                      <round> mustFinish </round>
                     </process>
                   </processes>
 
@@ -45,6 +58,7 @@ module NAIVE-CELLS
                     <things> .Map </things>          // each thing's noun
                     <properties> .Set </properties>
                     <relations> .Map </relations>    // from a thing and a relation to a set of things
+                    <tuples> .Set </tuples>          // relations among three things or more
                     <numbers> .Map </numbers>
                     <byAge> .Map </byAge>            // each noun's things, oldest first
                     <changes> 0 </changes>
@@ -59,8 +73,12 @@ module NAIVE-CELLS
                   <nextProcess> 1 </nextProcess>
                   <nextThing> 1 </nextThing>
                   <joined> .Set </joined>
-                  <input stream="stdin"> .List </input>
+
+                  // K fills these two. Either $IO is "on" and input is read as it comes, or $STDIN is all of it.
+                  <input> $STDIN:String </input>
+                  <reading> $IO:String </reading>
                   <output stream="stdout"> .List </output>
+                  <status exit=""> 0 </status>
                 </T>
 endmodule
 

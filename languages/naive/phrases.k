@@ -23,21 +23,55 @@ module NAIVE-PHRASES
   rule text(N:Int) => Int2String(N)
   rule text(nothing) => "nothing"
 
+  // Text that has no meaning, such as a variable without a value. Functions hand it on, and it stops the run.
+  syntax Mistake ::= mistake(String)
+  syntax Sentence ::= Mistake
+
   // Every sentence comes down to `about(phrase, remark)`, and that to `said(thing, remark)` for each thing
   // that the phrase picks out. A remark is a sentence with a gap for one thing.
   syntax KItem ::= about(Phrase, Remark) | said(Thing, Remark)
   syntax Remark ::= Predicate
-                  | from(Thing, Relation)             // the gap is the object
-                  | onto(Relation, Thing)             // the gap is the subject
+                  | between(Relation, List, List)     // the things before the gap, and the places after it
                   | whose(Name, Comparison, Number)   // the gap owns a number
+                  | comparedWith(Comparison, Phrase)  // the gap is the left side
+                  | secondTo(Thing, Comparison)       // the gap is the right side
                   | regardless(Sentence)              // the sentence finds the thing by its name
+
+  // A relation, the things found for its first places, and its other places: each a phrase or a thing.
+  syntax KItem ::= filling(Relation, List, List)
+
+  syntax List ::= listOf(Places) [function, total]
+  rule listOf(Last:Place) => ListItem(Last)
+  rule listOf(morePlaces(First, Others)) => ListItem(First) listOf(Others)
+
+  syntax List ::= inForStar(Thing, List) [function]
+  rule inForStar(_, .List) => .List
+  rule inForStar(It, ListItem(*) Others) => ListItem(It) inForStar(It, Others)
+  rule inForStar(It, ListItem(Other:Phrase) Others) => ListItem(Other) inForStar(It, Others)
+
+  // The same sentence as a relation with its places in brackets.
+  syntax Sentence ::= asCall(Sentence) [function, total]
+  rule asCall(says(Subject, Property:Relation)) => call(Property, Subject)
+  rule asCall(says(Subject, towards(Relation, Object))) => call(Relation, morePlaces(Subject, Object))
+  rule asCall(Other) => Other [owise]
+
+  // Whether a relation is affirmed, and what it is without its `not-`. To be `nil` is not to `be`.
+  syntax Bool ::= isAffirmed(Relation) [function, total]
+  rule isAffirmed(not - Relation) => notBool isAffirmed(Relation)
+  rule isAffirmed(nil) => false
+  rule isAffirmed(_) => true [owise]
+
+  syntax Relation ::= positive(Relation) [function, total]
+  rule positive(not - Relation) => positive(Relation)
+  rule positive(nil) => be
+  rule positive(Relation) => Relation [owise]
 
   syntax Description ::= restricted(Description, Sentence)
 
   // A description without a name of its own goes by its noun, so that `the.car` can follow `some.car`.
   syntax Description ::= core(Description) [function, total]
   rule core(modified(_, Rest)) => core(Rest)
-  rule core(objectOf(_, _, Rest)) => core(Rest)
+  rule core(placed(_, _, Rest)) => core(Rest)
   rule core(restricted(Rest, _)) => core(Rest)
   rule core(Bare) => Bare [owise]
 
@@ -54,15 +88,18 @@ module NAIVE-PHRASES
   // What must hold of a thing for it to fit a description.
   syntax K ::= demands(Description, Thing) [function, total]
   rule demands(modified(Modifier, Rest), It) => said(It, Modifier) ~> demands(Rest, It)
-  rule demands(objectOf(Relation, Subject, Rest), It) => about(Subject, onto(Relation, It)) ~> demands(Rest, It)
+  rule demands(placed(Relation, Places, Rest), It) => filling(Relation, .List, inForStar(It, listOf(Places))) ~> demands(Rest, It)
   rule demands(restricted(Rest, Test), It) => demands(Rest, It) ~> Test
   rule demands(_, _) => .K [owise]
 
-  // What `the` points at. `unbound` has no rules, so a variable without a value stops the run with an error.
-  syntax Thing ::= referent(Description, Map) [function] | unbound(Name) [function]
+  // What `the` points at.
+  syntax Referent ::= Thing | Mistake
+  syntax Referent ::= referent(Description, Map) [function]
   rule referent(Described, Scope) => {Scope[variable(Described)]}:>Thing requires variable(Described) in_keys(Scope)
-  rule referent(Described, _) => #if isProper(core(Described)) #then variable(Described)
-                                 #else unbound(variable(Described)) #fi [owise]
+  rule referent(Described, Scope) => variable(Described)
+    requires isProper(core(Described)) andBool notBool variable(Described) in_keys(Scope)
+  rule referent(Described, _) => mistake("the variable `" +String spelling(variable(Described)) +String "` has no value")
+    [owise]
 
   // One Latin letter, perhaps with digits after it, is a variable. Any other name is a proper name.
   syntax Bool ::= isProper(Description) [function, total] | onlyDigits(String) [function, total]
@@ -76,36 +113,8 @@ module NAIVE-PHRASES
   syntax String ::= afterFirst(String) [function]
   rule afterFirst(Text) => substrString(Text, 1, lengthString(Text))
 
-  // WHERE narrows the first phrase that has a choice to make, or else the subject.
-  syntax Sentence ::= narrow(Sentence, Sentence) [function, total]
-  rule narrow(says(the . Subject, towards(Relation, Quantifier . Object)), Test)
-    => says(the . Subject, towards(Relation, Quantifier . restricted(Object, Test)))
-    requires Quantifier =/=K the [priority(40)]
-  rule narrow(says(Quantifier . Subject, Predicate), Test) => says(Quantifier . restricted(Subject, Test), Predicate)
-  rule narrow(compares(Quantifier . Owner .. Name, Comparison, Right), Test)
-    => compares(Quantifier . restricted(Owner, Test) .. Name, Comparison, Right)
-    requires Quantifier =/=K the [priority(40)]
-  rule narrow(compares(Left, Comparison, Quantifier . Owner .. Name), Test)
-    => compares(Left, Comparison, Quantifier . restricted(Owner, Test) .. Name)
-    requires Quantifier =/=K the
-  rule narrow(forEach(Quantifier . Things, Body), Test) => forEach(Quantifier . restricted(Things, Test), Body)
-  rule narrow(First and Second, Test) => narrow(First, Test) and Second
-  rule narrow(Body WHERE First, Second) => narrow(narrow(Body, First), Second)
-  rule narrow(Body, Test) => IF Test THEN Body ELSE true [owise]
-
-  // To make a sentence false is to make its opposite true.
-  syntax Sentence ::= opposite(Sentence) [function]
-  rule opposite(Truth:Bool) => notBool Truth
-  rule opposite(not Sentence) => Sentence
-  rule opposite(First and Second) => opposite(First) or opposite(Second)
-  rule opposite(First or Second) => opposite(First) and opposite(Second)
-  rule opposite(Body WHERE Test) => opposite(narrow(Body, Test))
-  rule opposite(forEach(Things, Body)) => forEach(dual(Things), opposite(Body))
-  rule opposite(says(Subject, Property:Relation)) => says(dual(Subject), not - Property)
-  rule opposite(says(Subject, towards(Relation, Object))) => says(dual(Subject), towards(not - Relation, dual(Object)))
-
-  syntax Phrase ::= dual(Phrase) [function]
-  rule dual(the . Described) => the . Described
-  rule dual(some . Described) => all . Described
-  rule dual(all . Described) => some . Described
+  syntax List ::= without(KItem, List) [function] | withoutAfter(List, KItem, List) [function]
+  rule without(Item, Items) => withoutAfter(.List, Item, Items)
+  rule withoutAfter(Earlier, Item, ListItem(Item) Later) => Earlier Later
+  rule withoutAfter(Earlier, Item, ListItem(Other) Later) => withoutAfter(Earlier ListItem(Other), Item, Later) [owise]
 endmodule

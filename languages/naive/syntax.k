@@ -3,9 +3,21 @@
 // Only programs are read with this module: in a rule, a Name would swallow K's variables.
 module NAIVE-SYNTAX
   imports NAIVE-GRAMMAR
+  imports NAIVE-NAMES
 
-  // Letters of most scripts, kana and kanji among them, but not signs such as ≡ and ≤.
-  syntax lexical Letter = r"[A-Za-z_\u00c0-\u1fff\u3005-\ud7a3\uf900-\ufaff\uff10-\uff19\uff21-\uff3a\uff41-\uff9f]"
+  syntax Quoted ::= r"'[^']*'" [token]
+  syntax NotSign ::= r"¬" [token, prec(1)]
+
+  // It is a keyword only before a sentence.
+  syntax Name ::= "BE" [token]
+endmodule
+
+// Here all that is not ASCII is a letter, so a sign such as ≡ needs a space between it and a name.
+// kstep has a finer module in unicode.k.
+module NAIVE-NAMES
+  imports NAIVE-GRAMMAR
+
+  syntax lexical Letter = r"[A-Za-z_]|[^ -~\t\r\n]"
   syntax Name ::= r"{Letter}({Letter}|[0-9])*" [token]
 endmodule
 
@@ -15,6 +27,8 @@ module NAIVE-GRAMMAR
   imports UNSIGNED-INT-SYNTAX
 
   syntax Name [token]
+  syntax Quoted [token]
+  syntax NotSign [token]
 
   // A phrase picks things out: `some.(not-clean).car:c` is "some car that is not clean, call it c".
   syntax Phrase ::= Quantifier "." Description
@@ -23,10 +37,11 @@ module NAIVE-GRAMMAR
   // `need(the.person:p, *).drink` is a drink that p needs: the star stands for the thing described.
   syntax Description ::= Name
                        | Name ":" Name
-                       | "(" Predicate ")" "." Description           [symbol(modified)]
-                       | Name "(" Phrase "," "*" ")" "." Description [symbol(objectOf)]
-                       | Name "(" "*" "," Phrase ")" "." Description [symbol(subjectOf), macro]
-                       | Name "." Description                        [symbol(adjective), macro]
+                       | "(" Predicate ")" "." Description       [symbol(modified)]
+                       | Relation "(" Places ")" "." Description [symbol(placed)]
+                       | Name "." Description                    [symbol(adjective), macro]
+  syntax Place ::= Phrase | "*"
+  syntax Places ::= Place | Place "," Places [symbol(morePlaces)]
 
   syntax Relation ::= Name | "be" | "nil" | "not" "-" Relation
   syntax Predicate ::= Relation
@@ -50,23 +65,34 @@ module NAIVE-GRAMMAR
   syntax NumberNoun ::= "NUMBER" | "数"
 
   syntax Comparison ::= "=" | "≠" | "<" | "≤" | ">" | "≥" | "!=" [macro] | "<=" [macro] | ">=" [macro]
+  syntax Arrow ::= "→" | "->"
 
   // Conditions and actions are one sort, since they are written alike.
   syntax Sentence ::= Bool
                     | Phrase "=" Predicate                      [symbol(says)]
                     | Phrase ".." Name                          [symbol(saysBriefly), macro]
-                    | Name "(" Phrase "," Phrase ")"            [symbol(saysAsCall), macro]
+                    | Phrase "≠" Predicate                      [symbol(denies), macro]
+                    | Phrase "!=" Predicate                     [symbol(deniesInAscii), macro]
+                    | Relation "(" Places ")"                   [symbol(call)]
                     | Number Comparison Number                  [symbol(compares)]
+                    | Phrase Comparison Phrase                  [symbol(comparesThings)]
                     | "PRINT" "(" Printeds ")"
                     | "(" Sentence ")"                          [bracket]
                     | "DO" Sentences "END"
                     | "DO" "(" Sentence ")"                     [symbol(doOne), macro]
+                    | "BE" "(" Sentence ")"                     [symbol(letBe), macro]
                     > "not" Sentence
+                    | NotSign Sentence                          [symbol(negation), macro]
                     | "for" Phrase Sentence                     [symbol(forEach)]
                     | "for" Phrase "where" Sentence Sentence    [symbol(forWhere), macro]
                     > Sentence "where" Sentence                 [left, macro]
-                    > Sentence "and" Sentence                   [left]
-                    > Sentence "or" Sentence                    [left]
+                    > left:
+                      Sentence "and" Sentence
+                    | Sentence "∧" Sentence                     [macro]
+                    > left:
+                      Sentence "or" Sentence
+                    | Sentence "∨" Sentence                     [macro]
+                    > Sentence Arrow Sentence                   [symbol(implication), right, macro]
                     > Sentence "WHERE" Sentence                 [left]
                     > "IF" Sentence "THEN" Sentence "ELSE" Sentence [avoid]
                     | "IF" Sentence "THEN" Sentence             [macro]
@@ -80,19 +106,15 @@ module NAIVE-GRAMMAR
   syntax Sentences ::= Sentence | Sentence Sentences [symbol(andThen)]
 
   syntax Printed ::= String | Number | Phrase
-  syntax Printeds ::= Printed | Printed "," Printeds
+  syntax Printeds ::= Printed | Printed "," Printeds [symbol(morePrinted)]
 
   // Three things can be defined: a command, what the things of a noun do by themselves, and a predicate.
-  syntax Definition ::= "'" Words "'" Means Sentence       [symbol(command)]
+  syntax Definition ::= Quoted Means Sentence                [symbol(command)]
                       | "the" "." Description Means Sentence [symbol(behaviour)]
-                      | "(" Sentence ")" Means Sentence    [symbol(predicate)]
+                      | Sentence Means Sentence              [symbol(predicate)]
   syntax Means ::= "≡" | ":="
 
-  syntax Word ::= Name | Int | ":" Name [symbol(parameter)]
-  syntax Words ::= List{Word, ""}
-
-  syntax Line ::= "'" Words "'" [symbol(line)]
-  syntax Lines ::= List{Line, ""}
+  syntax Lines ::= List{Quoted, ""}
 
   // The commands after SCRIPT are run if standard input has none.
   syntax Program ::= Definition
@@ -100,7 +122,6 @@ module NAIVE-GRAMMAR
                    | "SCRIPT" Lines
 
   // Short forms, replaced before the run starts.
-  rule subjectOf(Relation, Object, Rest) => modified(towards(Relation, Object), Rest)
   rule adjective(Property, Rest) => modified(Property, Rest)
   rule groupedTowards(Relation, Object) => towards(Relation, Object)
   rule theNumber(_, Name) => Name
@@ -108,8 +129,15 @@ module NAIVE-GRAMMAR
   rule <= => ≤
   rule >= => ≥
   rule saysBriefly(Subject, Property) => says(Subject, Property)
-  rule saysAsCall(Relation, Subject, Object) => says(Subject, towards(Relation, Object))
+  rule denies(Subject, Property:Relation) => says(Subject, not - Property)
+  rule denies(Subject, towards(Relation, Object)) => says(Subject, towards(not - Relation, Object))
+  rule deniesInAscii(Subject, Predicate) => denies(Subject, Predicate)
   rule doOne(Action) => Action
+  rule letBe(State) => State
+  rule negation(_, Denied) => not Denied
+  rule First ∧ Second => First and Second
+  rule First ∨ Second => First or Second
+  rule implication(Premise, _, Conclusion) => IF Premise THEN Conclusion ELSE true
   rule forWhere(Things, Test, Body) => forEach(Things, Body) WHERE Test
   rule Body where Test => Body WHERE Test
   rule IF Test THEN Action => IF Test THEN Action ELSE true

@@ -1,25 +1,41 @@
-// Cutting typed text into words.
+// Reading lines, and cutting them into words.
 
 module NAIVE-WORDS
   imports NAIVE-PHRASES
 
-  syntax Bool ::= hasLine(String) [function, total]
-  rule hasLine(Text) => findChar(Text, "\n", 0) >=Int 0
+  // The next line of standard input with its line break, if it has one. At the end of the input it is empty.
+  syntax String ::= "readLine" [function, impure] | readOn(String, IOString) [function, impure]
+  rule readLine => readOn("", #read(#stdin, 1))
+  rule readOn(Bytes, Next:String) => readOn(Bytes +String Next, #read(#stdin, 1))
+    requires Next =/=String "" andBool Next =/=String "\n"
+  rule readOn(Bytes, "\n") => asText(Bytes) +String "\n"
+  rule readOn(Bytes, _) => asText(Bytes) [owise]
 
   syntax String ::= firstLine(String) [function] | laterLines(String) [function]
-  rule firstLine(Text) => decode(substrString(Text, 0, findChar(Text, "\n", 0)))
-  rule laterLines(Text) => after(Text, findChar(Text, "\n", 0) +Int 1)
+  rule firstLine(Text) => substrString(Text, 0, findChar(Text +String "\n", "\n", 0))
+  rule laterLines(Text) => after(Text, minInt(lengthString(Text), lengthString(firstLine(Text)) +Int 1))
 
   syntax String ::= after(String, Int) [function]
   rule after(Text, Count) => substrString(Text, Count, lengthString(Text))
 
-  // Spaces, wide ones too, colons and quotes part words, and `//` starts a comment.
-  syntax Words ::= words(String) [function] | cut(String, Int) [function]
+  syntax String ::= quotedText(Quoted) [function, total, hook(STRING.token2string)]
+
+  // In a command's definition a colon makes the next word a parameter. In a command, it is only a space.
+  syntax Words ::= pattern(String) [function] | typed(String) [function]
+  rule pattern(Text) => words(replaceAll(replaceAll(replaceAll(Text, "\u3000", " "), "\u00a0", " "), "\ufeff", " "))
+  rule typed(Text) => pattern(replaceAll(Text, ":", " "))
+
+  // Spaces and quotes part words, and `//` starts a comment.
+  syntax Words ::= words(String) [function] | cut(String, Int) [function] | withParameter(Words) [function, total]
   rule words(Text) => .Words requires Text ==String "" orBool findString(Text, "//", 0) ==Int 0
-  rule words(Text) => cut(Text, findChar(Text +String " ", " \t\r:'\u3000\u00a0\ufeff", 0)) [owise]
+  rule words(Text) => withParameter(words(afterFirst(Text))) requires findChar(Text, ":", 0) ==Int 0
+  rule words(Text) => cut(Text, findChar(Text +String " ", " \t\r\n:'", 0)) [owise]
 
   rule cut(Text, 0) => words(afterFirst(Text))
   rule cut(Text, End) => word(substrString(Text, 0, End)) words(after(Text, End)) [owise]
+
+  rule withParameter(Name:Name Others:Words) => parameter(Name) Others
+  rule withParameter(Others) => Others [owise]
 
   syntax Word ::= word(String) [function]
   rule word(Text) => String2Int(Text) requires onlyDigits(Text)
@@ -27,7 +43,12 @@ module NAIVE-WORDS
     requires lengthString(Text) >Int 1 andBool findChar(Text, "-", 0) ==Int 0 andBool onlyDigits(afterFirst(Text))
   rule word(Text) => named(Text) [owise]
 
-  // A stream gives bytes, so UTF-8's sequences are put together here. Anything else is left as it is.
+  // Input comes as bytes. So are K's own strings, but kstep's are characters: for those, UTF-8's sequences are put
+  // together, and anything else is left as it is. The test is not of a constant, which `kompile` would count itself.
+  syntax String ::= asText(String) [function]
+  rule asText(Bytes) => decode(Bytes) requires lengthString(Bytes +String "\u3000") ==Int lengthString(Bytes) +Int 1
+  rule asText(Bytes) => Bytes [owise]
+
   syntax String ::= decode(String) [function] | sequence(Int, Int, String, String) [function]
   rule decode("") => ""
   rule decode(Text) => sequence(code(Text) &Int 31, 1, afterFirst(Text), Text) requires code(Text) >>Int 5 ==Int 6

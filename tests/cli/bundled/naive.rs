@@ -9,10 +9,10 @@ fn with_commands(folder: &Folder, args: &[&str], commands: &str) -> String {
     String::from_utf8(output.stdout).unwrap()
 }
 
-/// The lines that a program prints. All its processes must be gone at the end.
+/// The lines that a program prints. Only processes that wait may be left at the end.
 fn lines(folder: &Folder, program: &str, commands: &str) -> Vec<String> {
     let output = with_commands(folder, &["run", program], commands);
-    assert!(cells(&output, "k").is_empty(), "{output}");
+    assert!(cells(&output, "k").iter().all(|work| work.starts_with("waiting ")), "{output}");
     output.split_once("<T>").unwrap().0.lines().map(String::from).collect()
 }
 
@@ -195,7 +195,169 @@ fn rough_commands_are_read_and_bad_ones_reported() {
 }
 
 #[test]
-fn a_variable_without_a_value_is_an_error() {
-    let folder = Folder::with(&[("slip.naive", "'go' ≡ the.car:c=be SCRIPT 'go'")]);
-    assert!(folder.refusal("run slip.naive").contains("unbound ( c )"));
+fn a_command_is_named_by_any_words() {
+    let program = "'sum :a :b' ≡ PRINT(a + b)  'all-done? :x' ≡ PRINT(x)  'IF: x :y' ≡ PRINT(y, x)
+        SCRIPT 'sum 2 -3' 'all-done? a.b' 'IF BE the'";
+    assert_eq!(dialogue(program, ""), ["-1", "a.b", "theBE"]);
+    assert_eq!(dialogue(program, "sum:4:5"), ["9"]);
+}
+
+#[test]
+fn signs_need_no_spaces_beside_japanese_names() {
+    let program = "the.箱:b≡WHEN the.箱:b..量≤3 PRINT(b)  '置く :b :n'≡the.箱:b=be∧the.箱:b..量=n";
+    assert_eq!(dialogue(program, "置く 大 9\n置く 小 2"), ["小"]);
+}
+
+#[test]
+fn things_are_the_same_or_differ() {
+    let actions = "
+        the.elf:Ada=be the.elf:Bo=be the.elf:Cy=be
+        PRINT(#<elf>) FOR all.elf:q WHERE the.elf:q ≠ the.elf:Bo PRINT(q)
+        FOR all.elf:p FOR all.elf:q IF p = q and the.elf:p = the.elf:Cy THEN PRINT(p, q)
+        IF all.elf != the.elf:Di and not all.elf ≠ the.elf:Bo and the.elf:Bo ≠ tall THEN PRINT(\"no Di\")";
+    assert_eq!(perform(actions), ["3", "Ada", "Cy", "CyCy", "no Di"]);
+}
+
+#[test]
+fn relations_have_any_number_of_places() {
+    let program = "
+        owes(the.elf:a, the.gem:g, the.elf:b) ≡ lent(the.elf:b, the.gem:g, the.elf:a)
+        'go' ≡ DO
+          many<2>.gem=be  lent(the.elf:Ada, all.gem, the.elf:Bo)  BE(owes(the.elf:Ada, the.gem:Opal, the.elf:Cy))
+          PRINT(all.lent(the.elf:Ada, *, some.elf).gem, \"; \", all.owes(*, the.gem:Opal, the.elf:Cy).elf)
+          not lent(the.elf:Ada, some.gem, the.elf:Bo)  PRINT(all.lent(*, some.gem, some.elf).elf)
+          nil(the.gem:Opal)  be(the.gem:Opal)  IF not-lent(all.elf, all.gem, all.elf) THEN PRINT(\"quits\")
+        END";
+    assert_eq!(dialogue(program, "go"), ["gem#1 gem#2; Ada", "Cy", "quits"]);
+}
+
+#[test]
+fn implication_asks_and_acts() {
+    let actions = "
+        the.door:Front=open  the.door:Back=be
+        IF for all.door:d (the.door:d=open → the.door:d=lit) THEN PRINT(\"early\")
+        FOR all.door:d the.door:d=open -> the.door:d=lit
+        IF for all.door:d (¬the.door:d=open ∨ the.door:d=lit) THEN PRINT(all.lit.door)
+        IF false → false → false THEN PRINT(\"to the right\")";
+    assert_eq!(perform(actions), ["Front", "to the right"]);
+}
+
+#[test]
+fn a_predicate_is_defined_for_each_choice_of_nouns() {
+    let program = "
+        the.cat:c=likes-the.THING:x ≡ false
+        the.cat:c=likes-the.fish:f ≡ the.fish:f=fresh
+        'go' ≡ DO
+          the.fish:Cod=fresh  the.fish:Eel=be  the.cat:Tom=be  the.dog:Rex=likes-the.fish:Eel
+          PRINT(all.likes(the.cat:Tom, *).THING, \" \", all.likes(the.dog:Rex, *).THING)
+        END";
+    assert_eq!(dialogue(program, "go"), ["Cod Eel"]);
+}
+
+#[test]
+fn where_narrows_the_phrase_that_it_names() {
+    let setting = "the.job:Low..rank = 1  the.job:Mid..rank = 2  the.job:Top..rank = 3  many<2>.job=ready";
+    for (action, chosen) in [
+        ("some.job:j=chosen WHERE (the.job:j..rank ≥ all.job:k..rank) where the.job:k=ready", "Mid"),
+        ("some.job:j=chosen WHERE the.job:j..rank ≥ all.job:k..rank WHERE the.job:k=ready", "Mid"),
+        ("DO some.job:j=over-some.job:k WHERE the.job:j..rank = the.job:k..rank + 2  the.job:j=chosen END", "Top"),
+        ("some.job:j=chosen WHERE the.job:j..rank = sum<job:k, the.job:k..rank> where the.job:k=ready", "Top"),
+    ] {
+        assert_eq!(perform(&format!("{setting} {action} PRINT(all.chosen.job)")), [chosen], "{action}");
+    }
+}
+
+#[test]
+fn the_sides_of_and_may_come_in_any_order() {
+    let report = "PRINT(the.box:Big..size, \" \", all.heavy.box, \" \", the.box:Big..count)";
+    let sides = [
+        "the.box:Big..size = the.box:b..size + 2",
+        "the.box:b..size = 5",
+        "some.box:b=be",
+        "all.large.box=heavy",
+        "the.box:Big..count = #<heavy.box>",
+    ];
+    let orders = (0..sides.len()).flat_map(|start| (1..sides.len()).map(move |stride| (start, stride)));
+    let commands = orders.enumerate().map(|(number, (start, stride))| {
+        let order: Vec<&str> = (0..sides.len()).map(|at| sides[(start + at * stride) % sides.len()]).collect();
+        let clear = "all.box=nil";
+        (format!("'go {number}' ≡ DO {} {report} {clear} END\n", order.join(" and ")), format!("go {number}\n"))
+    });
+    let (definitions, script): (String, String) = commands.unzip();
+    let printed = dialogue(&format!("the.box:x=large ≡ the.box:x..size > 6  {definitions}"), &script);
+    assert_eq!(printed, ["7 Big 1"; 20]);
+}
+
+#[test]
+fn sides_that_change_the_same_keep_their_order() {
+    let actions = "
+        the.jar:Ours..level = 1  the.jar:Yours..level = 4  the.jar:Yours=last
+        the.jar:Ours..level = the.jar:Ours..level + the.jar:Yours..level and the.jar:Yours..level = 0
+        all.last.jar=not-last and the.jar:Ours=last
+        some.lid:l=be and the.lid:l=red and some.lid:l=be and the.lid:l=blue
+        PRINT(the.jar:Ours..level, \" \", all.last.jar, \" \", all.red.lid, \" \", all.blue.lid)";
+    assert_eq!(perform(actions), ["5 Ours lid#1 lid#2"]);
+}
+
+#[test]
+fn check_finds_a_command_that_never_finishes_and_why_shows_what_it_awaits() {
+    let folder = Folder::with_language("naive");
+    let ran = folder.run("check naive/examples/deadlock.naive");
+    assert!(ran.code == 1 && ran.out.contains("deadlock"), "{ran:?}");
+    let why = folder.out("why naive/examples/deadlock.naive").replace(' ', "");
+    assert!(why.contains("the.utensil:b=not-taken") && why.contains("b|->whisk"), "{why}");
+
+    for example in ["liquor", "carwash", "scheduler", "drinking"] {
+        folder.out(&format!("check naive/examples/{example}.naive"));
+    }
+}
+
+#[test]
+fn only_endless_processes_rest_and_only_before_they_begin_work() {
+    let (take, never) = ("WHEN some.fork:f=not-taken the.fork:f=taken", "the.bell:Gong=rung");
+    for (definitions, code) in [
+        (format!("'go' ≡ WHILE true {take}"), 0),
+        (format!("'go' ≡ (WHILE true {take}) and PRINT(1)"), 0),
+        (format!("'go' ≡ WHILE true DO {take} {take} END"), 1),
+        (format!("'go' ≡ UNTIL {never} true"), 1),
+        (format!("'go' ≡ (WHEN {never} true) and true"), 1),
+        (format!("'go' ≡ some.elf=be  the.elf:e ≡ WHEN {never} true"), 0),
+        (format!("'go' ≡ some.elf=be  the.elf:e ≡ UNTIL {never} {take}"), 0),
+        (format!("'go' ≡ some.elf=be  the.elf:e ≡ DO {take} {take} END"), 1),
+    ] {
+        let folder = Folder::with(&[("p.naive", &format!("'lay' ≡ some.fork=be {definitions} SCRIPT 'lay' 'go'"))]);
+        assert_eq!(folder.run("check p.naive").code, code, "{definitions}");
+    }
+}
+
+#[test]
+fn a_mistake_in_the_text_stops_the_run_with_its_cause() {
+    let unbound = "error in 'go': the variable `z` has no value";
+    for (text, cause) in [
+        ("the.car:z=be", unbound),
+        ("the.car:Van=in-the.yard:z", unbound),
+        ("IF not all.car=in-the.yard:z THEN true", unbound),
+        ("WHILE the.car:z=be true", unbound),
+        ("(WHEN some.bus=in-the.yard:z true) and some.bus=be", unbound),
+        ("(WHEN the.car:z=red true) or (WHEN false true)", unbound),
+        ("some.(in-the.yard:z).car=red", unbound),
+        ("many<z>.car=red", unbound),
+        ("REPEAT #<(in-the.yard:z).car> true", unbound),
+        ("the.car:Van..size = 1 + the.car:z..size", unbound),
+        ("PRINT(\"a\", z)", unbound),
+        ("the.car:Van=hot  the.car:c=hot ≡ the.car:z=red", unbound),
+        ("IF PRINT(1) THEN true", "stands where a condition should"),
+        ("not many<2>.car=red", "does not say what is to be done"),
+        ("PRINT(1 + some.car..size)", "`..size` needs `the`"),
+        ("IF the.car:Van < the.car:Van THEN true", "compared only with = and ≠"),
+        ("near(*, the.car:Van)", "`*` has a meaning only before a noun"),
+        ("true  the.bus:b ≡ true  the.bus:c ≡ true", "error: `bus` is defined twice"),
+        ("true  the.bus:b=red ≡ true  red(the.bus:c) ≡ true", "error: `red` is defined twice"),
+        ("true  some.bus=red ≡ true", "must be defined of things with `the`"),
+        ("true  1 = 2 ≡ true", "before ≡ must stand"),
+    ] {
+        let program = format!("'make' ≡ the.car:Van=be  'go' ≡ {text}  'later' ≡ PRINT(0)  SCRIPT 'make' 'go' 'later'");
+        let ran = Folder::with(&[("p.naive", &program)]).run("run p.naive --output none");
+        assert!(ran.code == 2 && ran.out.lines().count() == 1 && ran.out.contains(cause), "{text}: {ran:?}");
+    }
 }
