@@ -20,5 +20,6 @@ mod run;
 mod saved_files;
 mod support;
 mod terminal;
+mod tours;
 mod usage;
 mod why;
