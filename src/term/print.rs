@@ -305,6 +305,10 @@ impl<'s> Printer<'s> {
             (size, _) if self.style == Style::Inline && size > INLINE_SORT_LIMIT => {
                 self.chain(collection.concat, map::iter(term).map(element), place);
             }
+            // Only K's own collections follow krun, which puts -1 before -2.
+            _ if self.encloses(collection) && map::iter(term).all(|entry| entry.key().as_small().is_some()) => {
+                self.chain(collection.concat, map::iter(term).map(element), place);
+            }
             _ => {
                 let mut entries: Vec<(String, map::Entry<'_>)> =
                     map::iter(term).map(|entry| (self.sort_key(collection, entry), entry)).collect();

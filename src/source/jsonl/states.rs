@@ -175,7 +175,7 @@ impl States {
             "true" => Term::TRUE,
             "false" => Term::FALSE,
             _ if text.starts_with('[') => return self.list(old, &parse::<Vec<&RawValue>>(json)?, depth),
-            _ if text.starts_with('"') => Term::string(&parse::<Key<'_>>(json)?.0),
+            _ if text.starts_with('"') => self.vocabulary.string(&parse::<Key<'_>>(json)?.0),
             _ if is_integer => match text.parse() {
                 Ok(small) => Term::int(small),
                 Err(_) => Term::big(&text.parse::<BigInt>().map_err(|error| error.to_string())?),

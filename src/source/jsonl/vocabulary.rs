@@ -1,11 +1,12 @@
 //! The symbols that JSON states are made of. Each key that is shown as a cell adds some.
 
 use rustc_hash::FxHashMap;
+use serde_json::json;
 
 use crate::source::symbols::{add_collection, add_root, add_symbol};
 use crate::term::{CollectionKind, Form, Notation, Signature, Sort, Symbol, Term};
 
-/// A token that is written back as it stands: `null`, or a number that is not an integer.
+/// A token that is written back as it stands: `null`, a number that is not an integer, or a string beyond ASCII.
 pub const LITERAL: &str = "#JsonLiteral";
 /// The root of a state that is not shown as cells, and lies whole in its one cell.
 pub const WRAPPER: &str = "#JsonWrapper";
@@ -48,6 +49,11 @@ impl Vocabulary {
     /// Whether a cell of this name may be made.
     pub fn admits(&self, name: &str) -> bool {
         self.signature.symbols().len() < MAX_SYMBOLS || self.cells.contains_key(name)
+    }
+
+    /// K's strings print with escapes for all but ASCII; JSON's need none.
+    pub fn string(&self, text: &str) -> Term {
+        if text.is_ascii() { Term::string(text) } else { Term::blob(self.literal, json!(text).to_string().as_bytes()) }
     }
 
     pub fn leaf(&mut self, name: &str, value: Term) -> Term {

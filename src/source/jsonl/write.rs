@@ -233,5 +233,7 @@ type Unshared<'t> = (String, Option<&'t Term>, Option<&'t Term>);
 
 /// A token from a file may hold anything.
 fn is_scalar(text: &str) -> bool {
-    !text.contains(char::is_whitespace) && serde_json::from_str::<&serde_json::value::RawValue>(text).is_ok()
+    (text.starts_with('"') || !text.contains(char::is_whitespace))
+        && !text.contains('\n')
+        && serde_json::from_str::<&serde_json::value::RawValue>(text).is_ok()
 }

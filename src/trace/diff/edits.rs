@@ -5,7 +5,7 @@ use similar::{Algorithm, capture_diff_slices};
 use super::Edit;
 use super::cells::{Sides, differing, differing_entries};
 use crate::term::{Signature, Symbol, Term, list, sequence, with_stack};
-use crate::trace::tree::shape::Shape;
+use crate::trace::tree::shape::{Shape, first_index};
 use crate::trace::tree::{Key, Path, Segment};
 
 /// Longer changed stretches are compared place by place, with no search for items that moved.
@@ -102,7 +102,7 @@ impl<'s> Edits<'s> {
         let middles = [before, after].map(|items| list::slice(items, prefix, list::len(items) - suffix));
         self.omitted += middles.iter().map(list::len).max().unwrap_or(0).saturating_sub(STRETCH_LIMIT);
         let [old, new] = middles.each_ref().map(|middle| list::iter(middle).take(STRETCH_LIMIT).collect::<Vec<_>>());
-        self.stretch(prefix, &old, &new, true);
+        self.stretch(first_index(self.signature, after) + prefix, &old, &new, true);
     }
 
     fn computations(&mut self, before: &Term, after: &Term) {

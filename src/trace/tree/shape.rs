@@ -9,6 +9,14 @@ use crate::term::{CollectionKind, Form, Signature, Symbol, Term, list, map, prin
 const SORT_LIMIT: usize = 256;
 const NAME_BYTES: usize = 48;
 
+/// The name that a source gives to a kind of list whose first item is number 1, as in TLA+.
+pub const COUNTED_FROM_ONE: &str = "#CountedFromOne";
+
+/// The number of a list's first item.
+pub fn first_index(signature: &Signature, list: &Term) -> usize {
+    usize::from(signature[list.symbol()].name == COUNTED_FROM_ONE)
+}
+
 #[derive(Clone, Copy)]
 pub enum Shape<'t> {
     /// Cells, collections of instances, and constants where optional cells are absent.
@@ -94,7 +102,10 @@ impl<'t> Shape<'t> {
                 let child = |entry: map::Entry<'t>| (Segment::Entry(Key::of(signature, entry.key())), entry.value());
                 entries_page(signature, entries, range).into_iter().map(child).collect()
             }
-            Shape::List(items) => range.map_while(|at| Some((Segment::Item(at), list::get(items, at)?))).collect(),
+            Shape::List(items) => {
+                let first = first_index(signature, items);
+                range.map_while(|at| Some((Segment::Item(first + at), list::get(items, at)?))).collect()
+            }
             Shape::Computation(items) => numbered(sequence::iter(items), range, Segment::Item),
             Shape::Constructor(term) => numbered(operands(term).into_iter(), range, Segment::Argument),
             Shape::Atom(_) => Vec::new(),
@@ -113,7 +124,9 @@ impl<'t> Shape<'t> {
                 keyed.find(|instance| signature[instance.symbol()].name == **cell)
             }
             (Shape::Map(entries) | Shape::Set(entries), Segment::Entry(key)) => key.get(signature, entries),
-            (Shape::List(items), &Segment::Item(index)) => list::get(items, index),
+            (Shape::List(items), &Segment::Item(index)) => {
+                list::get(items, index.checked_sub(first_index(signature, items))?)
+            }
             (Shape::Computation(items), &Segment::Item(index)) => sequence::iter(items).nth(index),
             // A computation of one item is that item.
             (Shape::Constructor(term) | Shape::Atom(term), Segment::Item(0)) => Some(term),
@@ -125,6 +138,7 @@ impl<'t> Shape<'t> {
     /// Where a child is among the pages.
     pub fn position(self, signature: &Signature, segment: &Segment) -> Option<usize> {
         match (self, segment) {
+            (Shape::List(items), &Segment::Item(index)) => index.checked_sub(first_index(signature, items)),
             (_, &Segment::Item(index) | &Segment::Argument(index)) => Some(index),
             (Shape::Map(entries) | Shape::Set(entries), Segment::Entry(key)) if map::len(entries) > SORT_LIMIT => {
                 let key = match key {
