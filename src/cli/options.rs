@@ -82,6 +82,9 @@ pub struct ImportOptions {
     /// Which trace to read from a file that holds several, counted from 1 [default: 1]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     pub trace: Option<u32>,
+    /// Follow a pyk or Kontrol proof through the node with this id
+    #[arg(long, value_name = "ID", conflicts_with = "trace")]
+    pub node: Option<String>,
 }
 
 /// Everything that says how an INPUT becomes a trace.
@@ -100,6 +103,7 @@ impl SourceOptions {
         source::Options {
             thread_by: self.import.thread_by.clone(),
             trace: self.import.trace,
+            node: self.import.node.clone(),
             ..self.definition.with(&self.run)
         }
     }

@@ -17,6 +17,11 @@ const TRACES: &[&str] = &[
     include_str!("../../tests/samples/desk.tlc"),
     include_str!("../../tests/samples/tally.hints"),
     include_str!("../../tests/samples/door.kcfg.json"),
+    include_str!("../../tests/samples/desk.dump.json"),
+    include_str!("../../tests/samples/tank.violation.tla"),
+    include_str!("../../tests/samples/till.quint"),
+    include_str!("../../tests/samples/post.spin"),
+    include_str!("../../tests/samples/bank.maude-session"),
 ];
 const PIECES: &[&str] = &[
     "",

@@ -7,12 +7,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::Options;
+use super::unfinished::{Unfinished, Writer};
 use crate::k::bundled;
 use crate::text::{DecodingReader, Diagnostic, SourceFile, read_source_from, unreadable};
 use crate::trace::Growth;
 
-/// How much of an input its format is told from.
-const HEAD_BYTES: usize = 64 << 10;
+/// How much of an input its format is told from, if it may be a program.
+pub(super) const HEAD_BYTES: usize = 64 << 10;
 
 pub struct Input {
     /// For messages and titles.
@@ -22,6 +23,8 @@ pub struct Input {
     file: File,
     /// What has been read from `file`.
     head: Vec<u8>,
+    /// Who to wait for a moment at the end of the file.
+    pub(super) writer: Option<Writer>,
 }
 
 impl Input {
@@ -31,7 +34,8 @@ impl Input {
             true => ("standard input".into(), None, io::stdin().as_fd().try_clone_to_owned().map(File::from)),
             false => (path.display().to_string(), Some(path.to_owned()), open_file(path)),
         };
-        Ok(Input { file: file.map_err(|error| unreadable(&name, &error))?, name, path, head: Vec::new() })
+        let file = file.map_err(|error| unreadable(&name, &error))?;
+        Ok(Input { file, name, path, head: Vec::new(), writer: None })
     }
 
     /// The path, if this is a folder.
@@ -48,16 +52,20 @@ impl Input {
         Some(Growth::of(self.path.clone().filter(|_| options.interactive)?, self.seekable()?))
     }
 
-    /// Reads more of the start, waiting for a stream only until it has something.
-    /// Says whether there was more to look at.
-    pub(super) fn look_further(&mut self) -> Result<bool, Diagnostic> {
-        let mut more = vec![0; HEAD_BYTES - self.head.len()];
-        let len = match self.folder().is_some() || more.is_empty() {
-            true => 0,
-            false => self.file.read(&mut more).map_err(|error| self.unreadable(&error))?,
+    /// Reads more of the start, up to about `most` bytes, and says whether there was more to look at.
+    /// At first a stream is waited for only until it has something; later the start doubles each time.
+    pub(super) fn look_further(&mut self, most: usize) -> Result<bool, Diagnostic> {
+        let held = self.head.len();
+        let mut file = &self.file;
+        let read = if self.folder().is_some() || held >= most {
+            Ok(0)
+        } else if held < HEAD_BYTES {
+            let mut more = vec![0; HEAD_BYTES - held];
+            file.read(&mut more).inspect(|&len| self.head.extend(&more[..len]))
+        } else {
+            file.take(held as u64).read_to_end(&mut self.head)
         };
-        self.head.extend(&more[..len]);
-        Ok(len > 0)
+        read.map(|len| len > 0).map_err(|error| self.unreadable(&error))
     }
 
     pub(super) fn head(&self) -> &[u8] {
@@ -79,7 +87,7 @@ impl Input {
 
     /// Every byte, from the first.
     pub fn into_bytes(self) -> impl Read + Send + 'static {
-        Cursor::new(self.head).chain(self.file)
+        Cursor::new(self.head).chain(Unfinished { file: self.file, writer: self.writer })
     }
 
     /// The input as UTF-8 with `\n` line ends, whatever it was saved as.

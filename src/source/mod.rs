@@ -10,6 +10,7 @@ mod save;
 mod symbols;
 #[cfg(test)]
 mod tests;
+mod unfinished;
 
 pub use input::Input;
 pub use open::{open, setup};

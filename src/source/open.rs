@@ -2,63 +2,101 @@
 
 use std::path::Path;
 
-use super::import::{itf, kcfg, kore, tlc};
+use indexmap::IndexSet;
+
+use self::Reader::{Importer, Own};
+use super::import::pasted::{Landmark, without_margins};
+use super::import::tla::{dump, module, output};
+use super::import::{self, itf, kcfg, kore, maude, quint, spin};
+use super::input::HEAD_BYTES;
+use super::unfinished::Writer;
 use super::{Input, Options, Setup, jsonl, run};
 use crate::k::Request;
 use crate::text::{Diagnostic, Diagnostics};
 use crate::trace::{Trace, file};
 
+/// How far into an input that is no program a trace is looked for. In a CI log, a whole build may come first.
+const LOG_BYTES: usize = 16 << 20;
+
 /// A kind of trace that kstep reads.
 struct Format {
+    /// Formats of one tool share a name.
     name: &'static str,
     /// Sees the input's decoded start. For a stream it is asked again as more arrives.
     recognises: fn(&Input, &str) -> bool,
-    open: fn(Input, &Options) -> Result<Trace, Diagnostics>,
+    /// For what a tool prints for people, which may have a margin.
+    landmark: Option<Landmark>,
+    reader: Reader,
     flags: Flags,
 }
 
-/// Which of `--thread-by` and `--trace` mean something for an input.
+enum Reader {
+    Own(fn(Input, &Options) -> Result<Trace, Diagnostics>),
+    Importer(import::Importer),
+}
+
+/// Which of `--thread-by`, `--trace` and `--node` mean something for an input.
 #[derive(Clone, Copy)]
 struct Flags {
     thread_by: bool,
     trace: bool,
+    node: bool,
 }
 
-const NO_FLAGS: Flags = Flags { thread_by: false, trace: false };
+const NO_FLAGS: Flags = Flags { thread_by: false, trace: false, node: false };
+const ONE_BEHAVIOUR: Flags = Flags { thread_by: true, ..NO_FLAGS };
+const BEHAVIOURS: Flags = Flags { trace: true, ..ONE_BEHAVIOUR };
+const TLA: &str = "the counterexamples of TLC and Apalache";
 
 const FORMATS: &[Format] = &[
-    Format {
-        name: ".ktrace",
-        recognises: |input, _| file::recognises(input.head()),
-        open: open_trace_file,
-        flags: NO_FLAGS,
-    },
-    Format { name: "JSON Lines", recognises: |_, start| jsonl::recognises(start), open: jsonl::open, flags: NO_FLAGS },
-    Format { name: "proof hints of K's LLVM backend", recognises: kore::recognises, open: kore::open, flags: NO_FLAGS },
-    Format {
-        name: "pyk and Kontrol proofs",
-        recognises: kcfg::recognises,
-        open: kcfg::open,
-        flags: Flags { trace: true, ..NO_FLAGS },
-    },
-    Format {
-        name: "ITF from Quint and Apalache",
-        recognises: itf::recognises,
-        open: itf::open,
-        flags: Flags { thread_by: true, ..NO_FLAGS },
-    },
-    Format {
-        name: "TLC's output",
-        recognises: tlc::recognises,
-        open: tlc::open,
-        flags: Flags { thread_by: true, trace: true },
-    },
+    Format::new(".ktrace", |input, _| file::recognises(input.head()), Own(open_trace_file), NO_FLAGS),
+    Format::new(TLA, dump::recognises, Importer(dump::read), ONE_BEHAVIOUR),
+    Format::new("JSON Lines", |_, start| jsonl::recognises(start), Own(jsonl::open), NO_FLAGS),
+    Format::new("proof hints of K's LLVM backend", kore::recognises, Importer(kore::read), NO_FLAGS),
+    Format::new(
+        "pyk and Kontrol proofs",
+        kcfg::recognises,
+        Own(kcfg::open),
+        Flags { trace: true, node: true, ..NO_FLAGS },
+    ),
+    Format::new("ITF", itf::recognises, Importer(itf::read), ONE_BEHAVIOUR),
+    Format::new("Quint's output", quint::recognises, Importer(quint::read), BEHAVIOURS).pasted(quint::landmark),
+    Format::new(TLA, output::recognises, Importer(output::read), BEHAVIOURS).pasted(output::landmark),
+    Format::new(TLA, module::recognises, Importer(module::read), ONE_BEHAVIOUR).pasted(module::landmark),
+    Format::new("SPIN's trails", spin::recognises, Importer(spin::read), Flags { trace: true, ..NO_FLAGS })
+        .pasted(spin::landmark),
+    Format::new("Maude's counterexamples and paths", maude::recognises, Importer(maude::read), BEHAVIOURS)
+        .pasted(maude::landmark),
 ];
+
+impl Format {
+    const fn new(name: &'static str, recognises: fn(&Input, &str) -> bool, reader: Reader, flags: Flags) -> Format {
+        Format { name, recognises, landmark: None, reader, flags }
+    }
+
+    const fn pasted(self, landmark: Landmark) -> Format {
+        Format { landmark: Some(landmark), ..self }
+    }
+
+    /// The format of an input. In a program, what stands before a tool's words is more likely to open a comment.
+    fn of(input: &Input, may_be_program: bool) -> Option<&'static Format> {
+        let text = input.head_text();
+        let has_margin = |format: &&Format| {
+            format.landmark.is_some_and(|landmark| (format.recognises)(input, &without_margins(&text, landmark)))
+        };
+        let plain = FORMATS.iter().find(|format| (format.recognises)(input, &text));
+        plain.or_else(|| FORMATS.iter().filter(|_| !may_be_program).find(has_margin))
+    }
+}
 
 impl Flags {
     fn check(self, name: &str, options: &Options) -> Result<(), Diagnostic> {
         if options.thread_by.is_some() && !self.thread_by {
-            return Err(Diagnostic::new(format!("`--thread-by` is for ITF and TLC traces, and {name} is neither")));
+            return Err(Diagnostic::new(format!(
+                "`--thread-by` is for ITF and TLC traces and their like, and {name} is none"
+            )));
+        } else if options.node.is_some() && !self.node {
+            return Err(Diagnostic::new(format!("`--node` is for the proofs of pyk and Kontrol, and {name} is none")));
         }
         match options.trace.filter(|&number| number > 1 && !self.trace) {
             Some(number) => Err(Diagnostic::new(format!("{name} holds one trace, so there is no trace {number}"))),
@@ -71,12 +109,19 @@ impl Flags {
 /// arrives in the background, and [`Trace::wait_for`] waits for it.
 pub fn open(path: &Path, options: &Options) -> Result<Trace, Diagnostics> {
     let mut input = Input::open(path)?;
+    let request = Request::of(options, input.path.as_deref());
+    // A tool that has just been started has printed nothing yet.
+    if request.is_none() && input.growth(options).is_some() {
+        Writer::of(path).await_change(0);
+    }
     loop {
-        let more = input.look_further()?;
-        let text = input.head_text();
-        if let Some(format) = FORMATS.iter().find(|format| (format.recognises)(&input, &text)) {
+        let more = input.look_further(if request.is_some() { HEAD_BYTES } else { LOG_BYTES })?;
+        if let Some(format) = Format::of(&input, request.is_some()) {
             format.flags.check(&input.name, options)?;
-            return (format.open)(input, options);
+            return match format.reader {
+                Own(open) => open(input, options),
+                Importer(importer) => import::open(importer, input, options),
+            };
         } else if !more {
             break;
         }
@@ -87,7 +132,7 @@ pub fn open(path: &Path, options: &Options) -> Result<Trace, Diagnostics> {
     } else if input.has_extension(jsonl::EXTENSIONS) {
         return jsonl::open(input, options);
     }
-    let request = Request::of(options, input.path.as_deref()).ok_or_else(|| unrecognised(&input))?;
+    let request = request.ok_or_else(|| unrecognised(&input))?;
     NO_FLAGS.check(&input.name, options)?;
     run::open(request, input, options)
 }
@@ -108,7 +153,7 @@ fn open_trace_file(input: Input, options: &Options) -> Result<Trace, Diagnostics
 }
 
 fn unrecognised(input: &Input) -> Diagnostic {
-    let formats: Vec<&str> = FORMATS.iter().map(|format| format.name).collect();
+    let formats: Vec<&str> = IndexSet::<_>::from_iter(FORMATS.iter().map(|format| format.name)).into_iter().collect();
     Diagnostic::new(format!("{} is neither a trace nor a program in a known language", input.name))
         .note(format!("kstep reads these traces: {}", formats.join(", ")))
         .note("for a program, name its K definition with `-d`")

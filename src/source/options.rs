@@ -21,6 +21,8 @@ pub struct Options {
     pub thread_by: Option<String>,
     /// Which trace of a file that holds several, counted from 1.
     pub trace: Option<u32>,
+    /// The node of a proof that its path is to go through.
+    pub node: Option<String>,
     /// For the explorer: a file is watched for more steps, and the terminal is not the program's.
     pub interactive: bool,
     /// Is sent the flag that stops a run inside a function, since that may be needed before there is a trace.

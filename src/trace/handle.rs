@@ -114,6 +114,11 @@ impl Trace {
         self.shared().lock().abilities.clone()
     }
 
+    /// The trace to go on with, once this one's input has grown and has been read anew.
+    pub fn take_successor(&self) -> Option<Trace> {
+        self.shared().lock().successor.take()
+    }
+
     pub fn set_abilities(&self, abilities: Arc<dyn Abilities>) {
         self.shared().update(|contents| contents.abilities = Some(abilities));
     }

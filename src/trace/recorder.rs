@@ -241,6 +241,11 @@ impl Recorder {
         growth.wait(&self.shared, outcome)
     }
 
+    /// Hands over to a trace that has more of the same input.
+    pub fn supersede(&mut self, successor: Trace) {
+        self.shared.update(|contents| contents.successor = Some(successor));
+    }
+
     /// Sending fails only if the sealer has ended the trace, which the next step finds out.
     #[cold]
     fn close(&self, draft: &mut Draft) {

@@ -35,6 +35,8 @@ pub(super) struct Contents {
     /// Faults of the file that this was read from, which a copy does not inherit.
     pub damage: Vec<String>,
     pub abilities: Option<Arc<dyn Abilities>>,
+    /// The same input, read anew after it grew.
+    pub successor: Option<super::Trace>,
     pub typed: Typed,
     pub watchers: Vec<Arc<dyn Fn() + Send + Sync>>,
     /// The bytes that this process keeps for the trace, in memory or in a temporary file.
@@ -160,6 +162,7 @@ impl Shared {
             status: Status::Running,
             damage: Vec::new(),
             abilities: None,
+            successor: None,
             typed: Typed::default(),
             watchers: Vec::new(),
             held_bytes: 0,

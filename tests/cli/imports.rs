@@ -1,5 +1,9 @@
 //! The commands work on other tools' traces as they do on runs.
 
+use std::fs::File;
+use std::io::Write;
+
+use crate::pty::Pty;
 use crate::support::Folder;
 
 const TLC: &str = "Error: Invariant Few is violated.
@@ -31,6 +35,29 @@ fn values_are_compared_by_key() {
 }
 
 #[test]
+fn a_sequence_counts_from_one_and_a_quint_list_from_zero() {
+    let tlc = "State 1: <Initial predicate>\npc = <<0, 0>>\n\nState 2: <Go>\npc = <<0, 7>>\n";
+    let quint = "[State 0] { pc: [0, 0], pair: (0, 0) }\n[State 1] { pc: [0, 7], pair: (0, 7) }\n";
+    let folder = Folder::with(&[("tlc.txt", tlc), ("quint.txt", quint)]);
+    assert!(folder.out("steps tlc.txt").contains("pc[2] 0→7"));
+    assert!(folder.out("steps quint.txt").contains("pc[1] 0→7, pair[2] 0→7"));
+}
+
+#[test]
+fn a_program_may_quote_a_tool_in_its_comments() {
+    let program = "// State 1: <Initial predicate>\n// x = 0\nint x; x = 3;\n";
+    assert!(Folder::with(&[("quoting.imp", program)]).out("show quoting.imp").contains("x |-> 3"));
+}
+
+#[test]
+fn json_lines_keep_text_beyond_ascii() {
+    let folder = Folder::with(&[("town.jsonl", r#"{"state": {"town": "K\u00f6ln \"東京\""}}"#)]);
+    assert!(folder.out("show town.jsonl").contains(r#""Köln \"東京\"""#));
+    assert!(folder.out("record town.jsonl -o again.jsonl").is_empty());
+    assert_eq!(folder.out("show again.jsonl"), folder.out("show town.jsonl"));
+}
+
+#[test]
 fn a_trace_is_read_from_a_pipe() {
     let itf = r#"{"vars": ["n"], "states": [{"n": 1}, {"n": "é"}]}"#;
     let output = Folder::with(&[]).command(&["show", "-", "--at", "last"]).write_stdin(itf).output().unwrap();
@@ -40,7 +67,7 @@ fn a_trace_is_read_from_a_pipe() {
 #[test]
 fn an_unknown_file_gets_the_list_of_formats() {
     let message = Folder::with(&[("notes.txt", "State of the art\n")]).refusal("steps notes.txt");
-    for format in ["LLVM", "Kontrol", "ITF", "TLC"] {
+    for format in ["LLVM", "Kontrol", "ITF", "TLC", "Apalache", "Quint", "SPIN", "Maude"] {
         assert!(message.contains(format), "{message}");
     }
 }
@@ -52,4 +79,29 @@ fn a_flag_that_means_nothing_for_the_input_is_refused() {
         assert!(folder.refusal(&format!("steps {input} --thread-by x")).contains("is for ITF and TLC"));
         assert!(folder.refusal(&format!("steps {input} --trace 2")).contains("there is no trace 2"));
     }
+}
+
+#[test]
+fn the_explorer_follows_a_file_that_grows_even_inside_a_value() {
+    let (start, rest) = TLC.split_at(TLC.find("{2})").unwrap());
+    let folder = Folder::with(&[("tlc.txt", start)]);
+    let mut pty = Pty::run(folder.0.path(), "kstep tlc.txt");
+    pty.wait_for("step 0/1").wait_for("cut short");
+    append(&folder).write_all(rest.as_bytes()).unwrap();
+    pty.wait_for("step 3/3").wait_for("Invariant Few is violated");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_explorer_waits_for_a_tool_that_has_printed_no_state_yet() {
+    let folder = Folder::with(&[("tlc.txt", "TLC2 Version 2.19\n")]);
+    let mut output = append(&folder);
+    let mut pty = Pty::run(folder.0.path(), "kstep tlc.txt");
+    pty.wait_for("loading for 2");
+    output.write_all(TLC.as_bytes()).unwrap();
+    pty.wait_for("step 3/3");
+}
+
+fn append(folder: &Folder) -> File {
+    File::options().append(true).open(folder.0.path().join("tlc.txt")).unwrap()
 }

@@ -2,23 +2,32 @@
 
 use rustc_hash::FxHashMap;
 
+use super::apalache::{Lasso, is_auxiliary};
+use super::specs::{Place, Specs};
 use super::thread_path::{ThreadPath, inside};
-use super::values::Values;
+use super::values::{Dialect, Values};
+use crate::source::Options;
 use crate::term::Term;
 use crate::text::{Diagnostic, did_you_mean};
-use crate::trace::{Recorder, Rule, RuleId, Stop, Subject};
+use crate::trace::{Recorder, Rule, RuleId, RuleKind, Stop, Subject};
 
 /// A step without a name is called after at most this many of the variables that it changes.
 const NAMED_CHANGES: usize = 4;
 /// Where Quint's `--mbt` puts the values that an action picked, now and in its first version.
 const PICKS: [&str; 2] = ["mbt::nondetPicks", "nondet_picks"];
+/// Where it puts the action's name.
+const ACTION_TAKEN: [&str; 2] = ["mbt::actionTaken", "action_taken"];
 
 /// What a source says of the step that gave a state.
 #[derive(Default)]
 pub struct Action {
     pub name: Option<String>,
     pub arguments: Vec<Term>,
-    pub place: Option<String>,
+    pub place: Option<Place>,
+    /// The rule as the tool quotes it. Without it, the text at `place` is taken.
+    pub text: Option<String>,
+    pub kind: RuleKind,
+    pub thread: Option<String>,
 }
 
 struct Variable {
@@ -39,19 +48,22 @@ impl Variable {
 pub struct Behaviour<'r> {
     pub recorder: &'r mut Recorder,
     pub values: Values,
+    pub specs: Specs,
     variables: Vec<Variable>,
     by_name: FxHashMap<Term, usize>,
-    rules: FxHashMap<(String, Option<String>), RuleId>,
+    rules: FxHashMap<(String, Option<Place>, Option<String>), RuleId>,
     thread_path: Option<ThreadPath>,
     has_threads: bool,
     states: u64,
+    lasso: Lasso,
 }
 
 impl<'r> Behaviour<'r> {
-    pub fn new(recorder: &'r mut Recorder, values: Values, thread_by: Option<String>) -> Behaviour<'r> {
-        let (variables, by_name, rules) = Default::default();
-        let thread_path = thread_by.map(|written| ThreadPath { written });
-        Behaviour { recorder, values, variables, by_name, rules, thread_path, has_threads: false, states: 0 }
+    pub fn new(recorder: &'r mut Recorder, dialect: Dialect, specs: Specs, options: &Options) -> Behaviour<'r> {
+        let (variables, by_name, rules, has_threads, states, lasso) = Default::default();
+        let (values, thread_path) =
+            (Values::new(dialect), options.thread_by.clone().map(|written| ThreadPath { written }));
+        Behaviour { recorder, values, specs, variables, by_name, rules, thread_path, has_threads, states, lasso }
     }
 
     pub fn states(&self) -> u64 {
@@ -60,11 +72,12 @@ impl<'r> Behaviour<'r> {
 
     /// Variables are shown in the order that they are declared, or else first assigned.
     pub fn declare(&mut self, name: &Term, lasting: bool) -> usize {
-        self.by_name.get(name).copied().unwrap_or_else(|| {
+        let index = *self.by_name.entry(name.clone()).or_insert_with(|| {
             self.variables.push(Variable { name: name.clone(), cell: None, earlier_cell: None, lasting });
-            self.by_name.insert(name.clone(), self.variables.len() - 1);
             self.variables.len() - 1
-        })
+        });
+        self.variables[index].lasting |= lasting;
+        index
     }
 
     pub fn assign(&mut self, name: &Term, value: &Term) {
@@ -74,19 +87,43 @@ impl<'r> Behaviour<'r> {
         variable.cell = same.or_else(|| Some(self.values.variable(name, value.clone())));
     }
 
-    /// Records the state that has been assigned.
-    pub fn commit(&mut self, action: Action) -> Result<(), Stop> {
-        for variable in self.variables.iter_mut().filter(|variable| variable.lasting && variable.cell.is_none()) {
+    /// The value that a variable had in the latest recorded state.
+    pub fn earlier(&self, name: &Term) -> Option<&Term> {
+        self.variables[*self.by_name.get(name)?].earlier_cell.as_ref()?.args().first()
+    }
+
+    /// The variables of the latest recorded state that would be gone if the next were recorded now.
+    pub fn unassigned(&self) -> impl Iterator<Item = &Term> {
+        let is_gone = |it: &&Variable| it.cell.is_none() && it.earlier_cell.is_some() && !it.lasting;
+        self.variables.iter().filter(is_gone).map(|variable| &variable.name)
+    }
+
+    /// Gives the variables that have not been assigned their earlier values.
+    pub fn keep_the_rest(&mut self) {
+        self.keep(|_| true);
+    }
+
+    fn keep(&mut self, is_kept: fn(&Variable) -> bool) {
+        for variable in self.variables.iter_mut().filter(|variable| variable.cell.is_none() && is_kept(variable)) {
             variable.cell.clone_from(&variable.earlier_cell);
         }
-        let cells: Vec<Term> = self.variables.iter().filter_map(|variable| variable.cell.clone()).collect();
+    }
+
+    /// Records the state that has been assigned.
+    pub fn commit(&mut self, action: Action) -> Result<(), Stop> {
+        self.keep(|variable| variable.lasting);
+        let named = self.variables.iter().filter_map(|variable| Some((variable.name(), variable.cell.as_ref()?)));
+        self.lasso.observe(self.states, named.clone(), &self.values.boolean(true));
+        let (own, auxiliary): (Vec<_>, Vec<_>) = named.partition(|(name, _)| !is_auxiliary(name));
+        let cells: Vec<Term> = own.into_iter().chain(auxiliary).map(|(_, cell)| cell.clone()).collect();
         let state = self.values.state(&cells);
         self.recorder.sync_signature(&self.values.signature);
         if self.states == 0 {
             self.check_thread_path()?;
             self.recorder.start(&state)?;
         } else {
-            let thread = self.thread(&action).map(|name| self.recorder.thread_named(&name));
+            let thread =
+                action.thread.clone().or_else(|| self.thread(&action)).map(|name| self.recorder.thread_named(&name));
             self.has_threads |= thread.is_some();
             let rule = self.rule(action);
             self.recorder.push(rule, thread, &state)?;
@@ -110,17 +147,32 @@ impl<'r> Behaviour<'r> {
         self.recorder.notice(format!("the trace ends in a loop: from state {last} back to state {target}{how}"));
     }
 
+    /// The state that the last one repeats, if Apalache's variables say so.
+    pub fn lasso_start(&self) -> Option<u64> {
+        self.lasso.repeated()
+    }
+
     pub fn finish(&mut self) {
+        if let Some(start) = self.lasso_start() {
+            self.close_loop(start, ", which it repeats");
+        }
         if let Some(path) = self.thread_path.as_ref().filter(|_| !self.has_threads && self.states > 1) {
             self.recorder.notice(format!("`--thread-by {}` gives a thread for no step", path.written));
         }
     }
 
     fn rule(&mut self, action: Action) -> RuleId {
-        let name = action.name.unwrap_or_else(|| self.changes());
-        *self.rules.entry((name, action.place)).or_insert_with_key(|(name, place)| {
-            self.recorder.add_rule(Rule { place: place.clone(), ..Rule::labelled(name) })
+        let name = action.name.or_else(|| self.action_taken()).unwrap_or_else(|| self.changes());
+        *self.rules.entry((name, action.place, action.text)).or_insert_with_key(|(name, place, text)| {
+            let text = text.clone().or_else(|| Some(self.specs.span(place.as_ref()?)?.unindented()));
+            let place = place.as_ref().map(Place::short);
+            self.recorder.add_rule(Rule { place, text, kind: action.kind, ..Rule::labelled(name) })
         })
+    }
+
+    fn action_taken(&self) -> Option<String> {
+        let cell = self.variables.iter().find(|variable| ACTION_TAKEN.contains(&variable.name()))?.cell.as_ref()?;
+        self.values.as_string(&cell.args()[0]).filter(|name| !name.is_empty())
     }
 
     fn changes(&self) -> String {

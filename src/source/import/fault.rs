@@ -12,6 +12,12 @@ pub struct Position {
     pub column: u64,
 }
 
+impl Default for Position {
+    fn default() -> Position {
+        Position::START
+    }
+}
+
 impl Position {
     pub const START: Position = Position::line(1);
 

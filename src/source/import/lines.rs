@@ -3,6 +3,7 @@
 use std::io::{BufRead, Read};
 
 use super::fault::{Fault, Position};
+use super::pasted::{Landmark, Margin, Wrapping};
 use crate::source::Input;
 use crate::text::{Diagnostic, unreadable};
 use crate::trace::Stop;
@@ -17,12 +18,27 @@ pub struct Lines {
     pub number: u64,
     /// Whether the current line has an end. Only the last may lack one.
     pub is_whole: bool,
+    margin: Option<Margin>,
+    pub wrapping: Wrapping,
 }
 
 impl Lines {
     pub fn new(input: Input) -> Lines {
-        let name = input.name.clone();
-        Lines { name, input: Box::new(input.into_text()), text: String::new(), number: 0, is_whole: true }
+        let (name, input) = (input.name.clone(), Box::new(input.into_text()));
+        Lines {
+            name,
+            input,
+            text: String::new(),
+            number: 0,
+            is_whole: true,
+            margin: None,
+            wrapping: Wrapping::default(),
+        }
+    }
+
+    /// For what a tool prints for people, which they pass on in logs and mail.
+    pub fn pasted(input: Input, landmark: Landmark) -> Lines {
+        Lines { margin: Some(Margin::new(landmark)), ..Lines::new(input) }
     }
 
     /// Moves to the next line, and says whether there is one.
@@ -38,6 +54,10 @@ impl Lines {
         self.text.truncate(len - usize::from(self.is_whole));
         if !self.is_whole && len as u64 == MOST_MIB << 20 {
             return Err(self.placed(&Fault::at(0, format!("this line is longer than {MOST_MIB} MiB"))));
+        }
+        if let Some(margin) = &mut self.margin {
+            self.wrapping.observe(&self.text);
+            self.text = margin.strip(&self.text);
         }
         Ok(true)
     }

@@ -91,3 +91,23 @@ pub fn check_damage(text: &str, tell: impl Fn(&str) -> String) {
         assert!(!told.contains("internal error"), "{replacement:?} at {at}: {told}");
     }
 }
+
+/// Checks that `text` reads the same after each thing that happens to output on its way to a reader.
+pub fn check_pasted(text: &str) {
+    let changes: [fn(usize, &str) -> String; 7] = [
+        |_, line| format!("\x1b[1;31m{line}\x1b[0m\n"),
+        |_, line| format!("    {line}\r\n"),
+        |_, line| format!("{line}\r\r\n"),
+        |_, line| format!("> {line}").trim_end().to_owned() + "\n",
+        |number, line| format!("2031-01-09T23:59:{number:02}.{}Z {line}\n", 7 * number),
+        |number, line| format!("check\trun the model\t[09:15:{number:02}] {line}\n"),
+        |number, line| {
+            format!("{}#4 {number}.5 {line}\n", format!("#3 0.1 {:999}\n", "cc").repeat(usize::from(number == 0) * 70))
+        },
+    ];
+    let expected = told_of(text, Options::default());
+    for change in changes {
+        let changed: String = text.lines().enumerate().map(|(number, line)| change(number, line)).collect();
+        assert_eq!(told_of(&changed, Options::default()), expected, "{:?}", change(1, "line"));
+    }
+}

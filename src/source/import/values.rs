@@ -1,9 +1,11 @@
-//! The values of TLA+ and Quint as terms, which print as each language writes them.
+//! The values of TLA+, Quint and Promela as terms, which print as each language writes them.
 
 use rustc_hash::FxHashMap;
 
+use super::fault::{Fault, Parsed};
 use crate::source::symbols::{add_collection, add_root, add_symbol, enclosed};
 use crate::term::{CollectionKind, Form, Notation, Signature, Sort, Symbol, Term, literal, map};
+use crate::trace::tree::shape::COUNTED_FROM_ONE;
 
 /// Far above what a model checker writes, and low enough that dropping a parser's memory is safe.
 pub const NESTING_LIMIT: usize = 1000;
@@ -12,6 +14,8 @@ pub const NESTING_LIMIT: usize = 1000;
 pub enum Dialect {
     Tla,
     Quint,
+    /// Written as Quint is, but for arrays, which are kept as functions.
+    Promela,
 }
 
 pub struct Values {
@@ -39,18 +43,23 @@ impl Values {
         };
         let angled = ["<<>>", "<<", "%1", ", ", ">>"];
         let set = add("set", Set, [["{}", "{", "%1", ", ", "}"], ["Set()", "Set(", "%1", ", ", ")"]]);
-        let sequence = add("sequence", List, [angled, ["[]", "[", "%1", ", ", "]"]]);
-        let tuple = add("tuple", List, [angled, ["()", "(", "%1", ", ", ")"]]);
+        // Quint counts a list's items from 0 and a tuple's from 1; TLA+ counts both from 1.
+        let name = if dialect == Dialect::Tla { COUNTED_FROM_ONE } else { "sequence" };
+        let sequence = add(name, List, [angled, ["[]", "[", "%1", ", ", "]"]]);
+        let tuple = add(COUNTED_FROM_ONE, List, [angled, ["()", "(", "%1", ", ", ")"]]);
         let record = add("record", Map, [["[]", "[", "%1 |-> %2", ", ", "]"], ["{}", "{ ", "%1: %2", ", ", " }"]]);
-        let function =
-            add("function", Map, [["<<>>", "(", "%1 :> %2", " @@ ", ")"], ["Map()", "Map(", "%1 -> %2", ", ", ")"]]);
+        let mapped = match dialect {
+            Dialect::Promela => ["[]", "[", "%2", ", ", "]"],
+            _ => ["Map()", "Map(", "%1 -> %2", ", ", ")"],
+        };
+        let function = add("function", Map, [["<<>>", "(", "%1 :> %2", " @@ ", ")"], mapped]);
         let variant = add("variant", Map, [["", "", "%1(%2)", "", ""]; 2]);
         let word = add_symbol(&mut signature, "word", Form::Token, Notation::default());
         let booleans = match dialect {
             Dialect::Tla => ["FALSE", "TRUE"].map(|name| {
                 Term::constant(add_symbol(&mut signature, name, Form::Constructor, Notation::terminal(name)))
             }),
-            Dialect::Quint => [Term::FALSE, Term::TRUE],
+            Dialect::Quint | Dialect::Promela => [Term::FALSE, Term::TRUE],
         };
         let (tags, variables, roots) = Default::default();
         Values { signature, set, sequence, tuple, record, function, variant, word, booleans, tags, variables, roots }
@@ -76,10 +85,11 @@ impl Values {
         if value.symbol() == Symbol::STRING { Some(text.into()) } else { literal::unquote(text).ok() }
     }
 
-    /// `tag` is a word. An empty tuple or record, or Apalache's unit value, is no payload.
+    /// `tag` is a word. An empty tuple or record, or either of Apalache's unit values, is no payload.
     pub fn variant(&mut self, tag: Term, payload: Term) -> Term {
         let is_unit = [self.tuple, self.record].iter().any(|&symbol| payload.is(&Term::constant(symbol)))
-            || payload.text() == Some("U_OF_UNIT");
+            || payload.text() == Some("U_OF_UNIT")
+            || payload == map::single(self.record, self.word("tag"), self.string("UNIT"));
         if is_unit {
             return tag;
         } else if self.signature.collection(payload.symbol()).is_some() {
@@ -118,6 +128,13 @@ impl Values {
             *self.roots.entry(cells.len()).or_insert_with(|| add_root(&mut self.signature, "state", cells.len()));
         Term::apply(root, cells.iter().cloned())
     }
+}
+
+/// A record or a function. `start` is where its text starts.
+pub fn map_of(symbol: Symbol, entries: Vec<(Term, Term)>, start: usize) -> Parsed<Term> {
+    let mut built = map::empty(symbol);
+    let distinct = entries.into_iter().all(|(key, value)| map::insert(&mut built, key, value));
+    if distinct { Ok(built) } else { Err(Fault::at(start, "this has two values for one key")) }
 }
 
 /// An integer of any size, if `digits` is one.

@@ -171,6 +171,7 @@ impl Explorer {
     fn catch_up(&mut self) {
         self.stale = true;
         self.runs.acknowledge_growth();
+        self.take_successor();
         self.extend_narrowing();
         self.keep_up();
     }

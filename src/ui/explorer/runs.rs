@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::Sender;
 
 use super::overlay::PickOne;
+use super::travel::Drive;
 use super::{Explorer, View};
 use crate::trace::abilities::{Choice, Refusal};
 use crate::trace::{Filter, Reader, Trace};
@@ -96,6 +97,16 @@ impl Explorer {
         self.go_when_there(at);
         self.catch_up();
         left
+    }
+
+    /// Goes on with the trace that has more of a growing file, if there is one.
+    pub(super) fn take_successor(&mut self) {
+        let Some(successor) = self.walk.trace.take_successor() else { return };
+        let drive = self.travel.drive;
+        self.switch_to(successor, self.walk.at);
+        if matches!(drive, Drive::Untouched | Drive::Following) {
+            self.travel.drive = drive;
+        }
     }
 
     pub(super) fn reload(&mut self) {

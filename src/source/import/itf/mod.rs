@@ -2,22 +2,22 @@
 
 #[cfg(test)]
 mod tests;
-mod value;
+pub(super) mod value;
 mod window;
 
 use value::{Seen, ValueReader};
 use window::Window;
 
+use super::apalache;
 use super::behaviour::{Action, Behaviour};
 use super::fault::{Fault, Parsed};
 use super::json::{Cursor, first_keys};
-use super::values::{Dialect, Values};
+use super::specs::Specs;
+use super::tla::module::formula_beside;
+use super::values::Dialect;
 use crate::source::{Input, Options};
-use crate::text::{Diagnostic, Diagnostics};
-use crate::trace::{Recorder, Stop, Trace, Violation};
-
-/// Where Quint's `--mbt` puts the name of the action, now and in its first version.
-const ACTION_VARIABLES: [&[u8]; 2] = [b"mbt::actionTaken", b"action_taken"];
+use crate::text::Diagnostic;
+use crate::trace::{Recorder, Stop, Violation};
 
 pub fn recognises(_: &Input, start: &str) -> bool {
     let keys = first_keys(start);
@@ -25,18 +25,15 @@ pub fn recognises(_: &Input, start: &str) -> bool {
     has(&["#meta", "vars", "states"]) && !has(&["state"])
 }
 
-pub fn open(input: Input, options: &Options) -> Result<Trace, Diagnostics> {
-    let thread_by = options.thread_by.clone();
-    Trace::produce(input.name.clone(), move |recorder| read(&mut Window::new(input), recorder, thread_by))
-}
-
 /// The members of a trace other than its states.
 #[derive(Default)]
 struct Header {
     is_tla: bool,
-    is_violation: bool,
+    is_apalaches: bool,
+    status: Option<String>,
     source: Option<String>,
-    parameters: Vec<String>,
+    /// None until they have been read.
+    parameters: Option<Vec<String>>,
     variables: Vec<String>,
 }
 
@@ -45,11 +42,11 @@ impl Header {
         let names = |cursor: &mut Cursor<'_>| cursor.list(|cursor| cursor.string().map(String::from));
         match key {
             "vars" => self.variables = names(cursor)?,
-            "params" => self.parameters = names(cursor)?,
+            "params" => self.parameters = Some(names(cursor)?),
             "#meta" if cursor.peek() == Some(b'{') => cursor.object(|cursor, key| {
                 match (key, cursor.string_or_skip()?) {
-                    ("status", Some(status)) => self.is_violation = matches!(&*status, "violation" | "failed"),
-                    ("description", Some(text)) => self.is_tla |= text.contains("Apalache"),
+                    ("status", status) => self.status = status,
+                    ("description", Some(text)) => self.is_apalaches = text.contains("Apalache"),
                     ("source", Some(source)) => {
                         self.is_tla |= source.ends_with(".tla");
                         self.source = Some(source);
@@ -64,7 +61,9 @@ impl Header {
     }
 }
 
-fn read(window: &mut Window, recorder: &mut Recorder, thread_by: Option<String>) -> Result<(), Stop> {
+pub fn read(input: Input, options: &Options, recorder: &mut Recorder) -> Result<(), Stop> {
+    let (path, specs) = (input.path.clone(), Specs::near(&input, options));
+    let window = &mut Window::new(input);
     let (mut header, mut loop_start) = (Header::default(), None);
     window.parse(|cursor| cursor.expect(b'{'))?;
     let mut members = |window: &mut Window, header: &mut Header, states: Option<u64>| {
@@ -82,16 +81,15 @@ fn read(window: &mut Window, recorder: &mut Recorder, thread_by: Option<String>)
     if !members(window, &mut header, None)? {
         return Err(Diagnostic::new(format!("{} looks like an ITF trace, but has no `states`", window.name)).into());
     }
-    let values = Values::new(if header.is_tla { Dialect::Tla } else { Dialect::Quint });
-    let mut behaviour = Behaviour::new(recorder, values, thread_by);
-    for (names, lasting) in [(&header.parameters, true), (&header.variables, false)] {
+    let dialect = if header.is_tla || header.is_apalaches { Dialect::Tla } else { Dialect::Quint };
+    let mut behaviour = Behaviour::new(recorder, dialect, specs, options);
+    for (names, lasting) in [(header.parameters.as_deref().unwrap_or_default(), true), (&header.variables, false)] {
         for name in names {
             behaviour.declare(&behaviour.values.word(name), lasting);
         }
     }
-    states(window, &mut behaviour)?;
+    states(window, &mut behaviour, header.parameters.is_some())?;
     members(window, &mut header, Some(behaviour.states()))?;
-    window.parse(|cursor| cursor.finish())?;
     let Some(last) = behaviour.states().checked_sub(1) else { return Ok(()) };
     match loop_start {
         Some(index) if index > last => {
@@ -100,12 +98,36 @@ fn read(window: &mut Window, recorder: &mut Recorder, thread_by: Option<String>)
         Some(index) => behaviour.close_loop(index, ""),
         None => {}
     }
-    if header.is_violation {
-        let headline = format!("{} violates a checked property", header.source.as_deref().unwrap_or("the model"));
-        behaviour.recorder.set_violation(Violation { headline, details: Vec::new(), state: last });
+    let loop_start = loop_start.or(behaviour.lasso_start());
+    let source = header.source.as_deref().unwrap_or("the model");
+    let said = |headline: String| Some(Violation { headline, details: Vec::new(), state: last });
+    let violation = match header.status.as_deref() {
+        Some("violation" | "failed") => said(format!("{source} violates a checked property")),
+        Some("error") => said(format!("{source} meets an error here, which the file does not describe")),
+        None if header.is_apalaches || behaviour.lasso_start().is_some() => {
+            apalache::violation(path.as_deref(), formula_beside(path.as_deref()).as_deref(), loop_start, last)
+        }
+        _ => None,
+    };
+    if let Some(violation) = violation {
+        behaviour.recorder.set_violation(violation);
     }
     behaviour.finish();
-    Ok(())
+    window.parse(|cursor| cursor.finish())
+}
+
+/// Looks ahead, from between two states, for `params`.
+fn later_parameters(cursor: &mut Cursor<'_>) -> Parsed<Vec<String>> {
+    let (start, mut header) = (cursor.offset, Header::default());
+    while cursor.more(b']', false)? {
+        cursor.skip()?;
+    }
+    while cursor.more(b'}', false)? {
+        let key = cursor.key()?;
+        header.member(cursor, &key)?;
+    }
+    cursor.offset = start;
+    Ok(header.parameters.unwrap_or_default())
 }
 
 /// `loop`, which is checked here if the states came before it.
@@ -125,7 +147,7 @@ fn no_such_state(index: u64) -> String {
     format!("`loop` names state {index}, which the trace does not have")
 }
 
-fn states(window: &mut Window, behaviour: &mut Behaviour<'_>) -> Result<(), Stop> {
+fn states(window: &mut Window, behaviour: &mut Behaviour<'_>, mut knows_parameters: bool) -> Result<(), Stop> {
     let (mut seen, mut text) = (Seen::default(), Vec::new());
     window.parse(|cursor| cursor.expect(b'['))?;
     while window.parse(|cursor| cursor.more(b']', behaviour.states() == 0))? {
@@ -138,14 +160,15 @@ fn states(window: &mut Window, behaviour: &mut Behaviour<'_>) -> Result<(), Stop
             rest[..cursor.offset - start].clone_into(&mut text);
             Ok(())
         })?;
-        let mut action = Action::default();
-        for (name, value) in seen.fields() {
-            behaviour.assign(name, value);
-            if name.bytes().is_some_and(|name| ACTION_VARIABLES.contains(&name)) {
-                action.name = behaviour.values.as_string(value).filter(|name| !name.is_empty());
+        seen.fields().for_each(|(name, value)| behaviour.assign(name, value));
+        if !knows_parameters && behaviour.unassigned().next().is_some() {
+            knows_parameters = true;
+            // A fault further on is reported when reading comes to it.
+            for name in window.parse(later_parameters).unwrap_or_default() {
+                behaviour.declare(&behaviour.values.word(&name), true);
             }
         }
-        behaviour.commit(action)?;
+        behaviour.commit(Action::default())?;
     }
     Ok(())
 }

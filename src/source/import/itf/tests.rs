@@ -36,7 +36,7 @@ fn every_form_prints_as_its_language_writes_it() {
     let value = json!([
         true, "酒\n", -3, {"#bigint": "-123456789012345678901234567890"}, {"#unserializable": "Nat"},
         [], [1], {"#tup": [1, "a"]}, {"#set": []}, {"#set": [2, 1]}, {"a": 1}, {"#map": []},
-        {"#map": [[{"#tup": [1, 2]}, {"#set": [1]}]]}, {"value": {}, "tag": "Off"}, {"tag": 1, "value": 2},
+        {"#map": [[{"#tup": [1, 2]}, {"#set": [1]}]]}, {"value": {"tag": "UNIT"}, "tag": "Off"}, {"tag": 1, "value": 2},
     ]);
     let by = |source: &str| told(&json!({"#meta": {"source": source}, "states": [{"x": value}]}).to_string());
     assert_eq!(
@@ -70,6 +70,32 @@ fn unnamed_steps_are_called_by_what_they_change_and_parameters_last() {
       loop: back to state 1
     notice: the trace ends in a loop: from state 3 back to state 1
     ");
+}
+
+#[test]
+fn parameters_last_even_if_they_are_named_after_the_states() {
+    let text = r#"{"states": [{"N": 2, "x": 0, "y": 0}, {"x": 1}], "params": ["N"]}"#;
+    assert_eq!(states(&told(text))[1], "1 x+y | N: 2, x: 1");
+}
+
+#[test]
+fn apalaches_lasso_goes_back_to_where_its_loop_began() {
+    let state = |in_loop: bool, n: u32| json!({"__InLoop": in_loop, "__saved_n": 1, "n": n});
+    let lasso = |last| {
+        told(&json!({"states": [state(false, 0), state(false, 1), state(true, 2), state(true, last)]}).to_string())
+    };
+    assert_snapshot!(lasso(1), @r"
+    0 | n: 0, __InLoop: false, __saved_n: 1
+    1 n | n: 1, __InLoop: false, __saved_n: 1
+      loop: starts here, and comes back after state 3
+    2 __InLoop+n | n: 2, __InLoop: true, __saved_n: 1
+    3 n | n: 1, __InLoop: true, __saved_n: 1
+      loop: back to state 1, which it repeats
+    notice: the trace ends in a loop: from state 3 back to state 1, which it repeats
+    violation in 3: A temporal property is violated by the loop back to state 1
+      The `.tla` file that Apalache wrote beside this one has the violated formula.
+    ");
+    assert!(!lasso(3).contains("loop"));
 }
 
 #[test]

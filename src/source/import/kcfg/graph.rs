@@ -76,16 +76,48 @@ pub struct Graph {
     marks: FxHashSet<(NodeId, Mark)>,
 }
 
-/// The end of a path.
-pub struct Leaf<'g> {
-    pub id: &'g NodeId,
+/// The nodes from the start of a proof to a leaf.
+pub struct Route {
+    pub nodes: Vec<NodeId>,
     pub ending: Ending,
+    /// The node from which it joins a route that branched off earlier, if it does.
+    pub joins_from: Option<NodeId>,
 }
 
-/// A breadth-first walk: the leaves that it met, worst first, and the way back from each node.
-pub struct Walk<'g> {
-    pub leaves: Vec<Leaf<'g>>,
+impl Route {
+    pub fn leaf(&self) -> &NodeId {
+        &self.nodes[self.nodes.len() - 1]
+    }
+}
+
+/// A breadth-first walk from the last node of a path.
+struct Walk<'g> {
+    path: &'g [NodeId],
+    /// Worst first.
+    leaves: Vec<(Ending, &'g NodeId)>,
+    /// The links to nodes that the walk had already reached through another branch.
+    merges: Vec<[&'g NodeId; 2]>,
     parents: FxHashMap<&'g NodeId, &'g NodeId>,
+}
+
+impl<'g> Walk<'g> {
+    fn back_from(&self, id: &'g NodeId) -> impl Iterator<Item = &'g NodeId> {
+        std::iter::successors(Some(id), |id| self.parents.get(id).copied())
+    }
+
+    fn path_to(&self, id: &'g NodeId) -> Vec<NodeId> {
+        let back: Vec<&NodeId> = self.back_from(id).collect();
+        self.path.iter().chain(back.into_iter().rev().skip(1)).cloned().collect()
+    }
+
+    fn path_over(&self, [source, target]: [&'g NodeId; 2]) -> Vec<NodeId> {
+        [self.path_to(source), vec![target.clone()]].concat()
+    }
+}
+
+/// Failing leaves come first, whether stuck or not, and then ids in their order.
+fn rank(ending: Ending, id: &NodeId) -> impl Ord + use<> {
+    (ending.max(Ending::Stuck), id.len(), id.clone())
 }
 
 impl Graph {
@@ -135,31 +167,59 @@ impl Graph {
     }
 
     /// Walks on from the last node of `path`, without coming back to any node of it.
-    pub fn walk<'g>(&'g self, path: &'g [NodeId]) -> Walk<'g> {
-        let mut walk = Walk { leaves: Vec::new(), parents: FxHashMap::default() };
-        let mut seen: FxHashSet<&NodeId> = path.iter().collect();
+    fn walk<'g>(&'g self, path: &'g [NodeId]) -> Walk<'g> {
+        let mut walk = Walk { path, leaves: Vec::new(), merges: Vec::new(), parents: FxHashMap::default() };
+        let behind: FxHashSet<&NodeId> = path.iter().collect();
         let mut pending: VecDeque<&NodeId> = path.last().into_iter().collect();
         while let Some(id) = pending.pop_front() {
             let mut goes_on = false;
-            for link in self.links(id).iter().filter(|link| !self.concludes(link)) {
-                if seen.insert(&link.target) {
-                    walk.parents.insert(&link.target, id);
-                    pending.push_back(&link.target);
-                    goes_on = true;
+            for Link { target, .. } in self.links(id).iter().filter(|link| !self.concludes(link)) {
+                let is_reached = walk.parents.contains_key(target);
+                if behind.contains(target) || (is_reached && walk.back_from(id).any(|earlier| earlier == target)) {
+                    continue;
+                } else if is_reached {
+                    walk.merges.push([id, target]);
+                } else {
+                    walk.parents.insert(target, id);
+                    pending.push_back(target);
                 }
+                goes_on = true;
             }
-            walk.leaves.extend((!goes_on).then(|| Leaf { id, ending: self.ending(id) }));
+            walk.leaves.extend((!goes_on).then(|| (self.ending(id), id)));
         }
-        walk.leaves.sort_by_key(|leaf| (leaf.ending.max(Ending::Stuck), leaf.id.len(), leaf.id));
+        walk.leaves.sort_by_key(|&(ending, id)| rank(ending, id));
         walk
     }
 
-    /// `path`, continued to the leaf that has this index among those that it can reach.
-    pub fn continued(&self, path: &[NodeId], leaf: usize) -> Option<Vec<NodeId>> {
+    /// `path`, continued to the worst leaf that it can reach.
+    pub fn worst_route(&self, mut path: Vec<NodeId>) -> Route {
+        loop {
+            let walk = self.walk(&path);
+            match walk.leaves.first() {
+                Some(&(ending, leaf)) => return Route { nodes: walk.path_to(leaf), ending, joins_from: None },
+                // A walk that meets no leaf has only ended in merges.
+                None => path = walk.path_over(walk.merges[0]),
+            }
+        }
+    }
+
+    /// The ways to go on from `path`, worst first: one to each leaf, and one over each link that merges two branches.
+    pub fn routes(&self, path: &[NodeId]) -> Vec<Route> {
         let walk = self.walk(path);
-        let back = std::iter::successors(Some(walk.leaves.get(leaf)?.id), |id| walk.parents.get(id).copied());
-        let mut rest: Vec<&NodeId> = back.collect();
-        rest.pop();
-        Some(path.iter().chain(rest.into_iter().rev()).cloned().collect())
+        let direct =
+            walk.leaves.iter().map(|&(ending, leaf)| Route { nodes: walk.path_to(leaf), ending, joins_from: None });
+        let merged = |&merge: &[&NodeId; 2]| Route {
+            joins_from: Some(merge[0].clone()),
+            ..self.worst_route(walk.path_over(merge))
+        };
+        let mut routes: Vec<Route> = direct.chain(walk.merges.iter().map(merged)).collect();
+        routes.sort_by_key(|route| rank(route.ending, route.leaf()));
+        routes
+    }
+
+    /// The worst route from `root` that goes through the node `id`.
+    pub fn route_through(&self, root: &NodeId, id: &NodeId) -> Option<Route> {
+        let walk = self.walk(std::slice::from_ref(root));
+        (id == root || walk.parents.contains_key(id)).then(|| self.worst_route(walk.path_to(id)))
     }
 }

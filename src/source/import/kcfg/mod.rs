@@ -13,6 +13,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use graph::{Graph, NodeId, Route};
 use layout::{Document, Proof};
 use path::ProofPath;
 
@@ -56,12 +57,30 @@ pub fn open(input: Input, options: &Options) -> Result<Trace, Diagnostics> {
         };
         Diagnostic::new(format!("{name} is a proof without a graph: {cause}"))
     })?;
-    let (start, wanted) = ([root], super::wanted_trace(options));
-    let nodes = proof.graph.continued(&start, wanted).ok_or_else(|| {
-        let leaves = proof.graph.walk(&start).leaves.len();
-        Diagnostic::new(format!("{name} has no trace {}; its last leaf is trace {leaves}", wanted + 1))
-    })?;
+    let route =
+        chosen_route(&proof.graph, &root, options).map_err(|cause| Diagnostic::new(format!("{name} {cause}")))?;
+    let nodes = route.nodes;
     ProofPath { title: proof.id.clone().unwrap_or(name), proof: Arc::new(proof), nodes }.open()
+}
+
+fn chosen_route(graph: &Graph, root: &NodeId, options: &Options) -> Result<Route, String> {
+    let Some(written) = &options.node else {
+        let (routes, wanted) = (graph.routes(std::slice::from_ref(root)), super::wanted_trace(options));
+        let missing = format!("has no trace {}; its last leaf is trace {}", wanted + 1, routes.len());
+        return routes.into_iter().nth(wanted).ok_or(missing);
+    };
+    // Where ids are hashes, pyk shows only their starts.
+    let is_hash = |id: &NodeId| id.parse::<u64>().is_err();
+    let named: Vec<&NodeId> =
+        graph.nodes.iter().filter(|id| *id == written || (is_hash(id) && id.starts_with(written))).collect();
+    match named[..] {
+        [id] => graph.route_through(root, id).ok_or(format!("has no path from its start to node {id}")),
+        [] => Err(format!(
+            "has no node {written}; its leaves are {}",
+            path::leaves(&graph.routes(std::slice::from_ref(root)))
+        )),
+        _ => Err(format!("has {} nodes whose ids start with {written}", named.len())),
+    }
 }
 
 fn load(input: Input) -> Result<Proof, Diagnostic> {

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::failure;
-use super::graph::{Ending, Link, Move, NodeId};
+use super::failure::{self, Unmet};
+use super::graph::{Ending, Link, Move, NodeId, Route};
 use super::kast::Constrained;
 use super::layout::Proof;
 use super::step::{describe, name};
@@ -56,15 +56,9 @@ impl ProofPath {
         if self.proof.admitted {
             recorder.notice("this proof is admitted: it counts as passed without being checked");
         }
-        let leaves = graph.walk(&self.nodes[..1]).leaves;
-        if leaves.len() > 1 {
-            let listed = leaves
-                .iter()
-                .zip(1..)
-                .map(|(leaf, number)| format!("{number}: node {} {}", leaf.id, leaf.ending.name()));
-            let listed = listed.take(LISTED_LEAVES).collect::<Vec<_>>().join("; ");
-            let more = if leaves.len() > LISTED_LEAVES { "; …" } else { "" };
-            recorder.notice(format!("{} leaves, which `--trace N` opens. {listed}{more}", leaves.len()));
+        let routes = graph.routes(&self.nodes[..1]);
+        if routes.len() > 1 {
+            recorder.notice(format!("{} leaves, which `--node ID` opens. {}", routes.len(), leaves(&routes)));
         }
         // Reading ahead shows which cells are repeated, even where the first state has one instance.
         // A fault in these nodes is reported if the path comes to them.
@@ -72,10 +66,56 @@ impl ProofPath {
         let last = &self.nodes[self.nodes.len() - 1];
         let (ending, node) = (graph.ending(last), self.proof.node(last, &mut configurations.vocabulary));
         if let (Ok(node), Ending::Failing | Ending::Stuck) = (node, ending) {
-            let details = failure::details(configurations, &node, target.as_ref());
-            let headline = format!("node {last} fails: {}", ending.meaning());
-            recorder.set_violation(Violation { headline, details, state: self.nodes.len() as u64 - 1 });
+            let unmet = target.map(|target| failure::unmet(configurations, &node, &target)).unwrap_or_default();
+            let violation = self.blame(recorder, configurations, &node, &unmet);
+            recorder.set_violation(violation);
         }
+    }
+
+    /// Notes the steps at which the path went wrong, and says what its leaf fails in.
+    fn blame(
+        &self,
+        recorder: &mut Recorder,
+        configurations: &mut Configurations,
+        node: &Constrained,
+        unmet: &[Unmet],
+    ) -> Violation {
+        let (state, leaf) = (self.nodes.len() - 1, &self.nodes[self.nodes.len() - 1]);
+        let ending = self.proof.graph.ending(leaf);
+        let mut details = vec![format!("node {leaf} is {}: {}", ending.name(), ending.meaning())];
+        details.extend(unmet.iter().map(|unmet| unmet.text.clone()));
+        let written = unmet.first().and_then(|unmet| self.last_write(configurations, unmet));
+        let turns = [self.last_fork(), written];
+        for (step, text) in turns.iter().flatten() {
+            recorder.note(Subject::Step(*step as u64), "goes wrong", text);
+            details.push(format!("step {step}, to node {}: {text}", self.nodes[*step]));
+        }
+        details.extend(failure::assumptions(configurations, node));
+        let since =
+            turns.iter().flatten().next_back().map(|(step, _)| format!(" since step {step}")).unwrap_or_default();
+        let verb = if ending == Ending::Stuck { "fails, stuck" } else { "fails" };
+        let cause = unmet.first().map_or(ending.meaning(), |unmet| &unmet.text);
+        Violation { headline: format!("node {leaf} {verb}{since}: {cause}"), details, state: state as u64 }
+    }
+
+    /// The last step to change a cell that `unmet` depends on.
+    fn last_write(&self, configurations: &mut Configurations, unmet: &Unmet) -> Option<(usize, String)> {
+        (1..self.nodes.len()).rev().filter(|_| !unmet.reads.is_empty()).find_map(|step| {
+            let before = self.proof.node(&self.nodes[step - 1], &mut configurations.vocabulary).ok()?;
+            let writes = failure::writes(configurations, &unmet.reads, &before);
+            (!writes.is_empty()).then(|| (step, writes.join(", ")))
+        })
+    }
+
+    /// The last step that took a branch while another had a leaf that is proved.
+    fn last_fork(&self) -> Option<(usize, String)> {
+        (1..self.nodes.len()).rev().find_map(|step| {
+            let mut others = self.onward(step - 1).filter(|link| link.target != self.nodes[step]);
+            let routes = |link: &Link| self.proof.graph.routes(&self.through(step - 1, link));
+            let better = others.find(|link| routes(link).iter().any(|route| route.ending == Ending::Proved))?;
+            let taken = label(self.link_from(step - 1)?);
+            Some((step, format!("takes the branch {taken}; the one to node {} can be proved", better.target)))
+        })
     }
 
     fn link_from(&self, state: usize) -> Option<&Link> {
@@ -117,14 +157,11 @@ impl ProofPath {
     fn choices_at(&self, state: usize) -> Vec<Choice> {
         let branches = self.onward(state).count() > 1;
         let choice = |link: &Link| {
-            let mut label = match &link.by {
-                Move::Split { condition } => condition.clone(),
-                _ => name(link),
-            };
+            let mut label = label(link);
             if branches {
                 let path = self.through(state, link);
                 let mut endings: Vec<Ending> =
-                    self.proof.graph.walk(&path).leaves.iter().map(|leaf| leaf.ending).collect();
+                    self.proof.graph.routes(&path).iter().map(|route| route.ending).collect();
                 endings.sort_unstable();
                 let counts = endings.chunk_by(|a, b| a == b).map(|same| format!("{} {}", same.len(), same[0].name()));
                 label = format!("{label} (node {}: {})", link.target, counts.collect::<Vec<_>>().join(", "));
@@ -142,12 +179,31 @@ impl Abilities for ProofPath {
 
     fn branch(&self, _: &Trace, state: u64, choice: usize) -> Result<Trace, Refusal> {
         let link = self.onward(state as usize).nth(choice);
-        let nodes = link.and_then(|link| self.proof.graph.continued(&self.through(state as usize, link), 0));
-        let nodes = nodes.ok_or("the proof has no such branch")?;
+        let path = self.through(state as usize, link.ok_or("the proof has no such branch")?);
+        let nodes = self.proof.graph.worst_route(path).nodes;
         ProofPath { title: self.title.clone(), proof: self.proof.clone(), nodes }
             .open()
             .map_err(|error| error.to_string())
     }
+}
+
+fn label(link: &Link) -> String {
+    match &link.by {
+        Move::Split { condition } => condition.clone(),
+        _ => name(link),
+    }
+}
+
+/// The first few routes, each with its number for `--trace`.
+pub fn leaves(routes: &[Route]) -> String {
+    let listed = routes.iter().zip(1..).map(|(route, number)| format!("{number}: {}", leaf_name(route)));
+    let more = if routes.len() > LISTED_LEAVES { "; …" } else { "" };
+    listed.take(LISTED_LEAVES).collect::<Vec<_>>().join("; ") + more
+}
+
+fn leaf_name(route: &Route) -> String {
+    let through = route.joins_from.as_ref().map(|id| format!(", through node {id}")).unwrap_or_default();
+    format!("node {} {}{through}", route.leaf(), route.ending.name())
 }
 
 /// The configuration, and after it the constraints in a cell of their own.

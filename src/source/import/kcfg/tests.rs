@@ -86,13 +86,18 @@ fn the_path_to_the_failing_leaf_is_opened() {
       other branch: X <Int 3 (node 4: 1 proved)
       branch taken: notBool ( X <Int 3 ) (node 5: 1 failing)
     2 split | k: test ~> REST, result: R, constraints: notBool ( X <Int 3 )
+      goes wrong: takes the branch notBool ( X <Int 3 ); the one to node 4 can be proved
       condition: notBool ( X <Int 3 )
       node: 5
     3 2 rewrites | k: halt ~> REST, result: 0, constraints: notBool ( X <Int 3 )
+      goes wrong: <result> becomes 0
       node: 7, failing: it is terminal, and does not imply the target
-    notice: 2 leaves, which `--trace N` opens. 1: node 7 failing; 2: node 6 proved
-    violation in 3: node 7 fails: it is terminal, and does not imply the target
+    notice: 2 leaves, which `--node ID` opens. 1: node 7 failing; 2: node 6 proved
+    violation in 3: node 7 fails since step 3: <result> holds 0; the target has 1
+      node 7 is failing: it is terminal, and does not imply the target
       <result> holds 0; the target has 1
+      step 2, to node 5: takes the branch notBool ( X <Int 3 ); the one to node 4 can be proved
+      step 3, to node 7: <result> becomes 0
       assuming notBool ( X <Int 3 )
     ");
     for other_way_in in ["all", "all/door/proof.json", "all/door/kcfg", "all/door/kcfg/kcfg.json"] {
@@ -124,7 +129,7 @@ fn the_oldest_layout_is_one_file() {
     let text = json!({"type": "APRProof", "id": "door", "cfg": graph}).to_string();
     let told = told_of(&text, Options::default());
     assert_eq!(states(&told), states(&told_at(&folder(&self::graph()), "all")));
-    assert!(told.contains("node 7 fails: no rule applies"), "{told}");
+    assert!(told.contains("node 7 is failing and stuck: no rule applies"), "{told}");
     check_damage(&text[..1500], |start| told_of(&[start, &text[1500..]].concat(), Options::default()));
 }
 
@@ -148,7 +153,71 @@ fn covers_lead_on_or_close_a_loop_and_choices_name_their_rules() {
     2 DOOR.knock | k: test ~> REST, result: R, constraints: X <Int 3
       node: 4, covered: an earlier node covers it
       loop: back to state 1, node 3
-    notice: 2 leaves, which `--trace N` opens. 1: node 4 covered; 2: node 5 vacuous
+    notice: 2 leaves, which `--node ID` opens. 1: node 4 covered; 2: node 5 vacuous
+    ");
+}
+
+#[test]
+fn branches_that_merge_go_on_together() {
+    let graph = json!({
+        "next": 8,
+        "nodes": [1, 2, 3, 4, 5, 6],
+        "splits": [{"source": 1, "targets": [{"target": 4, "csubst": condition("true")}, {"target": 5, "csubst": condition("false")}]}],
+        "covers": [{"source": 4, "target": 3}, {"source": 5, "target": 3}, {"source": 6, "target": 2}],
+        "edges": [{"source": 3, "target": 6, "depth": 2}],
+    });
+    let files = folder(&graph);
+    let nodes = |options: Options| {
+        let told = told(&borrowed(&files), "all", options);
+        assert!(told.contains("1: node 6 proved; 2: node 6 proved, through node 5"), "{told}");
+        told.lines().filter_map(|line| line.strip_prefix("  node: ")?.chars().next()).collect::<String>()
+    };
+    assert_eq!(nodes(Options::default()), "1436");
+    assert_eq!(nodes(Options { trace: Some(2), ..Options::default() }), "1536");
+    assert_eq!(nodes(through("5")), "1536");
+}
+
+fn through(node: &str) -> Options {
+    Options { node: Some(node.into()), ..Options::default() }
+}
+
+#[test]
+fn a_node_is_chosen_by_its_id() {
+    let files = folder(&graph());
+    let told = |node| told(&borrowed(&files), "all", through(node));
+    assert!(told("6").contains("node: 6, proved") && told("4") == told("6"));
+    assert!(told("3").contains("node 7 fails"));
+    assert!(told("9").contains("has no node 9; its leaves are 1: node 7 failing; 2: node 6 proved"));
+    assert!(told("2").contains("has no path from its start to node 2"));
+}
+
+#[test]
+fn the_targets_condition_is_told_with_the_leafs_values_and_the_step_that_gave_them() {
+    let purse = |owner: &str, coins: Value| {
+        apply("<purse>", &[apply("<owner>", &[token(owner, "Id")]), apply("<coins>", &[coins])])
+    };
+    let node = |id: u32, work: &str, purses: [Value; 2], constraints: &[Value]| {
+        let cells = [apply("<k>", &[apply(work, &[])]), apply("<purses>", &[apply("_PurseCellMap_", &purses)])];
+        json!({"id": id, "cterm": {"config": apply("<T>", &cells), "constraints": constraints}})
+    };
+    let with = |ann: &str, bo: &str| [purse("ann", token(ann, "Int")), purse("bo", token(bo, "Int"))];
+    let wanted =
+        [apply("isRich", &[variable("B")]), apply("_<Int_", &[variable("B"), token("9", "Int")]), apply("isOpen", &[])];
+    let nodes = [
+        node(1, "pay", with("5", "5"), &[]),
+        node(2, "halt", [purse("bo", variable("B")), variable("OTHERS")], &wanted),
+        node(3, "tip", with("5", "1"), &[]),
+        node(4, "halt", with("6", "1"), &wanted[2..]),
+    ];
+    let edges = json!([{"source": 1, "target": 3, "depth": 2}, {"source": 3, "target": 4, "depth": 2}]);
+    let proof = json!({"id": "p", "init": 1, "target": 2, "terminal": [4], "kcfg": {"nodes": nodes, "edges": edges}});
+    let told = told_of(&proof.to_string(), Options::default());
+    assert_snapshot!(told[told.find("violation").unwrap()..], @r"
+    violation in 2: node 4 fails since step 1: needs isRich(1)
+      node 4 is failing: it is terminal, and does not imply the target
+      needs isRich(1)
+      step 1, to node 3: <coins> becomes 1
+      assuming isOpen
     ");
 }
 

@@ -4,11 +4,11 @@
 //! left side under the recorded substitution, so a step is known once the next rewrite has been read.
 
 use super::PRINTING;
-use super::rewrite::Substitution;
 use super::rules::Rules;
 use super::symbols::Symbols;
 use super::syntax::{Scanner, decode};
 use crate::source::import::fault::{Fault, Parsed};
+use crate::source::import::kterms::Substitution;
 use crate::source::import::lines::Lines;
 use crate::term::Term;
 use crate::trace::{Recorder, Stop, Subject, ThreadId};

@@ -20,8 +20,8 @@ use super::fault::{Fault, Position};
 use super::lines::Lines;
 use super::read_text;
 use crate::source::{Input, Options};
-use crate::text::{Diagnostic, Diagnostics};
-use crate::trace::{Recorder, Stop, Trace};
+use crate::text::Diagnostic;
+use crate::trace::{Recorder, Stop};
 
 const PRINTING: &str = "print it with `kore-proof-trace --verbose --expand-terms HEADER HINTS`";
 
@@ -38,7 +38,7 @@ fn is_binary(input: &Input) -> bool {
     matches!(input.head(), [b'H', b'I', b'N', b'T', _, 0, 0, 0, ..])
 }
 
-pub fn open(input: Input, options: &Options) -> Result<Trace, Diagnostics> {
+pub fn read(input: Input, options: &Options, recorder: &mut Recorder) -> Result<(), Stop> {
     let name = &input.name;
     if is_binary(&input) {
         return Err(Diagnostic::new(format!("{name} is a proof trace in its binary form")).note(PRINTING).into());
@@ -47,7 +47,8 @@ pub fn open(input: Input, options: &Options) -> Result<Trace, Diagnostics> {
         Diagnostic::new(format!("{name} is a proof trace of K's LLVM backend, which needs its definition"))
             .note("name the `-kompiled` folder, or the `definition.kore` in it, with `-d`")
     })?;
-    Trace::produce(name.clone(), move |recorder| read(input, &path, recorder))
+    let (symbols, rules) = load(&path, recorder)?;
+    Hints::new(Lines::new(input), symbols, rules, recorder).read()
 }
 
 fn definition_file(path: &Path) -> Result<PathBuf, Diagnostic> {
@@ -56,11 +57,6 @@ fn definition_file(path: &Path) -> Result<PathBuf, Diagnostic> {
         file if file.exists() => Ok(file),
         _ => Err(Diagnostic::new(format!("{} holds no `definition.kore`", path.display()))),
     }
-}
-
-fn read(input: Input, path: &Path, recorder: &mut Recorder) -> Result<(), Stop> {
-    let (symbols, rules) = load(path, recorder)?;
-    Hints::new(Lines::new(input), symbols, rules, recorder).read()
 }
 
 fn load(path: &Path, recorder: &mut Recorder) -> Result<(Symbols, Rules), Diagnostic> {

@@ -6,15 +6,12 @@ use super::definition::Axiom;
 use super::symbols::Symbols;
 use super::syntax::Scanner;
 use crate::source::import::fault::{Fault, Parsed};
-use crate::source::import::kterms::{Configurations, Vocabulary};
+use crate::source::import::kterms::{Configurations, Substitution, Vocabulary, substitute};
 use crate::term::{Term, with_stack};
 
 const SIDE_BYTES: usize = 2000;
 /// K's own aliases nest two deep; more than this can only be a cycle.
 const ALIAS_DEPTH: usize = 8;
-
-/// From each variable to its value.
-pub type Substitution = FxHashMap<Term, Term>;
 
 pub struct Rewrite {
     left: Term,
@@ -145,8 +142,8 @@ fn describe(configurations: &mut Configurations, left: &Term, right: &Term, line
     let same_head = left.symbol() == right.symbol() && left.is_node();
     let cell = vocabulary.cell_name(left).filter(|_| same_head).map(str::to_owned);
     let (name, left, right) = match (&cell, left.args(), right.args()) {
-        (Some(name), [inner], [other]) if !configurations.is_structure(inner) => (Some(name), inner, other),
-        (_, inner, others) if same_head && configurations.is_structure(left) => {
+        (Some(name), [inner], [other]) if !vocabulary.is_structure(inner) => (Some(name), inner, other),
+        (_, inner, others) if same_head && vocabulary.is_structure(left) => {
             let pairs = inner.iter().zip(others).skip(usize::from(vocabulary.wraps_instance(left) && inner.len() == 2));
             return pairs.for_each(|(left, right)| with_stack(|| describe(configurations, left, right, lines)));
         }
@@ -181,14 +178,6 @@ fn names(vocabulary: &Vocabulary, pattern: &Term) -> Substitution {
         pending.extend(term.args());
     }
     names
-}
-
-fn substitute(pattern: &Term, values: &Substitution) -> Term {
-    match (values.get(pattern), pattern.args()) {
-        (Some(value), _) => value.clone(),
-        (None, []) => pattern.clone(),
-        (None, args) => with_stack(|| Term::apply(pattern.symbol(), args.iter().map(|arg| substitute(arg, values)))),
-    }
 }
 
 /// Like [`substitute`], and resolves `pattern #as Name` to the value of the name.

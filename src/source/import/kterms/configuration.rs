@@ -73,7 +73,7 @@ impl Configurations {
 
     pub fn value(&mut self, written: &Term) -> Term {
         // Cells are always gone through, to number and to list the instances in them.
-        if self.is_structure(written) || self.depth > KNOWN_DEPTH {
+        if self.vocabulary.is_structure(written) || self.depth > KNOWN_DEPTH {
             return self.convert(written);
         } else if let Some(known) = self.known.get(written) {
             return known.clone();
@@ -94,7 +94,7 @@ impl Configurations {
     fn convert(&mut self, written: &Term) -> Term {
         with_stack(|| match self.vocabulary.roles.get(&written.symbol()).cloned() {
             Some(Role::Cell { name, color }) => {
-                let holds_cells = written.args().len() != 1 || self.is_structure(&written.args()[0]);
+                let holds_cells = written.args().len() != 1 || self.vocabulary.is_structure(&written.args()[0]);
                 let inner = |arg| if holds_cells { self.inner_cell(arg) } else { self.value(arg) };
                 let contents = written.args().iter().map(inner).collect();
                 self.cell(&name, color, holds_cells, contents)
@@ -114,7 +114,7 @@ impl Configurations {
     /// A cell of one value that is passed to a function, as a key is, stays on its line.
     fn operand(&mut self, written: &Term) -> Term {
         match written.args() {
-            [inner] if self.vocabulary.cell_name(written).is_some() && !self.is_structure(inner) => {
+            [inner] if self.vocabulary.cell_name(written).is_some() && !self.vocabulary.is_structure(inner) => {
                 Term::apply(written.symbol(), [self.value(inner)])
             }
             _ => self.value(written),
@@ -129,18 +129,6 @@ impl Configurations {
         Term::apply(symbol, contents)
     }
 
-    /// Whether a written term is a cell, a collection of cells, or the absence of an optional cell.
-    pub fn is_structure(&self, written: &Term) -> bool {
-        match self.vocabulary.roles.get(&written.symbol()) {
-            Some(Role::Cell { .. }) => true,
-            Some(&(Role::Unit(of) | Role::Element(of) | Role::Concat(of))) => self.vocabulary.holds_instances(of),
-            None => {
-                let label = self.vocabulary.head(written);
-                !written.is_node() && label.starts_with('.') && label.ends_with("Cell")
-            }
-        }
-    }
-
     /// What stands among the cells inside another.
     fn inner_cell(&mut self, written: &Term) -> Term {
         // pyk leaves out the collection around a repeated cell's only instance.
@@ -149,7 +137,7 @@ impl Configurations {
             return self.collection(collection, written);
         }
         let value = self.value(written);
-        if self.is_structure(written) { value } else { self.leaf(REST, value) }
+        if self.vocabulary.is_structure(written) { value } else { self.leaf(REST, value) }
     }
 
     /// The elements of a written collection in order, and among them whatever else is joined in.

@@ -11,7 +11,9 @@ use rustc_hash::FxHashMap;
 pub use configuration::Configurations;
 
 use crate::source::symbols::{add_collection, add_symbol};
-use crate::term::{Collection, CollectionKind, Form, Item, Notation, Signature, Sort, Symbol, Term, literal};
+use crate::term::{
+    Collection, CollectionKind, Form, Item, Notation, Signature, Sort, Symbol, Term, literal, with_stack,
+};
 
 /// What a written label stands for, where that is more than a constructor.
 #[derive(Clone, Debug)]
@@ -131,6 +133,25 @@ impl Vocabulary {
         matches!(self.roles.get(&term.symbol()), Some(&Role::Element(collection)) if self.holds_instances(collection))
     }
 
+    /// Whether a written term is a cell, a collection of cells, or the absence of an optional cell.
+    pub fn is_structure(&self, written: &Term) -> bool {
+        match self.roles.get(&written.symbol()) {
+            Some(Role::Cell { .. }) => true,
+            Some(&(Role::Unit(of) | Role::Element(of) | Role::Concat(of))) => self.holds_instances(of),
+            None => {
+                let label = self.head(written);
+                !written.is_node() && label.starts_with('.') && label.ends_with("Cell")
+            }
+        }
+    }
+
+    /// The value of the first cell, if a written term is an instance of a repeated cell that is keyed by that.
+    pub fn key_of_instance<'t>(&self, written: &'t Term) -> Option<&'t Term> {
+        let collection = *self.repeated.get(&folded(self.cell_name(written)?))?;
+        let is_keyed = self.parts(collection).kind == CollectionKind::Cells { keyed: true };
+        written.args().first().filter(|_| is_keyed)?.args().first()
+    }
+
     /// Replaces what was guessed from a label by what its declaration says.
     pub fn describe(&mut self, symbol: Symbol, sort: Sort, notation: Notation) {
         if let Some(&Role::Concat(collection)) = self.roles.get(&symbol) {
@@ -196,6 +217,17 @@ impl Vocabulary {
         self.repeated.extend(cell.map(|cell| (folded(cell), symbol)));
         self.collections.insert(sort.into(), symbol);
         Some(symbol)
+    }
+}
+
+/// From each variable to its value.
+pub type Substitution = FxHashMap<Term, Term>;
+
+pub fn substitute(pattern: &Term, values: &Substitution) -> Term {
+    match (values.get(pattern), pattern.args()) {
+        (Some(value), _) => value.clone(),
+        (None, []) => pattern.clone(),
+        (None, args) => with_stack(|| Term::apply(pattern.symbol(), args.iter().map(|arg| substitute(arg, values)))),
     }
 }
 

@@ -1,12 +1,23 @@
 //! What one line of TLC's output is, in its plain form or with `-tool`.
 
-use std::borrow::Cow;
+use crate::source::import::pattern::Pattern;
+use crate::source::import::specs::Place;
 
 /// The endings of the messages that have a state after them and no numbered heading.
 const LONE_STATE_MESSAGES: [&str; 4] =
     ["by the initial state:", "on the initial state:", "by the initial predicate:", "The error state is:"];
-/// These only introduce a trace; the error is in the message before them.
-const INTRODUCTIONS: [&str; 2] = ["The behavior up to this point is", "The following behavior constitutes"];
+/// These only introduce a trace or a list of places; the error is in the message before them.
+const INTRODUCTIONS: [&str; 4] =
+    ["The behavior up to", "The following behavior", "The error state is", "The error occurred when"];
+const PROGRESS: [&str; 7] = [
+    "Progress",
+    "Finished ",
+    "Checking ",
+    "Checkpointing ",
+    "Warning: ",
+    "The coverage statistics",
+    "Trace exploration",
+];
 
 #[derive(Debug, PartialEq)]
 pub enum Line<'a> {
@@ -66,32 +77,71 @@ pub fn precedes_lone_state(message: &str) -> bool {
     LONE_STATE_MESSAGES.iter().any(|ending| message.ends_with(ending))
 }
 
+/// A line may have been broken anywhere in it.
 pub fn is_introduction(message: &str) -> bool {
-    INTRODUCTIONS.iter().any(|start| message.starts_with(start))
+    INTRODUCTIONS.iter().any(|start| message.starts_with(start) || start.starts_with(message))
 }
 
-/// The action in `<Send(1) line 9, col 5 to line 11, col 20 of module Net>`, and its place, `Net.tla:9`.
-pub fn action_and_place(heading: &str) -> (Option<&str>, Option<String>) {
+/// Whether the line is one of those that report on the search, and so belongs to no error and no state.
+pub fn is_progress(line: &str) -> bool {
+    ends_report(line) || is_banner(line) || PROGRESS.iter().any(|start| line.starts_with(start))
+}
+
+/// Whether the line stands for others that somebody has left out.
+pub fn is_elision(line: &str) -> bool {
+    line.chars().all(|character| "[(.…)] ".contains(character)) && (line.contains("...") || line.contains('…'))
+}
+
+/// Whether TLC has said all that it will of an error.
+pub fn ends_report(line: &str) -> bool {
+    let is_count = line.starts_with(|first: char| first.is_ascii_digit()) && line.contains(" states generated");
+    is_count || line.starts_with("Finished in ") || line.starts_with("The number of states generated")
+}
+
+pub fn is_banner(line: &str) -> bool {
+    line.starts_with("TLC2 Version") || line.starts_with("TLC Version")
+}
+
+pub fn landmark(line: &str) -> Option<usize> {
+    static LANDMARK: Pattern<0> = Pattern::new(
+        r"TLC2? Version |Error: |@!@!@STARTMSG |(?:State|STATE) [0-9]+: ?(?:<|Stuttering|$)|Back to state [0-9]",
+    );
+    LANDMARK.start(line)
+}
+
+/// `Send(1) line 9, col 5 to line 11, col 20 of module Net`, whatever spaces a line break has cost it.
+static LOCATED: Pattern<6> = Pattern::new(
+    r"^(.*?)line ?([0-9]+), ?col ?([0-9]+) ?to ?line ?([0-9]+), ?col ?([0-9]+) ?of ?module ?([^ >,:;]*[^ >,:;.])",
+);
+
+/// The first place that `text` gives, and what stands before it.
+pub fn located(text: &str) -> Option<(&str, Place)> {
+    let [before, numbers @ .., module] = LOCATED.groups(text)?;
+    Some((before.trim(), Place::in_module(module, numbers.map(|number| number.parse().unwrap_or(0)))))
+}
+
+/// The action in `<Send(1) line 9, col 5 to line 11, col 20 of module Net>`, and its place.
+pub fn action_and_place(heading: &str) -> (Option<&str>, Option<Place>) {
     let inner = heading.strip_prefix('<').and_then(|rest| rest.strip_suffix('>')).unwrap_or(heading);
-    let located = inner.rsplit_once(" to line ").and_then(|(start, end)| {
-        let (name, start) = start.rsplit_once("line ")?;
-        Some((name.trim(), format!("{}.tla:{}", end.rsplit_once(" of module ")?.1, start.split_once(',')?.0)))
-    });
-    let (name, place) = located.map_or((inner, None), |(name, place)| (name, Some(place)));
+    let (name, place) = located(inner).map_or((inner, None), |(name, place)| (name, Some(place)));
     // `Action` is TLC's word for one without a name.
     (Some(name).filter(|name| !matches!(*name, "" | "Action")), place)
 }
 
-/// The line as TLC wrote it, before a terminal or a web page had it.
-pub fn plain(line: &str) -> Cow<'_, str> {
-    crate::text::with_plain_spaces(without_colour(line))
+/// Whether a heading's action goes on in the next line.
+pub fn is_broken(action: &str) -> bool {
+    action.starts_with('<') && !action.ends_with('>')
 }
 
-/// The line without the terminal's colour and cursor codes.
-fn without_colour(line: &str) -> Cow<'_, str> {
-    let Some((plain, coded)) = line.split_once("\x1b[") else { return line.into() };
-    let after_code = |part| str::split_once(part, |last| ('@'..='~').contains(&last)).map_or("", |(_, rest)| rest);
-    std::iter::once(plain).chain(coded.split("\x1b[").map(after_code)).collect()
+/// Where the second line starts in one that a mail program has filled with several.
+pub fn run_on(line: &str) -> Option<usize> {
+    static AFTER_ERROR: Pattern<0> = Pattern::new(r" (?:Error: The |State [0-9]+: <|Back to state [0-9])");
+    static AFTER_HEADING: Pattern<1> = Pattern::new(
+        r"^((?:.*(?:predicate|of module [^ >]+)|[^ >]+)>| *State [0-9]+:) +(?:/\\ |[A-Za-z_][A-Za-z0-9_]* =)",
+    );
+    let after_heading = AFTER_HEADING.groups(line).map(|[heading]| heading.len());
+    let after_error = AFTER_ERROR.start(line.trim_start()).map(|at| at + line.len() - line.trim_start().len());
+    after_heading.into_iter().chain(after_error).min()
 }
 
 #[cfg(test)]
