@@ -2,11 +2,15 @@
 //!
 //! The command line is the product; `docs/architecture.md` describes the layers behind it.
 
+mod check;
 mod cli;
 mod engine;
+mod explain;
 #[cfg(any(test, fuzzing))]
 pub mod fuzz;
+mod hooks;
 mod k;
+mod prove;
 mod report;
 mod source;
 mod term;

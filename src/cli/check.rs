@@ -9,12 +9,13 @@ use clap::{Args, ValueHint};
 use indicatif::HumanCount;
 
 use super::explorer::{self, ExplorerOptions};
+use super::memory::peak_memory_mib;
 use super::options::{DefinitionOptions, RunOptions, assignment, check_spared};
 use super::outcome::{Exit, Failure, Outcome, keep_verdict, note, output};
 use super::progress;
 use super::run::{all_input, stop_on_interrupt};
-use crate::engine::Program;
-use crate::engine::check::{Bound, Checker, Conclusion, Flaw, Plan, Tally};
+use crate::check::{Bound, Checker, Conclusion, Flaw, Plan, Tally};
+use crate::engine::Compiled;
 use crate::k::Definition;
 use crate::source::{self, Counterexample, Streams};
 use crate::text::sanitize;
@@ -88,7 +89,7 @@ impl Check {
         let setup = Arc::new(source::setup(self.program.as_deref(), &self.definition.with(&run))?);
         setup.notice().iter().for_each(|notice| note(notice));
         let never = self.never.as_ref().map(|text| setup.definition.parse_pattern("--never", text)).transpose()?;
-        let program = Program::compile(&setup.definition)?;
+        let compiled = Compiled::new(&setup.definition)?;
         let plan = Plan {
             never: never.as_ref(),
             only_final: self.only_final,
@@ -97,10 +98,10 @@ impl Check {
             max_states: self.max_states,
             max_depth: self.depth,
         };
-        let mut checker = Checker::new(&program, plan)?;
+        let mut checker = Checker::new(&compiled, plan)?;
         let input = all_input(&setup)?;
-        stop_on_interrupt(&checker.machine().interrupt)?;
-        let start = setup.initial(checker.machine(), &Streams::Buffered(&input))?;
+        stop_on_interrupt(&checker.machine.runtime.interrupt)?;
+        let start = setup.initial(&mut checker.machine, &Streams::Buffered(&input))?;
 
         let (began, line) = (Instant::now(), progress::line());
         let conclusion = checker.run(start, &mut |tally| {
@@ -175,7 +176,7 @@ impl Check {
             Bound::Watch => format!("the search needs more than {} MiB; raise --max-memory", self.max_memory),
             Bound::Interrupt => "the search was interrupted".into(),
             Bound::Unpredictable(rule) => {
-                let heading = &definition.rules[*rule as usize].heading;
+                let heading = &definition.rules[rule.index()].heading;
                 format!(
                     "the rule at {} takes a value from outside the state, such as input or a random number",
                     heading.span
@@ -188,14 +189,4 @@ impl Check {
 fn figures(Tally { states, end_states, transitions, depth }: &Tally, time: Duration) -> String {
     let time = time.as_secs_f64();
     format!("{states} states ({end_states} final), {transitions} transitions, depth {depth}, {time:.3} s")
-}
-
-fn peak_memory_mib() -> u64 {
-    // SAFETY: all zeroes is a valid `rusage`, which the call fills in.
-    let usage = unsafe {
-        let mut usage: libc::rusage = std::mem::zeroed();
-        libc::getrusage(libc::RUSAGE_SELF, &mut usage);
-        usage
-    };
-    usage.ru_maxrss as u64 >> if cfg!(target_os = "macos") { 20 } else { 10 }
 }

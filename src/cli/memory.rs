@@ -43,3 +43,13 @@ fn give_up() -> ! {
         libc::_exit(Exit::BAD_INPUT.0.into())
     }
 }
+
+pub fn peak_memory_mib() -> u64 {
+    // SAFETY: all zeroes is a valid `rusage`, which the call fills in.
+    let usage = unsafe {
+        let mut usage: libc::rusage = std::mem::zeroed();
+        libc::getrusage(libc::RUSAGE_SELF, &mut usage);
+        usage
+    };
+    usage.ru_maxrss as u64 >> if cfg!(target_os = "macos") { 20 } else { 10 }
+}

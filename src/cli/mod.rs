@@ -4,9 +4,12 @@ mod check;
 mod compare;
 mod examples;
 mod explorer;
+#[allow(unsafe_code)]
 mod interrupt;
 mod languages;
+mod lowered;
 mod manual;
+#[allow(unsafe_code)]
 mod memory;
 mod options;
 mod outcome;
@@ -82,6 +85,9 @@ enum Command {
     Completions(manual::Completions),
     /// Print the manual page
     Man(manual::Manual),
+    /// Print the lowered form of a definition's rules, for those who work on kstep
+    #[command(hide = true)]
+    Lowered(lowered::ShowLowered),
 }
 
 impl Command {
@@ -100,6 +106,7 @@ impl Command {
             Command::Languages(command) => command.run(),
             Command::Completions(command) => command.run(),
             Command::Man(command) => command.run(),
+            Command::Lowered(command) => command.run(),
         }
     }
 }

@@ -30,7 +30,7 @@ pub struct DefinitionOptions {
     pub include: Vec<PathBuf>,
 }
 
-#[derive(Args, Clone, Debug)]
+#[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Running a program")]
 pub struct RunOptions {
     /// Schedule at random, the same way for the same N

@@ -10,9 +10,9 @@ use indicatif::ProgressBar;
 use super::explorer::{self, ExplorerOptions};
 use super::options::{DefinitionOptions, check_spared};
 use super::outcome::{Exit, Outcome, keep_verdict, note, output};
-use crate::engine::Program;
-use crate::engine::prove::{self, FailedPath, Limits, Verdict};
+use crate::engine::Compiled;
 use crate::k::{Definition, Origin, Request, Rule, bundled};
+use crate::prove::{self, FailedPath, Limits, Verdict};
 use crate::source;
 use crate::text::{Diagnostic, Diagnostics, Span, read_source, sanitize, sanitize_lines};
 use crate::ui::Session;
@@ -71,11 +71,11 @@ impl Prove {
             let fault = Diagnostic::new(format!("{title} has no `claim`"));
             return Err(fault.note("claims are taken from one module and its imports; --spec-module picks it").into());
         }
-        let program = Program::compile(&definition)?;
+        let compiled = Compiled::new(&definition)?;
         let spinner = ProgressBar::new_spinner();
         spinner.enable_steady_tick(SPINNER_TICK);
         let announce = |claim: &Rule| spinner.set_message(format!("proving {}", sanitize(&name(claim))));
-        let verdicts = prove::prove(&program, &self.limits(), announce);
+        let verdicts = prove::prove(&compiled, &self.limits(), announce);
         spinner.finish_and_clear();
         let results: Vec<(&Rule, Verdict)> = definition.claims.iter().zip(verdicts?).collect();
 
@@ -83,7 +83,7 @@ impl Prove {
         let worst = refuted.or_else(|| results.iter().find(|(_, verdict)| !verdict.stands()));
         let exit = if refuted.is_some() { Exit::FOUND } else { worst.map_or(Exit::FINE, |_| Exit::NO_VERDICT) };
         let trace = worst.and_then(|(claim, verdict)| {
-            Some(source::failure_trace(&title, &program, failed_path(verdict)?, &headline(claim, verdict)))
+            Some(source::failure_trace(&title, &compiled, failed_path(verdict)?, &headline(claim, verdict)))
         });
         let saved = self.output.as_ref().zip(trace.as_ref()).map(|(file, trace)| source::save(&trace.clone()?, file));
         keep_verdict(print(&results))?;

@@ -10,6 +10,7 @@ use clap::{Args, ValueHint};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::iterator::Signals;
 
+use super::interrupt::is_ignored;
 use super::options::TraceOptions;
 use super::outcome::{Exit, Outcome, note};
 use super::progress::Progress;
@@ -97,12 +98,4 @@ fn interrupt_on_signals(trace: &Trace) -> Result<Arc<AtomicI32>, Diagnostic> {
         }
     });
     Ok(caught)
-}
-
-fn is_ignored(signal: i32) -> bool {
-    // SAFETY: all zeroes is a valid `sigaction`, and without a new action the call only reads.
-    unsafe {
-        let mut action: libc::sigaction = std::mem::zeroed();
-        libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
-    }
 }

@@ -11,7 +11,8 @@ use signal_hook::consts::SIGINT;
 use super::options::{DefinitionOptions, RunOptions};
 use super::outcome::{Exit, Failure, Outcome, note};
 use super::program_output::ProgramOutput;
-use crate::engine::{self, Limits, Machine, Program, Solutions, World};
+use crate::engine::{self, Compiled, Limits, Machine, Solutions};
+use crate::hooks::World;
 use crate::source::{self, Setup, Streams};
 use crate::term::Term;
 use crate::text::{Diagnostic, read_source_from};
@@ -55,13 +56,13 @@ impl Run {
     pub fn run(self) -> Outcome {
         let setup = source::setup(self.program.as_deref(), &self.definition.with(&self.run))?;
         setup.notice().as_deref().into_iter().for_each(note);
-        let program = Program::compile(&setup.definition)?;
+        let compiled = Compiled::new(&setup.definition)?;
         let out = ProgramOutput::stdout();
         let world =
             World::new(Box::new(io::stdin()), Box::new(out.clone()), Box::new(ProgramOutput::stderr()), setup.allow_io);
-        let mut machine = Machine::new(&program, world);
-        machine.interrupt = out.stop_flag();
-        let interrupted = stop_on_interrupt(&machine.interrupt)?;
+        let mut machine = Machine::new(&compiled, world);
+        machine.runtime.interrupt = out.stop_flag();
+        let interrupted = stop_on_interrupt(&machine.runtime.interrupt)?;
 
         let result = self.result(&setup, &mut machine);
         let mut out = out.finish()?;

@@ -1,35 +1,21 @@
 //! Turns a definition into steps. It does no terminal I/O.
 //!
-//! `compile` makes each rule into the `code` that `matcher` and `evaluate` run. `stepper` finds the
-//! rules worth trying through `index`, and a `Run` chooses among the steps that are possible.
+//! `lowered` settles what each rule means. `reference` runs that form plainly and tells an observer of all that it
+//! does; `machine` compiles it and runs it fast. What a step does to the state, and what a hook or a failed call comes
+//! to, are in `update` and `runtime`, which both use.
 
-pub mod check;
-mod code;
-mod compile;
-mod evaluate;
-pub mod explain;
-mod footprint;
-mod frame;
-mod hooks;
-mod index;
+pub mod lowered;
 mod machine;
-mod matcher;
-mod program;
-pub mod prove;
+pub mod reference;
 mod results;
-mod run;
+mod runtime;
 mod search;
-mod stepper;
-mod symbols;
 #[cfg(test)]
 mod tests;
-mod threads;
+mod update;
 
-pub use footprint::Footprint;
-pub use hooks::World;
-pub use machine::{Machine, Query};
-pub use program::Program;
+pub use lowered::RuleId;
+pub use machine::{Compiled, Fired, Machine, Query, Run, Successor};
 pub use results::Solutions;
-pub use run::Run;
-pub use search::{Limits, final_states};
-pub use stepper::{Fired, Successor};
+pub use runtime::Runtime;
+pub use search::{Limits, final_states, without_history};

@@ -1,15 +1,16 @@
 //! Final states and the matches of a pattern, in the form that `krun` prints.
 
-use super::hooks::name_variables;
-use super::machine::{Machine, Prepared, Query};
-use crate::k::{Expr, Rule, written_name};
-use crate::term::{Form, Sort, Symbol, Term, list, map, print, sequence, with_stack};
+use super::lowered::{Clause, Op, Template};
+use super::machine::{Machine, Query};
+use crate::hooks::name_variables;
+use crate::k::Rule;
+use crate::term::{CollectionKind, Form, Sort, Term, list, map, print, sequence, with_stack};
 use crate::text::Diagnostic;
 
 /// Collects what a pattern matches in final states.
 pub struct Solutions {
-    /// The pattern and its named variables; none when whole states are wanted.
-    pattern: Option<(Prepared, Vec<Expr>)>,
+    /// The pattern, and its named variables with their sorts; none when whole states are wanted.
+    pattern: Option<(Query, Vec<(String, Sort)>)>,
     /// Each is its equations, as text.
     found: Vec<Vec<String>>,
 }
@@ -17,14 +18,15 @@ pub struct Solutions {
 impl Solutions {
     pub fn new(machine: &Machine<'_>, pattern: Option<&Rule>) -> Result<Solutions, Diagnostic> {
         let prepare = |pattern: &Rule| {
-            let is_named = |expr: &&Expr| {
-                expr.as_variable().is_some_and(|variable| !written_name(&variable.name).starts_with('_'))
+            let clauses = machine.lowered().state_pattern(pattern)?;
+            let common = |variable: &Template| {
+                clauses.iter().all(|clause| named(clause).iter().any(|it| it.source() == variable.source()))
             };
-            let mut wanted: Vec<Expr> = pattern.left.subterms().filter(is_named).cloned().collect();
-            wanted.sort_by_key(|expr| expr.as_variable().map(|variable| variable.name.clone()));
-            wanted.dedup();
-            let query = Query { pattern: &pattern.left, condition: &pattern.requires, wanted: &wanted, given: &[] };
-            machine.prepare(&query).map(|prepared| (prepared, wanted.clone()))
+            let wanted = |clause: &Clause| named(clause).into_iter().filter(common).collect::<Vec<Template>>();
+            let names = clauses.first().map(wanted).unwrap_or_default();
+            let names = names.iter().filter_map(|variable| variable.source().as_variable());
+            let names = names.map(|variable| (variable.name.to_string(), variable.sort)).collect();
+            Ok::<_, Diagnostic>((Query::new(machine.lowered(), &clauses, 1, wanted), names))
         };
         Ok(Solutions { pattern: pattern.map(prepare).transpose()?, found: Vec::new() })
     }
@@ -34,21 +36,18 @@ impl Solutions {
     }
 
     pub fn add(&mut self, machine: &mut Machine<'_>, state: &Term) -> Result<(), Diagnostic> {
-        let signature = &machine.program.definition.syntax.signature;
-        let state = name_variables(signature, &machine.program.library, state);
+        let signature = &machine.definition().syntax.signature;
+        let state = name_variables(signature, &machine.lowered().library, state);
         let Some((query, variables)) = &self.pattern else {
             let sort = signature[state.symbol()].sort;
             self.found.push(vec![equation(machine, "Result", sort, &state)?]);
             return Ok(());
         };
-        machine.look_at(&state);
-        for values in machine.run_query(query, &state, usize::MAX)? {
-            let pairs = variables.iter().filter_map(Expr::as_variable).zip(&values);
-            self.found.push(
-                pairs
-                    .map(|(variable, value)| equation(machine, &variable.name, variable.sort, value))
-                    .collect::<Result<_, _>>()?,
-            );
+        machine.runtime.look_at(&state);
+        for values in machine.query(query, std::slice::from_ref(&state), usize::MAX)? {
+            let equations =
+                variables.iter().zip(&values).map(|((name, sort), value)| equation(machine, name, *sort, value));
+            self.found.push(equations.collect::<Result<_, _>>()?);
         }
         Ok(())
     }
@@ -61,6 +60,15 @@ impl Solutions {
         solutions.dedup();
         joined(solutions, "#Or", "#Bottom")
     }
+}
+
+/// The variables of a pattern that have names, in the order of those.
+fn named(pattern: &Clause) -> Vec<Template> {
+    let name = |template: &Template| pattern.variables[template.as_variable()?.0].shown_name();
+    let mut variables: Vec<Template> = pattern.left.subterms().filter(|it| name(it).is_some()).cloned().collect();
+    variables.sort_by_key(|variable| variable.source().as_variable().map(|written| written.name.clone()));
+    variables.dedup();
+    variables
 }
 
 fn indented(text: &str) -> String {
@@ -76,7 +84,7 @@ fn joined(mut parts: Vec<String>, connective: &str, unit: &str) -> String {
 }
 
 fn equation(machine: &mut Machine<'_>, name: &str, sort: Sort, value: &Term) -> Result<String, Diagnostic> {
-    let signature = &machine.program.definition.syntax.signature;
+    let signature = &machine.definition().syntax.signature;
     let value = print::krun(signature, &machine.with_aliases(value)?, sort);
     Ok(format!("{{\n  {name}:{}\n#Equals\n{}\n}}", signature.sort_name(sort), indented(&value)))
 }
@@ -84,14 +92,14 @@ fn equation(machine: &mut Machine<'_>, name: &str, sort: Sort, value: &Term) -> 
 impl Machine<'_> {
     /// A state as `krun` prints it.
     pub fn print_state(&mut self, state: &Term) -> Result<String, Diagnostic> {
-        let signature = &self.program.definition.syntax.signature;
-        let named = name_variables(signature, &self.program.library, state);
+        let signature = &self.definition().syntax.signature;
+        let named = name_variables(signature, &self.lowered().library, state);
         Ok(print::krun(signature, &self.with_aliases(&named)?, Sort::ITEM))
     }
 
     /// The value of the cell with the attribute `exit`, if the state has one.
     pub fn exit_code(&self, state: &Term) -> Option<u8> {
-        let configuration = &self.program.definition.configuration;
+        let configuration = &self.definition().configuration;
         let cell = configuration.in_use().find(|&id| {
             configuration[id].is_exit && !configuration.ancestry(id).any(|outer| configuration.is_repeated(outer))
         })?;
@@ -106,24 +114,24 @@ impl Machine<'_> {
 
     /// Turns what aliases were expanded into back into the aliases.
     fn with_aliases(&mut self, term: &Term) -> Result<Term, Diagnostic> {
-        let aliases = &self.program.definition.aliases;
-        let prepare = |alias: &Rule| {
-            let variables: Vec<Expr> =
-                alias.right.subterms().filter(|expr| expr.as_variable().is_some()).cloned().collect();
-            self.prepare(&Query { pattern: &alias.left, condition: &alias.requires, wanted: &variables, given: &[] })
-        };
+        let lowered = self.lowered();
+        let variables =
+            |clause: &Clause| clause.right.subterms().filter(|it| it.as_variable().is_some()).cloned().collect();
+        let prepare = |clause: Clause| (Query::new(lowered, std::slice::from_ref(&clause), 1, variables), clause.right);
         // An alias that cannot be matched in reverse is left expanded.
-        let prepared: Vec<(Prepared, &Rule)> =
-            aliases.iter().filter_map(|alias| Some((prepare(alias).ok()?, alias))).collect();
-        if prepared.is_empty() { Ok(term.clone()) } else { self.unexpand(term, &prepared) }
+        let clauses = self.definition().aliases.iter().filter_map(|alias| lowered.term_pattern(alias).ok());
+        let aliases: Vec<(Query, Template)> = clauses.flatten().map(prepare).collect();
+        if aliases.is_empty() { Ok(term.clone()) } else { self.unexpand(term, Sort::K, &aliases) }
     }
 
-    fn unexpand(&mut self, term: &Term, aliases: &[(Prepared, &Rule)]) -> Result<Term, Diagnostic> {
-        let signature = &self.program.definition.syntax.signature;
-        let mut inner = |term: &Term| with_stack(|| self.unexpand(term, aliases));
-        let symbol = term.symbol();
+    /// An alias of a wider sort than `place` cannot stand there.
+    fn unexpand(&mut self, term: &Term, place: Sort, aliases: &[(Query, Template)]) -> Result<Term, Diagnostic> {
+        let (definition, symbol) = (self.definition(), term.symbol());
+        let signature = &definition.syntax.signature;
+        let mut places = (0..).map(|place| definition.argument_sort(symbol, place));
+        let mut inner = |term: &Term| with_stack(|| self.unexpand(term, places.next().unwrap_or(Sort::K), aliases));
         let mut term = match &signature[symbol].form {
-            Form::Collection(collection) if collection.kind == crate::term::CollectionKind::List => {
+            Form::Collection(collection) if collection.kind == CollectionKind::List => {
                 list::from_items(symbol, &list::iter(term).map(inner).collect::<Result<Vec<_>, _>>()?)
             }
             Form::Collection(_) => {
@@ -138,24 +146,22 @@ impl Machine<'_> {
             _ if term.args().is_empty() => term.clone(),
             _ => Term::apply(symbol, term.args().iter().map(inner).collect::<Result<Vec<_>, _>>()?),
         };
-        for (query, alias) in aliases {
-            if let Some(values) = self.run_query(query, &term, 1)?.pop() {
-                term = self.fill(&alias.right, &mut values.into_iter())?;
+        for (query, alias) in aliases.iter().filter(|(_, alias)| signature.is_subsort(alias.sort(), place)) {
+            if let Some(values) = self.query(query, std::slice::from_ref(&term), 1)?.pop() {
+                term = fill(alias, &mut values.into_iter());
             }
         }
         Ok(term)
     }
+}
 
-    /// Builds `template` without evaluating it, taking a value for each variable in turn.
-    fn fill(&self, template: &Expr, values: &mut impl Iterator<Item = Term>) -> Result<Term, Diagnostic> {
-        use crate::k::Kind;
-        let args =
-            template.args().iter().map(|arg| with_stack(|| self.fill(arg, values))).collect::<Result<Vec<_>, _>>()?;
-        Ok(match template.kind() {
-            Kind::Token(symbol, text) => self.program.symbols.literal(*symbol, text, template)?,
-            Kind::Variable(_) => values.next().unwrap_or(Term::constant(Symbol::DOT_K)),
-            Kind::Apply(symbol) => Term::apply(*symbol, args),
-            _ => args.into_iter().rfold(Term::DOT_K, |rest, item| sequence::concat(item, rest)),
-        })
+/// Builds `template` without evaluating it, taking a value for each variable in turn.
+fn fill(template: &Template, values: &mut impl Iterator<Item = Term>) -> Term {
+    let args: Vec<Term> = template.args().iter().map(|arg| with_stack(|| fill(arg, values))).collect();
+    match (template.op(), template.source().symbol()) {
+        (Op::Literal(value), _) => value.clone(),
+        (Op::Variable(_), _) => values.next().unwrap_or(Term::DOT_K),
+        (_, Some(symbol)) => Term::apply(symbol, args),
+        _ => sequence::join(args),
     }
 }

@@ -22,12 +22,12 @@ pub fn final_states<'p>(
     limits: Limits,
     mut found: impl FnMut(&mut Machine<'p>, &Term) -> Result<bool, Diagnostic>,
 ) -> Result<(), Diagnostic> {
-    let configuration = &machine.program.definition.configuration;
+    let configuration = &machine.definition().configuration;
     let mut seen = FxHashSet::from_iter([start.clone()]);
     let (mut frontier, mut depth) = (vec![start], 0);
     while !frontier.is_empty() {
         for state in std::mem::take(&mut frontier) {
-            if machine.interrupt.load(Relaxed) {
+            if machine.runtime.interrupt.load(Relaxed) {
                 return Err(Diagnostic::new(format!("interrupted after {} states", seen.len())));
             }
             let successors = if limits.depth == Some(depth) { Vec::new() } else { machine.successors(&state)? };

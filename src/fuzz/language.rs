@@ -6,7 +6,8 @@ use std::sync::{Arc, LazyLock, OnceLock};
 use std::time::Duration;
 
 use super::{check_shown, divide};
-use crate::engine::{Machine, Program, Run, Solutions, World};
+use crate::engine::{Compiled, Machine, Run, Solutions};
+use crate::hooks::World;
 use crate::k::{Definition, Expr, Request, Sources, bundled, outer};
 use crate::term::Symbol;
 use crate::text::{Diagnostic, SourceFile};
@@ -46,8 +47,11 @@ pub fn pattern(bytes: &[u8]) {
     let Some((definition, text)) = in_language(bytes) else { return };
     match definition.parse_pattern("pattern", &String::from_utf8_lossy(text)) {
         Ok(pattern) => {
-            let program = Program::compile(definition).unwrap();
-            Solutions::new(&Machine::new(&program, World::closed()), Some(&pattern)).err().iter().for_each(check_shown);
+            let compiled = Compiled::new(definition).unwrap();
+            Solutions::new(&Machine::new(&compiled, World::closed()), Some(&pattern))
+                .err()
+                .iter()
+                .for_each(check_shown);
         }
         Err(fault) => check_placed(&fault),
     }
@@ -78,20 +82,20 @@ fn run(definition: &Definition, program: &[u8]) {
     });
     match values.collect::<Result<Vec<_>, Diagnostic>>() {
         Err(fault) => check_placed(&fault),
-        Ok(values) => match Program::compile(definition) {
-            Ok(program) => step_and_print(&program, &values).err().iter().for_each(check_shown),
+        Ok(values) => match Compiled::new(definition) {
+            Ok(compiled) => step_and_print(&compiled, &values).err().iter().for_each(check_shown),
             Err(faults) => faults.0.iter().for_each(check_placed),
         },
     }
 }
 
-fn step_and_print(program: &Program<'_>, values: &[(Arc<str>, Expr)]) -> Result<String, Diagnostic> {
-    let mut machine = Machine::new(program, World::closed());
-    let (interrupt, (_running, ended)) = (machine.interrupt.clone(), channel::<()>());
+fn step_and_print(compiled: &Compiled<'_>, values: &[(Arc<str>, Expr)]) -> Result<String, Diagnostic> {
+    let mut machine = Machine::new(compiled, World::closed());
+    let (interrupt, (_running, ended)) = (machine.runtime.interrupt.clone(), channel::<()>());
     std::thread::spawn(move || {
         interrupt.store(ended.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout), Relaxed)
     });
     let start = machine.initial(values)?;
-    let last = Run::new(&mut machine, start, 0, None).finish(&mut machine, Some(STEPS))?;
+    let last = Run::new(&machine, start, 0, None).finish(&mut machine, Some(STEPS))?;
     machine.print_state(&last)
 }

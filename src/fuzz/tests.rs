@@ -5,7 +5,8 @@ use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
 use super::Target;
-use crate::engine::{Machine, Program, World};
+use crate::engine::{Compiled, Machine};
+use crate::hooks::World;
 use crate::k::{Definition, Sources, bundled};
 use crate::term::print;
 use crate::text::SourceFile;
@@ -141,11 +142,11 @@ proptest! {
 fn a_printed_program_parses_to_itself() {
     let (request, sources) = Sources::single("depot.k", DEFINITION);
     let definition = Definition::load(&request, Some(&sources)).unwrap();
-    let program = Program::compile(&definition).unwrap();
+    let compiled = Compiled::new(&definition).unwrap();
     let variable = definition.variables().into_iter().find(|variable| &*variable.name == "$PGM").unwrap();
     let read = |text: &str| {
         let parsed = definition.parse_value(variable, &SourceFile::new("program", text));
-        Machine::new(&program, World::closed()).ground(&parsed.unwrap_or_else(|fault| panic!("{fault}"))).unwrap()
+        Machine::new(&compiled, World::closed()).ground(&parsed.unwrap_or_else(|fault| panic!("{fault}"))).unwrap()
     };
     proptest!(seeded(100), |(expression in expression())| {
         let job = read(&format!("put {expression};")).args()[0].clone();

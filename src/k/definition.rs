@@ -5,6 +5,8 @@ use std::sync::Arc;
 use super::cells::Configuration;
 use super::expr::{Expr, Kind, Variable};
 use super::files::Sources;
+use super::load::Dialect;
+use super::locations;
 use super::macros::{self, Macros};
 use super::modules::Scope;
 use super::outer::Attributes;
@@ -31,13 +33,17 @@ pub struct Definition {
     pub claims: Vec<Rule>,
     /// Whether it is written for an older version of K.
     pub is_older: bool,
+    /// Whether K 7 would not take it. Its rules then go as they are written, and not as the LLVM backend picks.
+    pub has_older_meaning: bool,
     /// The first place that needs a library module which it does not import, if nothing else is old.
     pub lacks_import: Option<String>,
     pub sources: Sources,
     pub(super) macros: Macros,
     pub(super) rule_scope: Scope,
-    /// The syntax module's, and the main module's.
-    pub(super) program_scopes: [Scope; 2],
+    /// The syntax that reads a configuration variable: that which a cell's `parser` names, or the syntax module.
+    pub(super) value_scopes: Vec<(String, Scope)>,
+    /// The syntax that reads any other.
+    pub(super) main_scope: Scope,
 }
 
 impl Definition {
@@ -51,16 +57,25 @@ impl Definition {
     }
 
     /// Parses the value of a configuration variable and expands its macros.
-    /// As in `krun`, the program is read with the syntax module, and any other value with the main one.
     pub fn parse_value(&self, variable: &Variable, source: &Arc<SourceFile>) -> Result<Expr, Diagnostic> {
-        let scope = &self.program_scopes[usize::from(&*variable.name != "$PGM")];
-        let mut parser = Parser::new(&self.syntax, scope, Purpose::Programs, variable.sort)?;
-        let program = parser.parse(&source.span(0..source.text.len()), false)?.expr;
+        let read = |scope: &Scope| {
+            Parser::new(&self.syntax, scope, Purpose::Programs, variable.sort)?
+                .parse(&source.span(0..source.text.len()), false)
+        };
+        let parsed = match &*variable.name {
+            "$PGM" => read(self.scope_of("$PGM")),
+            name => read(self.scope_of(name)).or_else(|error| read(&self.main_scope).map_err(|_| error)),
+        };
+        let program = locations::add(&parsed?.expr, variable.sort, source, &self.syntax);
         let program = self.macros.expand(&program, &self.syntax)?;
         if !self.is_older {
             macros::check_expanded(&program, &self.syntax)?;
         }
         Ok(program)
+    }
+
+    fn scope_of(&self, variable: &str) -> &Scope {
+        self.value_scopes.iter().find(|(own, _)| own == variable).map_or(&self.main_scope, |(_, scope)| scope)
     }
 
     /// Parses a pattern for states, with an optional `requires`, into a rule that changes nothing.
@@ -83,7 +98,8 @@ impl Definition {
 
     /// Parses a sentence that may use a program's identifiers, which a rule would have to write with `#token`.
     fn parse_with_names(&self, mut span: Span) -> Result<Expr, Diagnostic> {
-        let mut reader = SentenceReader::new(&self.syntax, &self.rule_scope, self.is_older, false);
+        let dialect = if self.is_older { Dialect::Older } else { Dialect::Current };
+        let mut reader = SentenceReader::new(&self.syntax, &self.rule_scope, dialect, false);
         loop {
             match reader.parse(&span, false) {
                 Ok(parsed) => return Ok(parsed),
@@ -99,7 +115,7 @@ impl Definition {
         let (file, before) = (&place.file, place.file.text[..place.range.start].trim_end());
         let start = before.trim_end_matches(|last: char| last.is_alphanumeric() || last == '_').len();
         let name = Some(&before[start..]).filter(|name| name.starts_with(char::is_lowercase))?;
-        let mut parser = Parser::new(&self.syntax, &self.program_scopes[0], Purpose::Programs, Sort::K).ok()?;
+        let mut parser = Parser::new(&self.syntax, self.scope_of("$PGM"), Purpose::Programs, Sort::K).ok()?;
         let token = parser.parse(&file.span(start..before.len()), false).ok()?.expr;
         matches!(token.kind(), Kind::Token(..)).then_some(())?;
         let sort = self.syntax.signature.sort_name(self.syntax.sort_of(&token));

@@ -1,10 +1,11 @@
-//! The functions that K derives from declarations: one for each named argument, and `initXCell`.
+//! The functions that K derives from declarations: one for each named argument, `initXCell`, and the
+//! equations between overloads.
 
 use super::cells::{Configuration, Multiplicity};
 use super::expr::{Expr, Kind};
 use super::modules::{Home, Modules};
 use super::outer::Attributes;
-use super::rule::{Draft, Heading};
+use super::rule::{Draft, Heading, OVERLOAD};
 use super::syntax::{Item, Production, Role, Syntax};
 use crate::term::Sort;
 use crate::text::Span;
@@ -65,16 +66,22 @@ pub fn declare(modules: &Modules, configuration: &Configuration, syntax: &mut Sy
         .collect::<Vec<_>>()
     {
         let (Some(sort), Some(&home), span) = (record.sort, record.homes.first(), &record.span) else { continue };
-        let sorts: Vec<Sort> = record.argument_sorts().map(|sort| sort.unwrap_or(Sort::K)).collect();
-        let args: Vec<Expr> =
-            sorts.iter().enumerate().map(|(index, &sort)| Expr::variable(&format!("K{index}"), sort, span)).collect();
+        let args = record.variables();
         for (index, field) in record.fields().enumerate() {
             let Some(name) = field.filter(|name| mentioned.contains(name)) else { continue };
             let label = format!("project:{}:{name}", syntax.signature[record.symbol].name);
             let parameter = Some((sort, Expr::apply(record.symbol, args.clone(), span)));
             rules.push(
-                Function { name, label, sort: sorts[index], parameter, value: args[index].clone(), home, span }
-                    .declare(modules, syntax),
+                Function {
+                    name,
+                    label,
+                    sort: syntax.sort_of(&args[index]),
+                    parameter,
+                    value: args[index].clone(),
+                    home,
+                    span,
+                }
+                .declare(modules, syntax),
             );
         }
     }
@@ -97,6 +104,27 @@ pub fn declare(modules: &Modules, configuration: &Configuration, syntax: &mut Sy
             Function { name, label: name.clone(), sort: cell.sort, parameter, value, home, span }
                 .declare(modules, syntax),
         );
+    }
+    rules
+}
+
+/// An equation from each overloaded symbol to each narrower one, wherever it may have to compete with other rules.
+/// A constructor without rules needs none: the engine just takes the narrowest that fits.
+pub fn overloads(equations: &[Draft], is_older: bool, modules: &Modules, syntax: &Syntax) -> Vec<Draft> {
+    let with_rules: rustc_hash::FxHashSet<_> =
+        equations.iter().filter_map(|equation| equation.head().symbol()).collect();
+    let mut rules = Vec::new();
+    for (wide, _) in syntax.signature.symbols().filter(|&(symbol, _)| syntax.hook(symbol).is_none()) {
+        let narrower = syntax.narrower(wide);
+        let has_function = narrower.iter().chain([&wide]).any(|&symbol| syntax.has_attribute(symbol, "function"));
+        for &symbol in narrower.iter().filter(|_| has_function || (with_rules.contains(&wide) && !is_older)) {
+            let (production, span) = (&syntax[symbol], &syntax[symbol].span);
+            let module = production.homes.first().map_or("", |home| &modules[home.module].name);
+            let attributes = Attributes::default().with(OVERLOAD, "").with("anywhere", "");
+            let heading = Heading::generated(format!("{}-overload", production.shape()), module, attributes, span);
+            let sides = [wide, symbol].map(|head| Expr::apply(head, production.variables(), span));
+            rules.push(Draft::new(heading, Expr::new(Kind::Rewrite, sides.into(), span), Expr::bool(true, span)));
+        }
     }
     rules
 }

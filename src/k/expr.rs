@@ -45,9 +45,9 @@ pub enum Kind {
     /// Any number of items joined by `~>`.
     Sequence,
     /// Two patterns that both match: `#as` and `#And`.
-    Both,
+    And,
     /// `#Or`.
-    Either,
+    Or,
     /// `#let` and `#fun`: a pattern, a value, and a body in which the pattern's variables are bound.
     Let,
     /// `:=K`: a pattern and a value.
@@ -205,8 +205,8 @@ impl Expr {
     pub fn after(&self) -> Expr {
         self.replace(&mut |expr| match (expr.kind(), expr.args()) {
             (Kind::Rewrite, [_, after]) => Some(after.clone()),
-            (Kind::Both, [pattern, _]) if pattern.has_rewrite() => Some(pattern.after()),
-            (Kind::Both, [name, other] | [other, name]) if name.as_variable().is_some() && !other.has_rewrite() => {
+            (Kind::And, [pattern, _]) if pattern.has_rewrite() => Some(pattern.after()),
+            (Kind::And, [name, other] | [other, name]) if name.as_variable().is_some() && !other.has_rewrite() => {
                 Some(name.clone())
             }
             _ => None,
@@ -224,7 +224,7 @@ impl Expr {
         }
         let each = self.args().iter().map(|arg| with_stack(|| arg.alternatives(limit)));
         let each: Vec<Vec<Expr>> = each.collect::<Option<_>>()?;
-        if *self.kind() == Kind::Either {
+        if *self.kind() == Kind::Or {
             return Some(each.concat());
         }
         let mut combinations = vec![Vec::new()];

@@ -14,7 +14,7 @@ use super::outer::SentenceKind;
 use super::rule::{Draft, Origin, Rule};
 use super::sentences::SentenceReader;
 use super::syntax::Syntax;
-use super::{derived, missing_import, streams, strictness};
+use super::{derived, locations, missing_import, streams, strictness};
 use crate::text::{Diagnostic, Diagnostics};
 
 /// The module of `notation.k` that every rule sees.
@@ -35,7 +35,7 @@ pub struct Request {
 
 /// How far a definition is read as older K.
 #[derive(Clone, Copy, PartialEq)]
-enum Dialect {
+pub(super) enum Dialect {
     Current,
     /// Rules see the library unasked. Programs do not, so a forgotten import cannot change how they are read.
     LibraryInRules,
@@ -86,7 +86,8 @@ struct Loader {
     dialect: Dialect,
     modules: Modules,
     main: ModuleId,
-    syntax_module: ModuleId,
+    /// The modules whose syntax reads the values of configuration variables.
+    value_modules: Vec<(String, ModuleId)>,
     /// What every rule sees, whatever its module imports.
     common: Scope,
     syntax: Syntax,
@@ -135,6 +136,15 @@ impl Loader {
             streams::STREAMS.iter().try_for_each(|(_, template, _)| modules.include(modules.named(template, None)?))?;
         }
         modules.include(syntax_module)?;
+        let mut value_modules = Vec::new();
+        for cell in written.iter().flat_map(|(_, tops)| tops).flat_map(Outline::all) {
+            for (variable, module) in cell.parsers()? {
+                let module = modules.named(module, Some(&cell.span))?;
+                modules.include(module)?;
+                value_modules.push((format!("${variable}"), module));
+            }
+        }
+        value_modules.push(("$PGM".into(), syntax_module));
 
         let mut syntax = Syntax::declare(&modules).map_err(Diagnostics)?;
         if dialect == Dialect::Older {
@@ -142,7 +152,7 @@ impl Loader {
         }
         let (configuration, errors) = Default::default();
         let mut loader =
-            Loader { dialect, modules, main, syntax_module, common, syntax, configuration, saw_older: false, errors };
+            Loader { dialect, modules, main, value_modules, common, syntax, configuration, saw_older: false, errors };
         let cells = loader.declare_cells(&semantic_modules);
         // A missing sort is the likelier cause of a configuration that does not parse.
         loader.errors = loader.syntax.undeclared_sorts(&loader.modules, cells.is_ok());
@@ -171,19 +181,26 @@ impl Loader {
         self.modules.scope(module).with(&self.common)
     }
 
-    fn is_older(&self, module: ModuleId) -> bool {
-        self.dialect == Dialect::Older && !self.modules.is_library(module)
+    fn dialect_of(&self, module: ModuleId) -> Dialect {
+        if self.modules.is_library(module) { Dialect::Current } else { self.dialect }
     }
 
     fn declare_cells(&mut self, semantic_modules: &[ModuleId]) -> Result<(), Diagnostic> {
         let mut declared: Vec<Vec<CellId>> = Vec::new();
         for (module, outlines) in outlines(&self.modules)? {
             let scope = self.scope(module);
-            let mut reader = SentenceReader::new(&self.syntax, &scope, self.is_older(module), true);
+            let mut reader = SentenceReader::new(&self.syntax, &scope, self.dialect_of(module), true);
             let texts = outlines.iter().flat_map(Outline::all).filter_map(Outline::value);
             let mut values = texts.map(|text| reader.cell_value(text)).collect::<Result<Vec<_>, _>>()?.into_iter();
             self.saw_older |= reader.saw_older;
             let home = Home { module, private: false };
+            if let [only] = outlines.as_slice()
+                && let Some(main) = self.configuration.redeclared_main(only, module, &self.syntax)
+            {
+                self.configuration.restart(main, values.next());
+                self.saw_older = true;
+                continue;
+            }
             let tops =
                 outlines.iter().map(|outline| self.configuration.declare(outline, &mut values, home, &mut self.syntax));
             let tops = tops.collect::<Result<_, _>>()?;
@@ -207,7 +224,7 @@ impl Loader {
         let mut drafts = Drafts::default();
         for &id in &self.modules.included {
             let (module, scope) = (&self.modules[id], self.scope(id));
-            let mut reader = SentenceReader::new(&self.syntax, &scope, self.is_older(id), false);
+            let mut reader = SentenceReader::new(&self.syntax, &scope, self.dialect_of(id), false);
             for sentence in &module.sentences {
                 let list = match sentence.kind {
                     SentenceKind::Rule => &mut drafts.rules,
@@ -277,6 +294,7 @@ impl Loader {
 
     fn finish(mut self, sources: Sources, has_older_words: bool) -> Result<Definition, Diagnostics> {
         let derived = derived::declare(&self.modules, &self.configuration, &mut self.syntax);
+        locations::declare(&self.modules, &mut self.syntax);
         self.syntax.settle(self.dialect == Dialect::Older)?;
         let mut drafts = self.parse_sentences();
         drafts.rules.extend(derived);
@@ -300,6 +318,8 @@ impl Loader {
                 steps.push(draft);
             }
         }
+        let has_older_meaning = is_older || self.dialect != Dialect::Current;
+        equations.extend(derived::overloads(&equations, has_older_meaning, &self.modules, &self.syntax));
         let macros = Macros::new(macros, &self.syntax);
         let initial = self.initial(&macros)?;
         let (rules, equations) = (self.resolve(&steps, &macros, true), self.resolve(&equations, &macros, true));
@@ -312,11 +332,17 @@ impl Loader {
             self.errors.extend(built().filter_map(|expr| macros::check_expanded(expr, &self.syntax).err()));
         }
         let invents_names = built().flat_map(Expr::variables).any(|variable| variable.name.starts_with('?'));
+        if has_older_meaning {
+            self.errors.extend(rules.iter().chain(&equations).filter_map(|rule| rule.check_computations().err()));
+        }
         self.check()?;
+        let with_scope = |(name, module): &(String, ModuleId)| (name.clone(), self.modules.program_scope(*module));
         Ok(Definition {
             rule_scope: self.scope(self.main),
-            program_scopes: [self.syntax_module, self.main].map(|module| self.modules.program_scope(module)),
-            is_older: is_older || self.dialect != Dialect::Current || invents_names && claims.is_empty(),
+            value_scopes: self.value_modules.iter().map(with_scope).collect(),
+            main_scope: self.modules.program_scope(self.main),
+            is_older: has_older_meaning || invents_names && claims.is_empty(),
+            has_older_meaning,
             lacks_import: None,
             syntax: self.syntax,
             configuration: self.configuration,

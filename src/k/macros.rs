@@ -140,7 +140,7 @@ impl Expansion<'_> {
                 self.has_sort(subject, variable.sort)
                     && bindings.entry(variable.name.clone()).or_insert_with(|| subject.clone()) == subject
             }
-            (Kind::Both, _) => pattern.args().iter().all(|part| self.matches(part, subject, bindings)),
+            (Kind::And, _) => pattern.args().iter().all(|part| self.matches(part, subject, bindings)),
             (Kind::Apply(own), Kind::Apply(other)) if own != other && !self.overlap(*own, *other) => false,
             (Kind::Apply(own), Kind::Apply(_)) if !self.has_sort(subject, self.syntax.signature[*own].sort) => false,
             (own, other) => {

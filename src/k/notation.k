@@ -24,7 +24,7 @@ module #NOTATION
   syntax {S} S ::= "." [construct(unit)]
                  | "(" S ")" [bracket, group(defaultBracket), applyPriority(1)]
                  | S "=>" S [construct(rewrite), symbol(#KRewrite), non-assoc]
-                 | S "#as" S [construct(both), symbol(#KAs)]
+                 | S "#as" S [construct(and), symbol(#KAs)]
                  | "#fun" "(" S ")" "(" S ")" [construct(fun), symbol(#fun2)]
   syntax {S, T} S ::= "#fun" "(" T "=>" S ")" "(" T ")" [construct(lambda), symbol(#fun3)]
                     | "#let" T "=" T "#in" S [construct(let), symbol(#let)]
@@ -48,8 +48,8 @@ module #NOTATION
                     | "#Exists" T "." S [symbol(#Exists), group(mlQuantifier, mlOp), logic]
                     | "#Forall" T "." S [symbol(#Forall), group(mlQuantifier, mlOp), logic]
   syntax {S} S ::= S "#And" S
-                   [construct(both), symbol(#And), group(mlAnd, mlOp), left, assoc, format(%i%1%d%n%2%n%i%3%d)]
-                 > S "#Or" S [construct(either), symbol(#Or), group(mlOp), left, assoc, format(%i%1%d%n%2%n%i%3%d)]
+                   [construct(and), symbol(#And), group(mlAnd, mlOp), left, assoc, format(%i%1%d%n%2%n%i%3%d)]
+                 > S "#Or" S [construct(or), symbol(#Or), group(mlOp), left, assoc, format(%i%1%d%n%2%n%i%3%d)]
                  > S "#Implies" S [symbol(#Implies), group(mlImplies, mlOp), logic, format(%i%1%d%n%2%n%i%3%d)]
   syntax priority mlUnary > mlEquals > mlAnd
   syntax priority mlImplies > mlQuantifier

@@ -10,6 +10,8 @@ use crate::text::{Diagnostic, Span};
 
 const DEFAULT_PRIORITY: u32 = 50;
 const OWISE_PRIORITY: u32 = 200;
+/// K's attribute for an equation that passes a call on to a narrower overload.
+pub(super) const OVERLOAD: &str = "symbol-overload";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Origin {
@@ -79,7 +81,7 @@ impl Draft {
     /// What the rule rewrites, at its outermost.
     pub fn head(&self) -> &Expr {
         let mut head = &self.body;
-        while let (Kind::WithConfiguration | Kind::Rewrite | Kind::Both | Kind::Either, [first, ..]) =
+        while let (Kind::WithConfiguration | Kind::Rewrite | Kind::And | Kind::Or, [first, ..]) =
             (head.kind(), head.args())
         {
             head = first;
@@ -157,12 +159,26 @@ impl Draft {
 }
 
 impl Rule {
-    /// What an equation reads of the configuration, as a rule that changes nothing and uses the same variables.
-    pub fn context_as_pattern(&self) -> Option<Rule> {
-        let context = self.context.as_ref()?;
-        let uses = vec![self.left.clone(), self.right.clone(), self.requires.clone()];
-        let requires = Expr::new(Kind::Sequence, uses, context.span());
-        Some(Rule { left: context.clone(), right: context.clone(), requires, context: None, ..self.clone() })
+    pub fn is_heating_or_cooling(&self) -> bool {
+        ["heat", "cool"].iter().any(|key| self.heading.attributes.has(key))
+    }
+
+    /// Whether it only passes a call on to a narrower overload of its function.
+    pub fn is_overload(&self) -> bool {
+        self.heading.attributes.has(OVERLOAD)
+    }
+
+    /// Older K found an item in the middle of a computation, or at its end. K 7 only never matches there.
+    pub fn check_computations(&self) -> Result<(), Diagnostic> {
+        let sequences = self.left.subterms().filter(|expr| *expr.kind() == Kind::Sequence);
+        let is_dots = |item: &&Expr| item.as_variable().is_some_and(|variable| variable.name.starts_with("_."));
+        match sequences.flat_map(|sequence| sequence.args().iter().rev().skip(1)).find(is_dots) {
+            Some(dots) => Err(Diagnostic::at(
+                dots.span(),
+                "a computation is matched from its start, so `...` cannot stand before it",
+            )),
+            None => Ok(()),
+        }
     }
 
     /// Checks that the rule can be run: that matching gives a value to every variable that it needs.

@@ -1,6 +1,7 @@
 //! Parses the sentences of one module.
 
 use super::expr::Expr;
+use super::load::Dialect;
 use super::modules::Scope;
 use super::outer::{Attributes, Sentence};
 use super::parse::{Parser, Purpose};
@@ -13,6 +14,7 @@ pub struct SentenceReader<'a> {
     syntax: &'a Syntax,
     scope: &'a Scope,
     start: Sort,
+    dialect: Dialect,
     /// Tried in turn, and each built when it is first needed.
     parsers: Vec<(Purpose, Option<Parser<'a>>)>,
     /// Whether anything read so far uses a spelling of older K.
@@ -21,12 +23,12 @@ pub struct SentenceReader<'a> {
 
 impl<'a> SentenceReader<'a> {
     /// For whole sentences, or with `only_terms` for the values in a configuration.
-    pub fn new(syntax: &'a Syntax, scope: &'a Scope, older: bool, only_terms: bool) -> SentenceReader<'a> {
+    pub fn new(syntax: &'a Syntax, scope: &'a Scope, dialect: Dialect, only_terms: bool) -> SentenceReader<'a> {
         let purposes: &[Purpose] =
-            if older { &[Purpose::OlderRules, Purpose::UnsortedRules] } else { &[Purpose::Rules] };
+            if dialect == Dialect::Older { &[Purpose::OlderRules, Purpose::UnsortedRules] } else { &[Purpose::Rules] };
         let start = syntax.find_sort("#Sentence").filter(|_| !only_terms).unwrap_or(Sort::K);
         let parsers = purposes.iter().map(|&purpose| (purpose, None)).collect();
-        SentenceReader { syntax, scope, start, parsers, saw_older: false }
+        SentenceReader { syntax, scope, start, dialect, parsers, saw_older: false }
     }
 
     pub fn parse(&mut self, text: &Span, is_equation: bool) -> Result<Expr, Diagnostic> {
@@ -36,6 +38,7 @@ impl<'a> SentenceReader<'a> {
                 Some(parser) => parser,
                 None => parser.insert(Parser::new(self.syntax, self.scope, *purpose, self.start)?),
             };
+            parser.has_older_lists = self.dialect != Dialect::Current;
             match parser.parse(text, is_equation) {
                 Ok(parsed) => {
                     self.saw_older |= parsed.older;

@@ -21,9 +21,7 @@ pub fn expand(
 ) -> Result<[Vec<Draft>; 2], Diagnostic> {
     let (attributes, span) = (&production.attributes, &production.span);
     let Some(places) = attributes.get("seqstrict").or(attributes.get("strict")) else { return Ok(Default::default()) };
-    let argument =
-        |(index, sort): (usize, Option<Sort>)| Expr::variable(&format!("K{index}"), sort.unwrap_or(Sort::K), span);
-    let args: Vec<Expr> = production.argument_sorts().enumerate().map(argument).collect();
+    let args = production.variables();
     let all_results = |places: &[usize], sort: &str| {
         let is_result = |&place: &usize| is_sort(sort, &args[place], span, syntax);
         places

@@ -8,7 +8,8 @@ use proptest::prelude::*;
 
 use super::run::{Setup, Streams};
 use super::{Options, open, save};
-use crate::engine::{Machine, Program, Run, World};
+use crate::engine::{Compiled, Machine, Run};
+use crate::hooks::World;
 use crate::k::{Request, bundled};
 use crate::term::{Term, print};
 use crate::text::SourceFile;
@@ -28,14 +29,14 @@ fn check_against_engine(language: &str, program: &str, seed: Option<u64>, depth:
     save(&open(&source, &options).unwrap(), &file).unwrap();
     let trace = open(&file, &Options::default()).unwrap();
 
-    let compiled = Program::compile(&setup.definition).unwrap();
+    let compiled = Compiled::new(&setup.definition).unwrap();
     let world = World::new(Box::new(io::empty()), Box::new(io::sink()), Box::new(io::sink()), false);
     let (mut machine, mut reader) = (Machine::new(&compiled, world), trace.reader());
     let mut states: Vec<Term> = vec![setup.initial(&mut machine, &Streams::Live).unwrap()];
-    let mut run = Run::new(&mut machine, states[0].clone(), 0, seed);
+    let mut run = Run::new(&machine, states[0].clone(), 0, seed);
     let compared = run.advance(&mut machine, |fired, state, _| {
         let step = states.len() as u64;
-        assert_eq!(reader.step(step).unwrap().rule, RuleId(fired.rule));
+        assert_eq!(reader.step(step).unwrap().rule, RuleId(fired.rule.0));
         assert!(reader.state(step).unwrap() == *state, "state {step} of {program}");
         states.push(state.clone());
         step < depth

@@ -6,25 +6,26 @@ use std::ptr::null_mut;
 use std::sync::{Mutex, PoisonError};
 
 const WORD: usize = size_of::<u64>();
-/// Blocks of fewer words than this come from the free lists.
-const SIZES: usize = 24;
+/// Blocks of fewer words than this come from the free lists. A debug build takes every block from the system,
+/// where a tool such as valgrind can watch it.
+const SIZES: usize = if cfg!(debug_assertions) { 1 } else { 24 };
 const CHUNK_WORDS: usize = 4096;
 
 thread_local! {
     // No destructor, so that reaching it costs one load.
     static FREE: [Cell<*mut u64>; SIZES] = const { [const { Cell::new(null_mut()) }; SIZES] };
-    static BEQUEST: Bequest = const { Bequest };
+    static HAND_OVER: HandOver = const { HandOver };
 }
 
 /// Free lists left by threads that ended, as (size, address of the first block).
-static INHERITANCE: Mutex<Vec<(usize, usize)>> = Mutex::new(Vec::new());
+static LEFT_OVER: Mutex<Vec<(usize, usize)>> = Mutex::new(Vec::new());
 
 /// Hands this thread's free lists on when it ends, so that background jobs do not leak.
-struct Bequest;
+struct HandOver;
 
-impl Drop for Bequest {
+impl Drop for HandOver {
     fn drop(&mut self) {
-        let mut lists = INHERITANCE.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut lists = LEFT_OVER.lock().unwrap_or_else(PoisonError::into_inner);
         for words in 0..SIZES {
             let first = FREE.with(|free| free[words].replace(null_mut()));
             if !first.is_null() {
@@ -67,8 +68,8 @@ pub(super) unsafe fn release(block: *mut u64, words: usize) {
 #[inline(never)]
 fn refill(words: usize) -> *mut u64 {
     // Fails only while the thread ends, when there is nothing more to hand on.
-    let _ = BEQUEST.try_with(|_| ());
-    let mut lists = INHERITANCE.lock().unwrap_or_else(PoisonError::into_inner);
+    let _ = HAND_OVER.try_with(|_| ());
+    let mut lists = LEFT_OVER.lock().unwrap_or_else(PoisonError::into_inner);
     if let Some(at) = lists.iter().position(|&(size, _)| size == words) {
         return lists.swap_remove(at).1 as *mut u64;
     }

@@ -6,7 +6,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{Symbol, Term};
+use super::{Symbol, Term, TermRef};
 
 const RANK_BITS: u32 = 60;
 /// Stands for the shift of a node whose keys all have one rank.
@@ -338,6 +338,15 @@ pub fn iter(map: &Term) -> impl Iterator<Item = Entry<'_>> {
             }
         }
     })
+}
+
+/// As [`iter`], for a map that is borrowed by value: each key and its value.
+pub fn entries<'a>(map: TermRef<'a>) -> impl Iterator<Item = (&'a Term, &'a Term)> {
+    let (only, parts) = match map.arguments() {
+        [_, _, parts @ ..] if !parts.is_empty() => (None, parts),
+        entry => (entry.first().zip(entry.last()), &[][..]),
+    };
+    only.into_iter().chain(parts.iter().flat_map(iter).map(|entry| (entry.key(), entry.value())))
 }
 
 /// Calls `changed(before, after)` for each key whose entry was removed, added or changed, in the

@@ -4,18 +4,20 @@
 //! `Send`: its reference counts are plain integers, which is much of the engine's speed.
 //! Terms cross threads only as bytes.
 
+#[allow(unsafe_code)]
 mod heap;
 mod identity;
 pub mod list;
 pub mod literal;
 pub mod map;
+#[allow(unsafe_code)]
 mod node;
 mod number;
 pub mod print;
 pub mod sequence;
 mod signature;
 
-pub use node::{Term, TermRef};
+pub use node::{Keeper, Term, TermRef};
 pub use signature::{
     Collection, CollectionKind, Form, Item, Notation, Piece, Signature, Sort, Stroke, Symbol, SymbolInfo,
 };

@@ -6,12 +6,15 @@
 //! | `10` | a symbol without arguments |
 //! | `00` | the address of a header, followed by arguments or by bytes |
 
+use std::cell::RefCell;
 use std::marker::PhantomData;
 use std::mem::ManuallyDrop;
 use std::num::NonZeroU64;
 use std::ops::Deref;
 use std::ptr::null_mut;
 use std::slice;
+
+use smallvec::SmallVec;
 
 use super::{Symbol, heap};
 
@@ -341,9 +344,33 @@ unsafe fn destroy(mut node: *mut Header) {
 pub struct TermRef<'a>(NonZeroU64, PhantomData<&'a Term>);
 
 impl<'a> TermRef<'a> {
+    /// As [`Term::args`], but for as long as the term lives rather than this copy of its word.
     #[inline(always)]
-    pub fn argument(self, index: usize) -> TermRef<'a> {
-        TermRef(self.args()[index].0, PhantomData)
+    pub fn arguments(self) -> &'a [Term] {
+        // SAFETY: the arguments lie in the node, which its owner keeps unchanged for `'a`.
+        unsafe { &*std::ptr::from_ref(self.args()) }
+    }
+
+    /// The part of the term that `find` picks.
+    #[inline(always)]
+    pub fn part(self, find: impl FnOnce(&Term) -> Option<&Term>) -> Option<TermRef<'a>> {
+        // The signature of `find` lets it give only the term, something inside it, or what lives for ever.
+        find(&self).map(|part| TermRef(part.0, PhantomData))
+    }
+}
+
+/// Owns terms so that they can be borrowed. It lets go of none until it is dropped.
+#[derive(Default)]
+pub struct Keeper(RefCell<SmallVec<[Term; 4]>>);
+
+impl Keeper {
+    #[inline(always)]
+    pub fn keep(&self, term: Term) -> TermRef<'_> {
+        let word = term.0;
+        if term.is_node() {
+            self.0.borrow_mut().push(term);
+        }
+        TermRef(word, PhantomData)
     }
 }
 

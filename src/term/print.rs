@@ -198,9 +198,10 @@ impl<'s> Printer<'s> {
                 Some(small) => self.text(&small.to_string()),
                 None => self.text(&term.as_int().unwrap_or_default().to_string()),
             },
-            Symbol::STRING => {
-                self.text(&literal::quote(String::from_utf8_lossy(shown).chars(), self.style == Style::Krun));
+            Symbol::STRING if self.style == Style::Krun => {
+                self.text(&literal::quote(String::from_utf8_lossy(shown).chars().flat_map(as_krun_reads), true));
             }
+            Symbol::STRING => self.text(&literal::quote(String::from_utf8_lossy(shown).chars(), false)),
             Symbol::BYTES => self.text(&format!("b{}", literal::quote(shown.iter().copied().map(char::from), true))),
             _ => self.text(&String::from_utf8_lossy(shown)),
         }
@@ -390,6 +391,11 @@ fn element<'t>(collection: &Collection, entry: map::Entry<'t>) -> Node<'t> {
         CollectionKind::Cells { .. } => Node::Term(entry.value()),
         _ => Node::Element(collection.element, entry.as_map().args()),
     }
+}
+
+/// `krun` reads a result back byte by byte, so a character that is wider than one comes as its UTF-8.
+fn as_krun_reads(character: char) -> Vec<char> {
+    if character <= '\u{ff}' { vec![character] } else { character.to_string().bytes().map(char::from).collect() }
 }
 
 #[cfg(test)]

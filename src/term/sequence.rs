@@ -20,6 +20,11 @@ pub fn concat(first: Term, rest: Term) -> Term {
     }
 }
 
+/// All of `parts`, each of which may be any computation.
+pub fn join(parts: impl IntoIterator<Item = Term, IntoIter: DoubleEndedIterator>) -> Term {
+    parts.into_iter().rfold(Term::DOT_K, |rest, part| concat(part, rest))
+}
+
 #[inline(never)]
 fn splice(first: &Term, rest: Term) -> Term {
     let items: smallvec::SmallVec<[&Term; 8]> = iter(first).collect();

@@ -89,7 +89,7 @@ pub struct Collection {
     pub concat: Symbol,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum CollectionKind {
     Map,
     Set,

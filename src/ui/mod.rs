@@ -9,6 +9,7 @@ mod pages;
 mod panes;
 mod search;
 mod settings;
+#[allow(unsafe_code)]
 mod terminal;
 #[cfg(test)]
 mod tests;

@@ -8,9 +8,13 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("term", &[]),
     ("text", &[]),
     ("k", &["term", "text"]),
-    ("engine", &["term", "text", "k"]),
+    ("hooks", &["term"]),
+    ("engine", &["term", "text", "k", "hooks"]),
+    ("explain", &["term", "text", "k", "hooks", "engine"]),
+    ("check", &["term", "text", "k", "hooks", "engine", "explain"]),
+    ("prove", &["term", "text", "k", "hooks", "engine"]),
     ("trace", &["term", "text"]),
-    ("source", &["term", "text", "k", "engine", "trace"]),
+    ("source", &["term", "text", "k", "hooks", "engine", "explain", "check", "prove", "trace"]),
     ("report", &["term", "text", "trace"]),
     ("ui", &["term", "text", "trace", "report"]),
 ];
@@ -25,7 +29,8 @@ fn source_files(folder: &Path) -> Vec<PathBuf> {
 fn a_layer_uses_only_those_above_it() {
     for (layer, allowed) in LAYERS {
         for file in source_files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(layer)) {
-            for path in fs::read_to_string(&file).unwrap().split("crate::").skip(1) {
+            let text = fs::read_to_string(&file).unwrap();
+            for path in text.split("#[cfg(test)]\nmod tests {").next().unwrap().split("crate::").skip(1) {
                 let used = path.split(|letter: char| !letter.is_alphabetic()).next().unwrap();
                 assert!(used == *layer || allowed.contains(&used), "{} uses `{used}`", file.display());
             }

@@ -7,18 +7,22 @@ mod exploring;
 mod imports;
 mod languages;
 mod layers;
+#[allow(unsafe_code, reason = "calls into libc")]
 mod limits;
 mod manual;
 mod metalevel;
 mod printing;
 mod prove;
+#[allow(unsafe_code, reason = "calls into libc")]
 mod pty;
+#[allow(unsafe_code, reason = "calls into libc")]
 mod record;
 mod roopl;
 mod roopl_reversibility;
 mod run;
 mod saved_files;
 mod support;
+#[allow(unsafe_code, reason = "calls into libc")]
 mod terminal;
 mod tours;
 mod usage;

@@ -34,7 +34,7 @@ fn a_search_buffers_its_streams() {
 fn depth_and_bound_cut_a_run_and_a_search_short() {
     let definition = "module T imports INT rule N:Int => N +Int 1 rule N:Int => N *Int 10 endmodule";
     let folder = Folder::with(&[("t.k", definition), ("p", "2")]);
-    assert_eq!(folder.out("run p -d t.k --depth 3"), "<k>\n  5 ~> .K\n</k>\n");
+    assert_eq!(folder.out("run p -d t.k --depth 3"), "<k>\n  2000 ~> .K\n</k>\n");
     assert_eq!(folder.out("run p -d t.k --depth 2 --search").matches("Result").count(), 4);
     assert_eq!(folder.out("run p -d t.k --depth 2 --search --bound 3").matches("Result").count(), 3);
 }

@@ -109,3 +109,78 @@ fn map_entries_are_changed_in_place() {
         rule <k> go => .K </k> <m> (1 |-> (A => A +Int B) (2 |-> B => 4 |-> B) _) #as M </m> <old> _ => M </old>"#;
     assert!(run(sentences, "go").contains("<m> 1 |-> 3 3 |-> 3 4 |-> 2 </m> <old> 1 |-> 1 2 |-> 2 3 |-> 3 </old>"));
 }
+
+#[test]
+fn initial_gives_a_cell_one_instance_to_start_with() {
+    let rules = r#"
+        configuration <k> $PGM:Int </k> <lid multiplicity="?" initial=""> 1 </lid>
+          <pots> <pot multiplicity="*" type="Set" initial=""> 5 </pot> </pots>
+        rule <k> N:Int => .K </k> (.Bag => <pot> N </pot>)"#;
+    assert!(run(rules, "6").contains("<lid> 1 </lid> <pots> <pot> 5 </pot> <pot> 6 </pot> </pots>"));
+}
+
+const STAMPS: &str = r#"
+    syntax C ::= add(Int) | drop(Int) | turn(Int) | "save" | "same" | "restore" | C C [left]
+    configuration <k> $PGM:C </k> <stamps> <stamp multiplicity="*" type="Set"> 0 </stamp> </stamps> <saved> .K </saved>
+    rule A:C B:C => A ~> B
+    rule <k> add(N) => .K ...</k> (.Bag => <stamp> N </stamp>)
+    rule <k> drop(N) => .K ...</k> (<stamp> N </stamp> => .Bag)
+    rule <k> turn(N) => .K ...</k> <stamp> N => 0 -Int N </stamp>
+    rule <k> save => .K ...</k> <stamps> S </stamps> <saved> _ => <stamps> S </stamps> </saved>
+    rule <k> same => Old ==K <stamps> S </stamps> ...</k> <stamps> S </stamps> <saved> Old </saved>
+    rule <k> restore => .K ...</k> <saved> <stamps> S </stamps> => .K </saved> <stamps> .Bag => S ...</stamps>"#;
+
+#[test]
+fn equal_instances_of_a_set_are_one_whatever_their_history() {
+    assert!(run(STAMPS, "add(-1) add(1) turn(1)").contains("<stamps> <stamp> -1 </stamp> </stamps>"));
+    gives(STAMPS, "add(1) add(2) save drop(1) add(1) same", "true");
+    gives(STAMPS, "add(1) add(2) save drop(1) add(3) same", "false");
+}
+
+#[test]
+fn a_variable_of_instances_is_added_beside_those_that_dots_stand_for() {
+    let state = run(STAMPS, "add(1) add(2) save drop(1) add(3) restore");
+    assert!(state.contains("<stamps> <stamp> 1 </stamp> <stamp> 2 </stamp> <stamp> 3 </stamp> </stamps>"), "{state}");
+}
+
+#[test]
+fn a_new_cell_goes_to_the_front_of_a_list_whichever_side_has_the_dots() {
+    let rules = r#"
+        configuration <k> $PGM:Int </k> <line> <at multiplicity="*" type="List"> 0 </at> </line>
+        rule <k> N => N -Int 1 </k> <line>... .Bag => <at> N </at> </line> requires N >Int 0"#;
+    assert!(run(rules, "2").contains("<line> <at> 1 </at> <at> 2 </at> </line>"));
+}
+
+#[test]
+fn a_cell_written_inside_its_sibling_is_dropped() {
+    let rules = "configuration <k> $PGM:Int </k> <box> <a> 1 </a> <b> 1 </b> </box> <c> 1 </c>
+        rule <k> N:Int => .K </k> <box> <a> _ => N </a> <c> _ => N </c> ...</box>";
+    assert!(run(rules, "7").contains("<a> 7 </a> <b> 1 </b> </box> <c> 1 </c>"));
+}
+
+#[test]
+fn a_computation_is_matched_only_from_its_start() {
+    let rules = r#"
+        syntax C ::= "push" | "pop" | "skip" | "second" | C C [left]
+        configuration <k> $PGM:C </k> <s> 1 ~> .K </s>
+        rule A:C B:C => A ~> B
+        rule <k> push => .K ...</k> <s>... .K => 2 </s>
+        rule <k> pop => .K ...</k> <s>... _:Int => .K </s>
+        rule <k> skip ~> _ => .K ...</k>
+        rule <k> second ~> X:KItem => X ...</k>"#;
+    assert_eq!(run(rules, "push pop"), "<generatedTop> <k> pop ~> .K </k> <s> 1 ~> 2 ~> .K </s> </generatedTop>");
+    gives(rules, "skip pop", "skip ~> pop");
+    gives(rules, "second pop", "pop");
+}
+
+#[test]
+fn a_cell_can_name_the_module_that_reads_its_variable() {
+    let file = r#"
+        module DIGITS syntax Code ::= r"[0-9]+" [token] endmodule
+        module T imports DIGITS imports INT
+          configuration <k parser="PGM, DIGITS"> $PGM:Code </k>
+          rule _:Code => 0
+        endmodule"#;
+    gives(file, "12", "0");
+    fails(&file.replace("PGM, DIGITS", "DIGITS"), "12", &["`parser` takes a variable and a module", "t.k:4"]);
+}

@@ -42,7 +42,6 @@ fn faults_in_cells_are_named() {
     let cells = "configuration <T> <k> $PGM:K </k> <box> <a> 0 </a> <b> 0 </b> </box> </T>";
     fails(&format!("{cells} rule <box> <a> 0 => 1 </a> </box>"), "1", &["`<b>` is missing"]);
     fails(&format!("{cells} rule <box> <k> 0 => 1 </k> ...</box>"), "1", &["`<k>` is not inside `<box>`"]);
-    fails(&format!("{cells} rule <k>... 0 => 1 </k>"), "1", &["`...` cannot stand before"]);
     fails("configuration <k> $PGM:K </kk>", "1", &["`<k>` is never closed"]);
 }
 

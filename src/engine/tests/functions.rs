@@ -191,3 +191,19 @@ fn a_function_without_a_matching_rule_is_named_with_its_arguments() {
 fn files_are_off_limits_by_default() {
     fails(&format!(r#"{GO} rule go => #open("x", "w")"#), "go", &["--allow-io"]);
 }
+
+#[test]
+fn substitution_leaves_the_keys_of_a_map() {
+    let file = r#"
+        requires "substitution.md"
+        module T imports SUBSTITUTION imports INT imports MAP
+          syntax E ::= KVar | Int | table(Map) | put(KVar)
+          rule put(X) => table(X |-> X)[1 / X]
+        endmodule"#;
+    gives(file, "put(x)", "table ( x |-> 1 )");
+}
+
+#[test]
+fn a_wide_character_is_printed_as_its_bytes() {
+    gives("", r#""\xe9\u20ac""#, r#""\xe9\xe2\x82\xac""#);
+}

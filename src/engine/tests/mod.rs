@@ -1,20 +1,25 @@
-//! Each feature of K, as a few rules, a program and the state that they end in.
+//! Each feature of K, as a few rules, a program and the state that they end in. Every test runs on all the `paths`.
 
 mod cells;
 mod errors;
 mod functions;
+mod generated;
+mod lists;
 mod older;
+mod order;
+mod overloads;
+mod paths;
 mod scale;
 mod scheduling;
 mod strictness;
 mod syntax;
 
-use std::io;
-
-use super::{Limits, Machine, Program, Run, Solutions, World, final_states};
+use self::paths::agreed_end;
+use super::{Compiled, Limits, Machine, Run, Solutions, final_states};
+use crate::hooks::World;
 use crate::k::{Definition, Sources};
 use crate::term::{Term, print};
-use crate::text::SourceFile;
+use crate::text::{Diagnostic, SourceFile};
 
 fn load_file(text: &str) -> Result<Definition, String> {
     let (request, sources) = Sources::single("t.k", text);
@@ -29,19 +34,22 @@ fn load(sentences: &str) -> Result<Definition, String> {
     }
 }
 
+fn start_of(compiled: &Compiled<'_>, program: &str) -> Result<Term, Diagnostic> {
+    let definition = compiled.lowered.definition;
+    let variable = definition.variables()[0];
+    let value = definition.parse_value(variable, &SourceFile::new("p", program))?;
+    Machine::new(compiled, World::closed()).initial(&[(variable.name.clone(), value)])
+}
+
 fn with_start<T>(
     sentences: &str,
     program: &str,
-    work: impl FnOnce(&mut Machine<'_>, Term) -> Result<T, crate::text::Diagnostic>,
+    work: impl FnOnce(&mut Machine<'_>, Term) -> Result<T, Diagnostic>,
 ) -> Result<T, String> {
     let definition = load(sentences)?;
-    let compiled = Program::compile(&definition).map_err(|errors| errors.to_string())?;
-    let mut machine =
-        Machine::new(&compiled, World::new(Box::new(io::empty()), Box::new(io::sink()), Box::new(io::sink()), false));
-    let variable = definition.variables()[0];
-    let value = definition.parse_value(variable, &SourceFile::new("p", program));
-    let start = value.and_then(|value| machine.initial(&[(variable.name.clone(), value)]));
-    start.and_then(|start| work(&mut machine, start)).map_err(|error| error.to_string())
+    let compiled = Compiled::new(&definition).map_err(|errors| errors.to_string())?;
+    let mut machine = Machine::new(&compiled, World::closed());
+    start_of(&compiled, program).and_then(|start| work(&mut machine, start)).map_err(|error| error.to_string())
 }
 
 fn squeezed(text: &str) -> String {
@@ -50,7 +58,7 @@ fn squeezed(text: &str) -> String {
 
 fn outcome(sentences: &str, program: &str) -> Result<String, String> {
     with_start(sentences, program, |machine, start| {
-        let last = Run::new(machine, start, 0, None).finish(machine, None)?;
+        let last = agreed_end(machine.compiled(), &start, None)?;
         machine.print_state(&last).map(|text| squeezed(&text))
     })
 }
@@ -80,7 +88,8 @@ fn fails(sentences: &str, program: &str, parts: &[&str]) {
 #[track_caller]
 fn search(sentences: &str, program: &str, pattern: &str) -> String {
     let found = with_start(sentences, program, |machine, start| {
-        let pattern = machine.program.definition.parse_pattern("pattern", pattern)?;
+        let pattern = machine.definition().parse_pattern("pattern", pattern)?;
+        agreed_end(machine.compiled(), &start, None)?;
         let mut solutions = Solutions::new(machine, Some(&pattern))?;
         final_states(machine, start, Limits::default(), |machine, state| {
             solutions.add(machine, state).map(|()| false)
@@ -94,12 +103,13 @@ fn search(sentences: &str, program: &str, pattern: &str) -> String {
 #[track_caller]
 fn steps(sentences: &str, program: &str, seed: Option<u64>) -> Vec<String> {
     let names = with_start(sentences, program, |machine, start| {
+        agreed_end(machine.compiled(), &start, None)?;
         let mut names = Vec::new();
         Run::new(machine, start, 0, seed).advance(machine, |fired, _, machine| {
-            let definition = machine.program.definition;
+            let definition = machine.definition();
             let thread =
                 fired.thread.map(|name| format!("@{}", print::inline(&definition.syntax.signature, &name, 9).0));
-            names.push(definition.rules[fired.rule as usize].heading.name.clone() + &thread.unwrap_or_default());
+            names.push(definition.rules[fired.rule.index()].heading.name.clone() + &thread.unwrap_or_default());
             true
         })?;
         Ok(names)

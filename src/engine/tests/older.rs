@@ -1,4 +1,4 @@
-use super::{gives, load, run};
+use super::{fails, gives, load, run};
 
 #[test]
 fn old_keywords_and_dots_load_without_imports() {
@@ -61,4 +61,44 @@ fn a_rule_that_adds_terms_to_a_result_sort_is_refused() {
 #[test]
 fn a_module_with_cells_has_maps_without_asking() {
     assert!(!load("module T configuration <k> $PGM:K </k> <m> .Map </m> endmodule").unwrap().is_older);
+}
+
+#[test]
+fn tokens_below_kvariable_are_bound_by_binders() {
+    let file = r#"
+        require "substitution.k"
+        module T imports SUBSTITUTION
+          syntax E ::= Int | Id | fun(Id, E) [binder] | app(E, E)
+          syntax KVariable ::= Id
+          rule app(fun(X:Id, B), V:Int) => B[V / X]
+        endmodule"#;
+    gives(file, "app(fun(x, app(x, fun(x, x))), 3)", "app ( 3 , fun ( x , x ) )");
+}
+
+#[test]
+fn lists_overload_each_other_whatever_their_labels() {
+    let file = r#"
+        module T
+          syntax E ::= Int | "e"
+          syntax Ints ::= List{Int, ","}
+          syntax Es ::= List{E, ","} [klabel(es)]
+          syntax C ::= "first" Es
+          rule first N:Int, _ => N +Int 0 [structural]
+        endmodule"#;
+    gives(file, "first 1, 2", "1");
+}
+
+#[test]
+fn a_later_k_cell_gives_the_imported_one_its_program() {
+    let file = r#"
+        module BASE imports INT configuration <all> <k> $PGM:Int </k> <n> 0 </n> </all> endmodule
+        module T imports BASE syntax C ::= "go"  configuration <k> $PGM:C </k>  rule <k> go => .K </k> <n> _ => 1 </n> endmodule"#;
+    assert_eq!(run(file, "go"), "<all> <k> .K </k> <n> 1 </n> </all>");
+}
+
+#[test]
+fn the_end_of_a_computation_is_refused_where_older_k_matched_it() {
+    let file =
+        "module T imports INT imports BOOL configuration <k> $PGM:Int </k> rule <k>... 1 => . </k> when true endmodule";
+    fails(file, "1", &["`...` cannot stand before it"]);
 }

@@ -40,7 +40,7 @@ fn functions_recurse_deeply() {
 fn an_interrupted_function_is_named() {
     let sentences = "syntax Int ::= forever(Int) [function] rule forever(N) => forever(N) rule 1 => forever(1)";
     let error = with_start(sentences, "1", |machine, start| {
-        machine.interrupt.store(true, Relaxed);
+        machine.runtime.interrupt.store(true, Relaxed);
         Run::new(machine, start, 0, None).finish(machine, None)
     });
     assert!(error.unwrap_err().contains("interrupted while evaluating `forever(_)`"));

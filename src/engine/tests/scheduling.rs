@@ -2,7 +2,7 @@ use super::{search, steps};
 
 const THREADS: &str = r#"
     syntax C ::= "tick" | "meet" | "alarm" | "fork" "{" C "}" | C C [right]
-    configuration <T> <threads> <thread multiplicity="*" type="Set"> <k> $PGM:C </k> </thread> </threads> <n> 0 </n> </T>
+    configuration <T> <threads> <thread multiplicity="*"> <k> $PGM:C </k> </thread> </threads> <n> 0 </n> </T>
     rule [split]: A:C B:C => A ~> B
     rule [fork]: <thread> <k> fork { C } => .K ...</k> </thread> (.Bag => <thread> <k> C </k> </thread>)
     rule [tick]: <k> tick => .K ...</k> <n> N => N +Int 1 </n>

@@ -35,7 +35,7 @@ fn freezers_print_as_in_krun_and_read_as_terms_with_a_hole() {
     gives(&sentences, "stuck + 1", "stuck ~> #freezer_+__T_E_E_E0_ ( 1 ~> .K )");
     let shown = with_start(&sentences, "stuck + 1", |machine, start| {
         let last = Run::new(machine, start, 0, None).finish(machine, None)?;
-        Ok(print::inline(&machine.program.definition.syntax.signature, &last.args()[0].args()[0], 99).0)
+        Ok(print::inline(&machine.definition().syntax.signature, &last.args()[0].args()[0], 99).0)
     });
     assert_eq!(shown.unwrap(), "stuck ~> HOLE + 1");
 }

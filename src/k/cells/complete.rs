@@ -5,12 +5,33 @@ use crate::k::expr::{CellId, Expr, Kind};
 use crate::k::syntax::Syntax;
 use crate::text::Diagnostic;
 
-/// Makes every cell in `expr` a direct child of the cell written around it.
-pub(super) fn add_parents(configuration: &Configuration, syntax: &Syntax, expr: &Expr) -> Result<Expr, Diagnostic> {
-    let expr = expr.try_map_args(|arg| add_parents(configuration, syntax, arg))?;
+/// Makes every cell in `sentence` a direct child of the cell written around it.
+pub(super) fn add_parents(configuration: &Configuration, syntax: &Syntax, sentence: &Expr) -> Result<Expr, Diagnostic> {
+    // K drops a misplaced cell. Where that leaves a rule that changes nothing and never stops, it is an error here.
+    let completed = complete(configuration, syntax, sentence, Misplaced::Dropped)?;
+    match completed.has_rewrite() {
+        true => Ok(completed),
+        false => complete(configuration, syntax, sentence, Misplaced::Refused),
+    }
+}
+
+/// What becomes of a cell that is written inside one as deep as itself, or deeper.
+#[derive(Clone, Copy, PartialEq)]
+enum Misplaced {
+    Dropped,
+    Refused,
+}
+
+fn complete(
+    configuration: &Configuration,
+    syntax: &Syntax,
+    expr: &Expr,
+    misplaced: Misplaced,
+) -> Result<Expr, Diagnostic> {
+    let expr = expr.try_map_args(|arg| complete(configuration, syntax, arg, misplaced))?;
     match *expr.kind() {
         Kind::Cell { cell, open_before, open_after } if !configuration.children(cell).is_empty() => {
-            let completer = Completer { configuration, syntax, open: open_before || open_after };
+            let completer = Completer { configuration, syntax, misplaced, open: open_before || open_after };
             let children = completer.children(cell, items(&expr.args()[0]).to_vec())?;
             Ok(expr.with_args(vec![Expr::new(Kind::Bag, children, expr.span())]))
         }
@@ -21,6 +42,7 @@ pub(super) fn add_parents(configuration: &Configuration, syntax: &Syntax, expr: 
 struct Completer<'a> {
     configuration: &'a Configuration,
     syntax: &'a Syntax,
+    misplaced: Misplaced,
     /// Added cells have `...` if the cell around them does.
     open: bool,
 }
@@ -32,11 +54,16 @@ impl Completer<'_> {
 
     fn children(&self, outer: CellId, mut siblings: Vec<Expr>) -> Result<Vec<Expr>, Diagnostic> {
         let configuration = self.configuration;
+        let depth = |cell: CellId| configuration.ancestry(cell).count();
+        if self.misplaced == Misplaced::Dropped {
+            siblings.retain(|item| self.cell_of(item).is_none_or(|cell| cell == outer || depth(cell) > depth(outer)));
+        }
         siblings.iter().try_for_each(|item| self.check(outer, item))?;
         loop {
             let parent = |item: &Expr| configuration[self.cell_of(item)?].parent.filter(|&parent| parent != outer);
-            let depth = |&parent: &CellId| configuration.ancestry(parent).count();
-            let Some(deepest) = siblings.iter().filter_map(parent).max_by_key(depth) else { return Ok(siblings) };
+            let Some(deepest) = siblings.iter().filter_map(parent).max_by_key(|&parent| depth(parent)) else {
+                return Ok(siblings);
+            };
             let place = siblings.iter().position(|item| parent(item) == Some(deepest)).unwrap_or(0);
             let moved: Vec<Expr> = siblings.extract_if(.., |item| parent(item) == Some(deepest)).collect();
             siblings.splice(place..place, self.parents(deepest, moved)?);

@@ -1,9 +1,9 @@
 //! Enters cells into the configuration, with the sorts and productions that K makes for them.
 
 use super::outline::{Body, Outline};
-use super::{Cell, Configuration, Contents, Multiplicity};
+use super::{Cell, CellType, Configuration, Contents, Multiplicity};
 use crate::k::expr::{CellId, Expr};
-use crate::k::modules::Home;
+use crate::k::modules::{Home, ModuleId};
 use crate::k::outer::Attributes;
 use crate::k::syntax::{Item, Role, Syntax};
 use crate::term::{CollectionKind, Form, Notation, Sort, Symbol};
@@ -39,6 +39,23 @@ impl Configuration {
         self.add(name, &outline.properties, value, children, Place { home, span: &outline.span, syntax })
     }
 
+    /// The `<k>` cell inside an imported configuration, if `outline` declares it again. K 5 allowed that.
+    pub fn redeclared_main(&self, outline: &Outline, module: ModuleId, syntax: &Syntax) -> Option<CellId> {
+        let is_imported = |&id: &CellId| syntax[self[id].symbol].homes.iter().all(|home| home.module != module);
+        outline
+            .value()
+            .and(self.named(&outline.name))
+            .filter(|&id| self[id].is_main && self[id].parent.is_some())
+            .filter(is_imported)
+    }
+
+    /// Gives a leaf other contents to start with.
+    pub fn restart(&mut self, id: CellId, value: Option<(Expr, Sort)>) {
+        if let (Contents::Value { initial, .. }, Some((value, _))) = (&mut self.cells[id.0].contents, value) {
+            *initial = value;
+        }
+    }
+
     /// Puts `children` inside the root, beside the counters of the run.
     pub fn add_root(&mut self, mut children: Vec<CellId>, home: Home, syntax: &mut Syntax) -> Result<(), Diagnostic> {
         let (visible, span, plain) = (children.len(), &self[children[0]].span.clone(), &Attributes::default());
@@ -49,9 +66,9 @@ impl Configuration {
         };
         counter(self, "generatedCounter", false)?;
         for id in self.ids() {
-            if let Multiplicity::Many { collection, serial: Some(_), listed } = self[id].multiplicity {
-                let serial = counter(self, &format!("generated-{}-count", self[id].name), self.has_variable(id))?;
-                self.cells[id.0].multiplicity = Multiplicity::Many { collection, serial: Some(serial), listed };
+            if let Multiplicity::Many { collection, serial: Some(_), kind } = self[id].multiplicity {
+                let serial = counter(self, &format!("generated-{}-count", self[id].name), self.starts_with_one(id))?;
+                self.cells[id.0].multiplicity = Multiplicity::Many { collection, serial: Some(serial), kind };
             }
         }
         let root = self.add("generatedTop", plain, None, children, Place { home, span, syntax })?;
@@ -113,6 +130,7 @@ impl Configuration {
             contents,
             is_main,
             is_exit: properties.has("exit"),
+            is_initial: properties.has("initial"),
             stream: properties.get("stream").map(String::from),
             omitted: place.constant(&format!("no{sort_name}"), optional_sort),
             span: place.span.clone(),
@@ -183,11 +201,12 @@ impl Place<'_> {
         key: Option<Sort>,
     ) -> Result<Multiplicity, Diagnostic> {
         let fault = |message: &str| Err(Diagnostic::at(self.span, message));
-        let (kind, family) = match type_name {
-            "Map" if key.is_some() => (CollectionKind::Cells { keyed: true }, "MAP"),
+        let (cell_type, kind, family) = match type_name {
+            "Map" if key.is_some() => (CellType::Map, CollectionKind::Cells { keyed: true }, "MAP"),
             "Map" => return fault("a cell of type `Map` needs a first cell inside it, as its key"),
-            "Set" | "Bag" => (CollectionKind::Cells { keyed: false }, "MAP"),
-            "List" => (CollectionKind::List, "LIST"),
+            "Set" => (CellType::Set, CollectionKind::Cells { keyed: false }, "MAP"),
+            "Bag" => (CellType::Bag, CollectionKind::Cells { keyed: false }, "MAP"),
+            "List" => (CellType::List, CollectionKind::List, "LIST"),
             _ => return fault(&format!("a repeated cell's `type` is `Map`, `Set` or `List`, not `{type_name}`")),
         };
         let name = format!("{}{type_name}", self.syntax.signature.sort_name(cell));
@@ -214,7 +233,7 @@ impl Place<'_> {
         Ok(Multiplicity::Many {
             collection,
             serial: (kind == CollectionKind::Cells { keyed: false }).then_some(id),
-            listed: kind == CollectionKind::List,
+            kind: cell_type,
         })
     }
 }

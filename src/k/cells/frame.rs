@@ -118,9 +118,9 @@ impl Framer<'_> {
             }
             (Kind::Variable(variable), _) => Ok(self.fragment(&variable.name, span).unwrap_or_else(|| expr.clone())),
             // The side after the rewrite must have the case that matched.
-            (Kind::Either, _) if side == Side::Both && !expr.has_rewrite() => {
+            (Kind::Or, _) if side == Side::Both && !expr.has_rewrite() => {
                 let cases = on_sides(Side::Before, Side::Before)?;
-                Ok(Expr::new(Kind::Both, vec![cases, self.make_up(self.syntax.sort_of(expr), span)], span))
+                Ok(Expr::new(Kind::And, vec![cases, self.make_up(self.syntax.sort_of(expr), span)], span))
             }
             (Kind::Apply(symbol), _) if syntax.has_attribute(*symbol, "instances") => {
                 let (joined, sort) = (on_sides(side, side)?, self.syntax.signature[*symbol].sort);
@@ -163,9 +163,9 @@ impl Framer<'_> {
         let rest = self.make_up(sort, span);
         let fault = |message: &str| Err(Diagnostic::at(span, message));
         match (self.syntax.collection(sort), open) {
-            (None, [false, true]) if sort == Sort::K => Ok(Expr::flat(Kind::Sequence, [value, rest], span)),
-            (None, _) if sort == Sort::K => {
-                fault("a computation is matched from its start, so `...` cannot stand before it")
+            (None, [before, after]) if sort == Sort::K => {
+                let start = before.then(|| self.make_up(sort, span));
+                Ok(Expr::flat(Kind::Sequence, start.into_iter().chain([value]).chain(after.then_some(rest)), span))
             }
             (None, _) => {
                 fault(&format!("`...` cannot stand in a cell of sort {}", self.syntax.signature.sort_name(sort)))
@@ -181,16 +181,20 @@ impl Framer<'_> {
     fn bag(&mut self, cell: CellId, contents: &Expr, open: [bool; 2], side: Side) -> Result<Expr, Diagnostic> {
         let mut children = self.items(contents, side)?;
         if open != [false, false] {
-            let missing = self.unmentioned(cell, &on_side(&children, Side::Both));
+            let [free_before, free] =
+                [Side::Before, Side::Both].map(|side| self.unmentioned(cell, &on_side(&children, side)));
+            // Instances that a rule adds go beside those that are there.
+            let missing =
+                free_before.into_iter().filter(|&child| free.contains(&child) || self.configuration.is_repeated(child));
+            let missing: Vec<CellId> = missing.collect();
             let fill = |child: CellId| match (side, self.configuration[child].multiplicity) {
                 (Side::After, Multiplicity::One) => Some(self.term(&self.configuration.initial(child), side)),
                 (Side::After, _) => None,
                 _ => Some(Ok(self.make_up(self.configuration.slot_sort(child, self.syntax), contents.span()))),
             };
             let filling: Vec<Expr> = missing.into_iter().filter_map(fill).collect::<Result<_, _>>()?;
-            // The side matters to cells that are kept in a list.
-            let place = if open == [true, false] { 0 } else { children.len() };
-            children.splice(place..place, filling);
+            // Even among cells that are kept in a list, K puts the others last, whichever side has the dots.
+            children.extend(filling);
         }
         Ok(Expr::new(Kind::Bag, children, contents.span()))
     }

@@ -24,6 +24,8 @@ pub struct Cell {
     /// It is the `<k>` cell, or has the attribute `maincell`.
     pub is_main: bool,
     pub is_exit: bool,
+    /// It has the attribute `initial`.
+    is_initial: bool,
     pub stream: Option<String>,
     /// Stands for this cell in a fragment that leaves it out.
     omitted: Symbol,
@@ -40,8 +42,20 @@ pub enum Multiplicity {
     Many {
         collection: Symbol,
         serial: Option<CellId>,
-        listed: bool,
+        kind: CellType,
     },
+}
+
+/// The `type` of a repeated cell.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum CellType {
+    /// The first cell inside is the key.
+    Map,
+    /// Equal instances are one.
+    Set,
+    /// Equal instances stay apart, as they do in older K when no type is given.
+    Bag,
+    List,
 }
 
 #[derive(Clone, Debug)]
@@ -118,9 +132,19 @@ impl Configuration {
         matches!(self[id].multiplicity, Multiplicity::Many { .. })
     }
 
+    /// The `type` of a cell, if it is repeated.
+    pub fn cell_type(&self, id: CellId) -> Option<CellType> {
+        if let Multiplicity::Many { kind, .. } = self[id].multiplicity { Some(kind) } else { None }
+    }
+
     /// Whether a cell is repeated with `type="List"`.
     pub fn is_listed(&self, id: CellId) -> bool {
-        matches!(self[id].multiplicity, Multiplicity::Many { listed: true, .. })
+        self.cell_type(id) == Some(CellType::List)
+    }
+
+    /// Whether a cell is `<k>`, or has it inside.
+    pub fn holds_main(&self, id: CellId) -> bool {
+        self[id].is_main || self.children(id).iter().any(|&child| self.holds_main(child))
     }
 
     /// Which argument of its parent a cell is.
@@ -140,7 +164,7 @@ impl Configuration {
     fn cell_of(&self, item: &Expr, syntax: &Syntax) -> Option<CellId> {
         match item.kind() {
             Kind::Cell { cell, .. } => Some(*cell),
-            Kind::Rewrite | Kind::Bag | Kind::Both | Kind::Instance(_) => {
+            Kind::Rewrite | Kind::Bag | Kind::And | Kind::Instance(_) => {
                 item.args().iter().find_map(|arg| self.cell_of(arg, syntax))
             }
             _ => {
@@ -157,14 +181,19 @@ impl Configuration {
             Contents::Cells { children, .. } => {
                 let present = children
                     .iter()
-                    .filter(|&&child| self[child].multiplicity == Multiplicity::One || self.has_variable(child));
+                    .filter(|&&child| self[child].multiplicity == Multiplicity::One || self.starts_with_one(child));
                 Expr::new(Kind::Bag, present.map(|&child| self.initial(child)).collect(), &self[id].span)
             }
         };
         closed(id, contents, &self[id].span)
     }
 
-    /// Optional and repeated cells start with one instance if they hold a configuration variable.
+    /// Whether the first state has one instance of an optional or repeated cell.
+    fn starts_with_one(&self, id: CellId) -> bool {
+        self[id].is_initial || self.has_variable(id)
+    }
+
+    /// Whether a configuration variable stands in the cell, or in one inside it.
     pub fn has_variable(&self, id: CellId) -> bool {
         match &self[id].contents {
             Contents::Value { initial, .. } => initial.variables().any(|variable| variable.name.starts_with('$')),

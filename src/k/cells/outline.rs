@@ -35,6 +35,16 @@ impl Outline {
         [self].into_iter().chain(inside.iter().flat_map(Outline::all)).collect()
     }
 
+    /// What its `parser` attribute says: each configuration variable, without `$`, and the module that reads it.
+    pub fn parsers(&self) -> Result<Vec<(&str, &str)>, Diagnostic> {
+        let entries = self.properties.get("parser").into_iter().flat_map(|text| text.split(';'));
+        let pairs =
+            entries.map(|entry| entry.split_once(',').map(|(variable, module)| (variable.trim(), module.trim())));
+        let malformed =
+            || Diagnostic::at(&self.span, "`parser` takes a variable and a module, as in \"PGM, MY-SYNTAX\"");
+        pairs.collect::<Option<_>>().ok_or_else(malformed)
+    }
+
     pub fn value(&self) -> Option<&Span> {
         if let Body::Value(value) = &self.body { Some(value) } else { None }
     }

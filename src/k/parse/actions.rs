@@ -39,7 +39,13 @@ impl<'a> Inference<'a> {
             Action::Cast { exact } => {
                 let sort = self.named_sort(tokens);
                 let expect = if exact { Expect::Exactly(sort) } else { Expect::Within(sort) };
-                return self.combine(&[(&slots[0], expect)], tokens, |mut args| args.remove(0));
+                // A cast to `K` or `KItem` is how a rule keeps an element from becoming a list.
+                let is_kept = self.parser.order.within(Sort::ITEM, sort) && !self.parser.has_older_lists;
+                return self.combine(&[(&slots[0], expect)], tokens, |mut args| {
+                    let term = args.remove(0);
+                    let kept = || Expr::new(Kind::Coerce(sort), vec![term.clone()], term.span());
+                    if is_kept && term.as_variable().is_none() { kept() } else { term }
+                });
             }
             Action::Labelled => {
                 let production = self.label(tokens)?;
@@ -134,14 +140,17 @@ impl<'a> Inference<'a> {
             }
         }
         let slots: Vec<_> = values.iter().map(|(place, value)| (value, Expect::Within(sorts[*place]))).collect();
-        self.combine(&slots, tokens, |given| {
+        let mut readings = self.combine(&slots, tokens, |given| {
             let field = |(place, &sort): (usize, &Sort)| {
                 let parsed = values.iter().position(|&(own, _)| own == place).map(|index| given[index].clone());
                 let nameless = || Expr::variable(&format!("_{}.{place}", span.range.start), sort, span);
                 parsed.or(fields[place].clone()).unwrap_or_else(nameless)
             };
             Expr::apply(production.symbol, sorts.iter().enumerate().map(field).collect(), span)
-        })
+        })?;
+        // Where a record has the same name, `name(...)` is not the call `name()`.
+        readings.iter_mut().for_each(|reading| reading.marks.cost += u32::from(sorts.is_empty()));
+        Ok(readings)
     }
 
     fn production(
@@ -246,8 +255,8 @@ fn constructed(construct: &str, mut args: Vec<Expr>, span: &Span) -> Expr {
         "lambda" => (Kind::Let, vec![args[0].clone(), args[2].clone(), args[1].clone()]),
         "let" => (Kind::Let, args),
         "matches" => (Kind::Matches, args),
-        "both" => (Kind::Both, args),
-        "either" => (Kind::Either, args),
+        "and" => (Kind::And, args),
+        "or" => (Kind::Or, args),
         "withConfiguration" => (Kind::WithConfiguration, args),
         _ => (Kind::Rewrite, args),
     };

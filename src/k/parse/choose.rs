@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use super::variables::{Bounds, Variables};
 use crate::k::expr::{Expr, Kind};
-use crate::k::syntax::Syntax;
+use crate::k::syntax::{SortOrder, Syntax};
 use crate::term::with_stack;
 
 #[derive(Clone)]
@@ -56,7 +56,7 @@ pub fn prune(
         let is_wider = a.marks.cost == b.marks.cost && latitude.covers_inside && latitude.wider_inside;
         latitude.covers_outside && (a.marks.cost < b.marks.cost || is_wider)
     });
-    let order = |a: &Reading, b: &Reading| preference(&a.expr, &b.expr, syntax);
+    let order = |a: &Reading, b: &Reading| preference(&a.expr, &b.expr, syntax, variables.order);
     keep_best(&mut readings, |a, b| latitude(a, b).same_outside && order(a, b) == Some(Ordering::Greater));
     // What allows less and is not preferred could at best tie, which K would refuse.
     keep_best(&mut readings, |a, b| {
@@ -90,7 +90,7 @@ fn keep_best(readings: &mut Vec<Reading>, beats: impl Fn(&Reading, &Reading) -> 
 }
 
 /// `Greater` if `left` is preferred, by the outermost places where the two differ.
-fn preference(left: &Expr, right: &Expr, syntax: &Syntax) -> Option<Ordering> {
+fn preference(left: &Expr, right: &Expr, syntax: &Syntax, order: &SortOrder) -> Option<Ordering> {
     fn bare(expr: &Expr) -> &Expr {
         if matches!(expr.kind(), Kind::Coerce(_)) { bare(&expr.args()[0]) } else { expr }
     }
@@ -100,7 +100,7 @@ fn preference(left: &Expr, right: &Expr, syntax: &Syntax) -> Option<Ordering> {
             return Some(Ordering::Equal);
         }
         return left.args().iter().zip(right.args()).try_fold(Ordering::Equal, |so_far, (left, right)| {
-            let here = with_stack(|| preference(left, right, syntax))?;
+            let here = with_stack(|| preference(left, right, syntax, order))?;
             (so_far.is_eq() || here != so_far.reverse()).then_some(so_far.then(here))
         });
     }
@@ -108,12 +108,19 @@ fn preference(left: &Expr, right: &Expr, syntax: &Syntax) -> Option<Ordering> {
     let rank = |expr: &Expr| match expr.kind() {
         // What fits every sort, like `E[V/X]`, takes as little as it can.
         Kind::Apply(symbol) if syntax.production(*symbol).is_some_and(|production| production.sort.is_none()) => -1,
+        Kind::Apply(symbol) | Kind::Token(symbol, _) if syntax.preference(*symbol) < 0 => -2,
         Kind::Apply(symbol) | Kind::Token(symbol, _) => syntax.preference(*symbol),
         Kind::Let => 1,
         Kind::Variable(_) => i8::from([left, right].iter().any(|side| matches!(side.kind(), Kind::Token(..)))),
         Kind::WithConfiguration => -1,
         _ => 0,
     };
-    Some(narrows(left, right).cmp(&narrows(right, left)).then(rank(left).cmp(&rank(right))))
-        .filter(|order| order.is_ne())
+    // Of two productions that look alike and are no overloads, the one that takes less is meant.
+    let takes_less = |a: &Expr, b: &Expr| {
+        let [a, b] = [a, b].map(|side| syntax.production(side.symbol()?));
+        a.zip(b).is_some_and(|(a, b)| a.shape() == b.shape() && !left.args().is_empty() && a.is_narrower(b, order))
+    };
+    let by_overload = narrows(left, right).cmp(&narrows(right, left));
+    let by_sorts = || takes_less(left, right).cmp(&takes_less(right, left));
+    Some(by_overload.then(rank(left).cmp(&rank(right))).then_with(by_sorts)).filter(|order| order.is_ne())
 }

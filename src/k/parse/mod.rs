@@ -53,6 +53,8 @@ pub struct Parser<'a> {
     widths: SortOrder,
     /// What empty text means, if anything.
     nothing: Option<Expr>,
+    /// Before K 5, an element became a list of one wherever only that fitted, and never for a rewrite's sake.
+    pub has_older_lists: bool,
 }
 
 pub struct Parsed {
@@ -81,7 +83,18 @@ impl<'a> Parser<'a> {
             }
         }
         let (grammar, scanner, nothing) = build::Builder::new(syntax, scope, &order, purpose).build(start)?;
-        Ok(Parser { syntax, purpose, start, grammar, scanner, declared_order, order, widths, nothing })
+        Ok(Parser {
+            syntax,
+            purpose,
+            start,
+            grammar,
+            scanner,
+            declared_order,
+            order,
+            widths,
+            nothing,
+            has_older_lists: true,
+        })
     }
 
     /// `is_equation` says that the sides of a rewrite on top have one sort.
@@ -126,7 +139,7 @@ impl<'a> Parser<'a> {
     /// `X:Sort` only bounds a variable, so a place that takes a subsort narrows it. `X::Sort` is exact.
     fn narrowing(&self, inference: &Inference<'_>, failure: &Failure) -> Option<(VariableId, Sort)> {
         let Cause::Variable { variable, sorts: [own, here] } = failure.cause else { return None };
-        let (about, order) = (&inference.variables.all[variable], &self.declared_order);
+        let (about, order) = (&inference.variables.all[variable], &self.order);
         let is_exact =
             |token: usize| inference.text(token) == about.name && inference.text(token + 1).starts_with("::");
         let narrows = about.declared == Some(own) && order.within(here, own) && !order.within(own, here);

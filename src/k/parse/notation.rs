@@ -22,7 +22,9 @@ impl Builder<'_> {
             self.cell(production);
             self.record(production);
         }
-        for kind in self.words(VARIABLE, 1, "a variable", "X") {
+        let variables = self.words(VARIABLE, 1, "a variable", "X");
+        variables.iter().take(1).for_each(|&own| self.scanner.favour(own));
+        for kind in variables {
             self.add(Category::Any, vec![Piece::Token(kind)], Action::Variable);
         }
         self.sort_operators();

@@ -124,6 +124,11 @@ impl Scanner {
         Ok(kind)
     }
 
+    /// Has a regular expression win against those of its own `prec`.
+    pub fn favour(&mut self, kind: TokenKind) {
+        self.patterns.sort_by_key(|pattern| pattern.kind != Some(kind));
+    }
+
     /// The kind that `sample` has when it is not a terminal.
     pub fn kind_like(&mut self, sample: &str) -> Option<TokenKind> {
         self.longest_pattern(sample, 0).1

@@ -24,7 +24,7 @@ pub struct Variable {
 }
 
 pub struct Variables<'a> {
-    order: &'a SortOrder,
+    pub order: &'a SortOrder,
     /// Here a production such as `Exp ::= Int [symbol(i)]` counts as a subsort too, in judging what is wider.
     widths: &'a SortOrder,
     pub all: Vec<Variable>,

@@ -21,7 +21,7 @@ module K-LOCATIONS
   imports STRING-SYNTAX
 
   // A term, its file, and the line and column of its start and of its end.
-  syntax {Sort} Sort ::= #location(Sort, String, Int, Int, Int, Int) [symbol(#location), format(%3)]
+  syntax {Sort} Sort ::= #location(Sort, String, Int, Int, Int, Int) [symbol(#location), overload(#location), format(%3)]
 endmodule
 
 module BASIC-K

@@ -1,4 +1,4 @@
-//! The modules of K's builtin library, as K source. `engine::hooks` gives their functions meaning.
+//! The modules of K's builtin library, as K source. `hooks` gives their functions meaning.
 
 macro_rules! files {
     ($($name:literal),+) => {

@@ -49,6 +49,11 @@ fn sort_declarations(
     })
 }
 
+/// The label that `symbol(..)` gives, or `klabel(..)` beside a bare `symbol`.
+fn given_label(attributes: &Attributes) -> Option<&str> {
+    attributes.argument("symbol").or(attributes.argument("klabel").filter(|_| attributes.has("symbol")))
+}
+
 fn split_width(sort: &str) -> Option<(&str, &str)> {
     sort.strip_suffix('}')?.split_once('{')
 }
@@ -196,6 +201,7 @@ impl Declarer<'_> {
         if let Some(hook) = attributes.argument("hook") {
             self.syntax.sorts[sort.index()].hook = Some(hook.into());
         }
+        self.syntax.sorts[sort.index()].has_locations |= attributes.has("locations");
         if attributes.has("token") {
             self.syntax.token_symbol(sort);
         }
@@ -291,6 +297,19 @@ impl Declarer<'_> {
                 None
             }
             _ => {
+                if let Some(symbol) = self.shared_symbol(sort, &items, attributes) {
+                    let (attributes, span, homes) = (attributes.clone(), written.span.clone(), vec![home]);
+                    self.syntax.productions.push(Production {
+                        symbol,
+                        sort,
+                        items,
+                        role: Role::Plain,
+                        attributes,
+                        homes,
+                        span,
+                    });
+                    return Some(symbol);
+                }
                 let production = self.add(sort, items, attributes.clone(), written);
                 if let Some(construct) = attributes.argument("construct").filter(|_| home.module == NOTATION) {
                     production.role = Role::Construct(construct.into());
@@ -300,6 +319,19 @@ impl Declarer<'_> {
                 Some(production.symbol)
             }
         }
+    }
+
+    /// The symbol that a production only spells anew: an earlier one has its `symbol` and sorts, and other terminals.
+    fn shared_symbol(&self, sort: Option<Sort>, items: &[Item], attributes: &Attributes) -> Option<Symbol> {
+        let label = given_label(attributes)?;
+        let first = &self.syntax[self.syntax.labelled(label)?];
+        let sorts =
+            items.iter().filter_map(|item| if let Item::Argument { sort, .. } = item { Some(*sort) } else { None });
+        let is_alike =
+            first.sort == sort && first.argument_sorts().eq(sorts) && first.is_function() == attributes.has("function");
+        let is_new = !self.syntax.productions.iter().any(|known| known.symbol == first.symbol && known.items == items);
+        (is_alike && is_new && first.role == Role::Plain && given_label(&first.attributes) == Some(label))
+            .then_some(first.symbol)
     }
 
     fn list(
@@ -343,8 +375,7 @@ impl Declarer<'_> {
             production.homes.push(home);
             return production;
         }
-        let legacy_label = attributes.argument("klabel");
-        let given = attributes.argument("symbol").or(legacy_label.filter(|_| attributes.has("symbol")));
+        let (legacy_label, given) = (attributes.argument("klabel"), given_label(&attributes));
         let label = given.map_or_else(|| self.label(sort, &items), String::from);
         let production = self.syntax.add_production(&label, sort, items, attributes.clone(), Some(home), &written.span);
         let (symbol, record_format) = (production.symbol, record_format(production));

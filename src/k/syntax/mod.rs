@@ -85,6 +85,14 @@ impl Production {
         self.items.iter().filter_map(|item| if let Item::Argument { sort, .. } = item { Some(*sort) } else { None })
     }
 
+    /// A variable for each argument, named as in the rules that K generates.
+    pub fn variables(&self) -> Vec<Expr> {
+        let variable = |(index, sort): (usize, Option<Sort>)| {
+            Expr::variable(&format!("K{index}"), sort.unwrap_or(Sort::K), &self.span)
+        };
+        self.argument_sorts().enumerate().map(variable).collect()
+    }
+
     /// The name of each argument, if it has one.
     pub fn fields(&self) -> impl Iterator<Item = Option<&str>> {
         self.items
@@ -127,6 +135,8 @@ pub struct SortFacts {
     /// The `List{}` constructor of the sort.
     pub cons: Option<Symbol>,
     pub homes: Vec<Home>,
+    /// It has the attribute `locations`.
+    pub has_locations: bool,
     /// Each sort that is written as a subsort of this one, and where.
     pub written_subsorts: Vec<(Sort, Span)>,
 }
@@ -378,10 +388,10 @@ impl Syntax {
             (Kind::Variable(variable), _) => variable.sort,
             (Kind::IsSort(_) | Kind::Matches, _) => Sort::BOOL,
             (Kind::Project(sort), _) => *sort,
-            (Kind::Both | Kind::Instance(_) | Kind::Coerce(_), [inner, ..]) | (Kind::Let, [_, _, inner]) => {
+            (Kind::And | Kind::Instance(_) | Kind::Coerce(_), [inner, ..]) | (Kind::Let, [_, _, inner]) => {
                 self.sort_of(inner)
             }
-            (Kind::Rewrite | Kind::Either, args) => self.common_sort(args.iter()),
+            (Kind::Rewrite | Kind::Or, args) => self.common_sort(args.iter()),
             _ => Sort::K,
         }
     }

@@ -35,6 +35,20 @@ pub struct Precedence {
     pub barred_last: Vec<FixedBitSet>,
 }
 
+impl Production {
+    /// Whether each of its sorts is at or below the same of `other`, and some is below.
+    pub fn is_narrower(&self, other: &Production, order: &SortOrder) -> bool {
+        let [own, others]: [Vec<Sort>; 2] = [self, other].map(|production| {
+            [production.sort]
+                .into_iter()
+                .chain(production.argument_sorts())
+                .map(|sort| sort.unwrap_or(Sort::K))
+                .collect()
+        });
+        own != others && own.iter().zip(&others).all(|(&lower, &upper)| order.within(lower, upper))
+    }
+}
+
 impl Syntax {
     /// The order that the subsort declarations which pass `seen` give, with `K` and `KItem` on top.
     pub fn sort_order(&self, seen: impl Fn(Home) -> bool) -> SortOrder {
@@ -169,37 +183,27 @@ impl Syntax {
 
     fn find_overloads(&mut self, order: &SortOrder, older: bool) {
         let mut families: FxHashMap<(String, usize), Vec<&Production>> = FxHashMap::default();
-        for production in self.productions.iter().filter(|production| production.sort.is_some()) {
+        let can_overload =
+            |production: &&Production| production.sort.is_some() || production.attributes.has("overload");
+        for production in self.productions.iter().filter(can_overload) {
             let attributes = &production.attributes;
             let key =
                 attributes.argument("overload").or(attributes.argument("klabel").filter(|_| !attributes.has("symbol")));
             let key = match (key, &production.role) {
                 (_, Role::Token | Role::Bracket) => None,
-                (Some(key), _) => Some(key.into()),
-                (None, Role::ListEnd) if older => production
+                (_, Role::ListCons { .. } | Role::ListEnd) if older => production
                     .sort
                     .and_then(|sort| self.production(self.sorts[sort.index()].cons?))
                     .map(Production::shape),
-                (None, Role::Plain | Role::ListCons { .. }) if older && !production.is_function() => {
-                    Some(production.shape())
-                }
+                (Some(key), _) => Some(key.into()),
+                (None, Role::Plain) if older && !production.is_function() => Some(production.shape()),
                 _ => None,
             };
             if let Some(key) = key {
                 families.entry((key, production.argument_sorts().count())).or_default().push(production);
             }
         }
-        let sorts = |production: &Production| -> Vec<Sort> {
-            [production.sort]
-                .into_iter()
-                .chain(production.argument_sorts())
-                .map(|sort| sort.unwrap_or(Sort::K))
-                .collect()
-        };
-        let is_narrower = |a: &Production, b: &Production| {
-            let (a, b) = (sorts(a), sorts(b));
-            a != b && a.iter().zip(&b).all(|(&lower, &upper)| order.within(lower, upper))
-        };
+        let is_narrower = |a: &Production, b: &Production| a.is_narrower(b, order);
         let mut narrower = FxHashMap::default();
         for family in families.values() {
             for wide in family {

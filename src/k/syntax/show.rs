@@ -50,8 +50,8 @@ impl Syntax {
             (Kind::Bag | Kind::Instances(_), []) => vec![Item::terminal(".Bag")],
             (Kind::Sequence, _) => joined("~>"),
             (Kind::Rewrite, _) => joined("=>"),
-            (Kind::Both, _) => joined("#as"),
-            (Kind::Either, _) => joined("#Or"),
+            (Kind::And, _) => joined("#as"),
+            (Kind::Or, _) => joined("#Or"),
             (Kind::Matches, _) => joined(":=K"),
             (Kind::Let, _) => {
                 self.production(self.builtin("#let")).map_or(Vec::new(), |production| production.items.clone())

@@ -4,10 +4,11 @@ use std::io;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use super::service::{Desk, Service};
+use super::service::{Inquiry, Service};
 use super::{Recording, Setup, answers, check, record_run};
-use crate::engine::explain::Explainer;
-use crate::engine::{Program, Query, Run};
+use crate::engine::{Compiled, Machine, Query, Run};
+use crate::explain;
+use crate::hooks::World;
 use crate::text::{Diagnostic, Diagnostics};
 use crate::trace::abilities::{Abilities, Attempt, Choices, Firing, Refusal};
 use crate::trace::{RuleId, Trace};
@@ -39,7 +40,7 @@ impl RunAbilities {
     fn ask<T: Send + 'static>(
         &self,
         trace: &Trace,
-        question: impl FnOnce(&mut Desk<'_, '_>) -> Result<T, Diagnostic> + Send + 'static,
+        question: impl FnOnce(&mut Inquiry<'_, '_>) -> Result<T, Diagnostic> + Send + 'static,
     ) -> Result<T, Refusal> {
         let service = self.service.get_or_init(|| Service::start(self.setup(trace)?).map_err(refusal));
         service.as_ref().map_err(Refusal::clone)?.ask(trace, question).map_err(refusal)
@@ -49,11 +50,12 @@ impl RunAbilities {
     fn work<T>(
         &self,
         trace: &Trace,
-        work: impl FnOnce(&mut Desk<'_, '_>) -> Result<T, Diagnostic>,
+        work: impl FnOnce(&mut Inquiry<'_, '_>) -> Result<T, Diagnostic>,
     ) -> Result<T, Refusal> {
         let setup = self.setup(trace)?;
-        let program = Program::compile(&setup.definition).map_err(refusal)?;
-        work(&mut Desk { explainer: &mut Explainer::new(&program), reader: &mut trace.reader() }).map_err(refusal)
+        let compiled = Compiled::new(&setup.definition).map_err(refusal)?;
+        work(&mut Inquiry { machine: &mut Machine::new(&compiled, World::closed()), reader: &mut trace.reader() })
+            .map_err(refusal)
     }
 }
 
@@ -84,22 +86,22 @@ fn reload(trace: &Trace) -> Result<Setup, Diagnostics> {
 
 impl Abilities for RunAbilities {
     fn why(&self, trace: &Trace, state: u64, rule: Option<RuleId>) -> Result<Vec<Attempt>, Refusal> {
-        self.ask(trace, move |desk| answers::why(desk, state, rule))
+        self.ask(trace, move |inquiry| answers::why(inquiry, state, rule))
     }
 
     fn firing(&self, trace: &Trace, step: u64) -> Result<Firing, Refusal> {
-        self.ask(trace, move |desk| answers::firing(desk, step))
+        self.ask(trace, move |inquiry| answers::firing(inquiry, step))
     }
 
     fn choices(&self, trace: &Trace, state: u64) -> Result<Choices, Refusal> {
-        self.ask(trace, move |desk| answers::choices(desk, state))
+        self.ask(trace, move |inquiry| answers::choices(inquiry, state))
     }
 
     fn branch(&self, trace: &Trace, state: u64, choice: usize) -> Result<Trace, Refusal> {
         let missing = move || Diagnostic::new(format!("state {state} has no choice {choice}"));
-        let ordinal = self.ask(trace, move |desk| {
-            let state = desk.state(state)?;
-            desk.explainer.possible(&state)?.get(choice).map(|possible| possible.ordinal).ok_or_else(missing)
+        let ordinal = self.ask(trace, move |inquiry| {
+            let state = inquiry.state(state)?;
+            explain::possible(inquiry.machine, &state)?.get(choice).map(|possible| possible.ordinal).ok_or_else(missing)
         })?;
         let (setup, origin) = (self.setup(trace)?, trace.clone());
         let branch = Trace::produce(trace.title(), move |recorder| {
@@ -110,13 +112,13 @@ impl Abilities for RunAbilities {
             if setup.reads_input() {
                 recorder.notice("on a branch the program gets no more input than it had read");
             }
-            let program = Program::compile(&setup.definition)?;
-            let (mut recording, mut machine) = Recording::new(recorder, &setup, &program, Box::new(io::empty()));
+            let compiled = Compiled::new(&setup.definition)?;
+            let (mut recording, mut machine) = Recording::new(recorder, &setup, &compiled, Box::new(io::empty()));
             // The files are as the first run left them, not as they were in this state.
-            machine.world.allow_io = false;
+            machine.runtime.world.allow_io = false;
             let taken = machine.take(&start, ordinal)?.ok_or_else(missing)?;
             recording.push(&machine, taken.fired, &taken.state)?;
-            let run = Run::new(&mut machine, taken.state, taken.site.map_or(0, |site| site + 1), setup.seed);
+            let run = Run::new(&machine, taken.state, taken.site.map_or(0, |site| site + 1), setup.seed);
             record_run(&mut recording, &mut machine, run, setup.depth)
         });
         branch.map_err(refusal)
@@ -129,14 +131,12 @@ impl Abilities for RunAbilities {
         states: &mut (dyn Iterator<Item = u64> + Send),
         cancel: &AtomicBool,
     ) -> Result<Option<u64>, Refusal> {
-        self.work(trace, |desk| {
-            let pattern = desk.explainer.machine.program.definition.parse_pattern("the pattern", pattern)?;
-            let query = Query { pattern: &pattern.left, condition: &pattern.requires, wanted: &[], given: &[] };
-            let query = desk.explainer.machine.prepare(&query)?;
+        self.work(trace, |inquiry| {
+            let pattern = inquiry.machine.definition().parse_pattern("the pattern", pattern)?;
+            let query = Query::of_pattern(inquiry.machine.lowered(), &pattern)?;
             for number in states.take_while(|_| !cancel.load(Relaxed)) {
-                let state = desk.state(number)?;
-                desk.explainer.machine.look_at(&state);
-                if !desk.explainer.machine.run_query(&query, &state, 1)?.is_empty() {
+                let state = inquiry.state(number)?;
+                if inquiry.machine.is_matched(&query, &state)? {
                     return Ok(Some(number));
                 }
             }
@@ -145,6 +145,6 @@ impl Abilities for RunAbilities {
     }
 
     fn causes(&self, trace: &Trace, cancel: &AtomicBool) -> Result<Vec<u64>, Refusal> {
-        self.work(trace, |desk| check::causes(desk, cancel))
+        self.work(trace, |inquiry| check::causes(inquiry, cancel))
     }
 }

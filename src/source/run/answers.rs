@@ -1,20 +1,21 @@
 //! Puts the engine's findings in a trace's terms.
 
 use super::record::thread_name;
-use super::service::Desk;
-use crate::engine::explain::{self, Explainer, Finding, Sorted, Transition, Verdict};
+use super::service::Inquiry;
+use crate::engine::{self, Runtime};
+use crate::explain::{self, Finding, Sorted, Transition, Verdict};
 use crate::k::Definition;
 use crate::term::Term;
 use crate::text::Diagnostic;
 use crate::trace::RuleId;
 use crate::trace::abilities::{Attempt, Choice, Choices, Equation, Firing, Outcome, SortedText};
 
-pub fn why(desk: &mut Desk<'_, '_>, state: u64, rule: Option<RuleId>) -> Result<Vec<Attempt>, Diagnostic> {
-    let (state, definition) = (desk.state(state)?, desk.explainer.machine.program.definition);
+pub fn why(inquiry: &mut Inquiry<'_, '_>, state: u64, rule: Option<RuleId>) -> Result<Vec<Attempt>, Diagnostic> {
+    let (state, definition) = (inquiry.state(state)?, inquiry.machine.definition());
     let findings = match rule {
         Some(rule) if rule.index() >= definition.rules.len() => return Err(Diagnostic::new("there is no such rule")),
-        Some(rule) => desk.explainer.why(&state, rule.0),
-        None => desk.explainer.nearest(&state),
+        Some(rule) => explain::why(inquiry.machine, &state, engine::RuleId(rule.0)),
+        None => explain::nearest(inquiry.machine, &state),
     };
     Ok(findings.into_iter().map(|finding| attempt(definition, finding)).collect())
 }
@@ -23,62 +24,65 @@ fn attempt(definition: &Definition, Finding { rule, thread, verdict }: Finding) 
     let sorted = |Sorted { text, sort }| SortedText { text, sort: definition.syntax.signature.sort_name(sort).into() };
     let outcome = match verdict {
         Verdict::Fires => Outcome::Fires,
-        Verdict::Outranked(other) => Outcome::Outranked(RuleId(other)),
+        Verdict::Outranked(other) => Outcome::Outranked(RuleId(other.0)),
         Verdict::Mismatch { cell, pattern, found } => {
             Outcome::Mismatch { cell, pattern: sorted(pattern), found: sorted(found) }
         }
         Verdict::Condition { text, values } => Outcome::Condition { text, values: equations(values) },
         Verdict::Error(cause) => Outcome::Error(cause),
     };
-    Attempt { rule: RuleId(rule), thread: thread.map(|name| thread_name(definition, &name)), outcome }
+    Attempt { rule: RuleId(rule.0), thread: thread.map(|name| thread_name(definition, &name)), outcome }
 }
 
-fn equations(pairs: Vec<explain::Equation>) -> Vec<Equation> {
+fn equations(pairs: Vec<explain::Valued>) -> Vec<Equation> {
     pairs.into_iter().map(|(left, value)| Equation { left, value }).collect()
 }
 
 /// The rule of a step, and the name of its thread.
-fn step(desk: &mut Desk<'_, '_>, number: u64) -> Result<(u32, Option<String>), Diagnostic> {
-    let step = desk.reader.step(number)?;
-    Ok((step.rule.0, step.thread.map(|thread| desk.reader.trace().threads()[thread.index()].clone())))
+fn step(inquiry: &mut Inquiry<'_, '_>, number: u64) -> Result<(engine::RuleId, Option<String>), Diagnostic> {
+    let step = inquiry.reader.step(number)?;
+    Ok((
+        engine::RuleId(step.rule.0),
+        step.thread.map(|thread| inquiry.reader.trace().threads()[thread.index()].clone()),
+    ))
 }
 
 /// Gives `work` a step as the engine sees it.
 pub fn with_transition<'p, T>(
-    desk: &mut Desk<'_, 'p>,
+    inquiry: &mut Inquiry<'_, 'p>,
     number: u64,
-    work: impl FnOnce(&mut Explainer<'p>, &Transition<'_>) -> Result<T, Diagnostic>,
+    work: impl FnOnce(&mut Runtime<'p>, &Transition<'_>) -> Result<T, Diagnostic>,
 ) -> Result<T, Diagnostic> {
-    let ((rule, thread), definition) = (step(desk, number)?, desk.explainer.machine.program.definition);
-    let (before, after) = (desk.state(number - 1)?, desk.state(number)?);
+    let ((rule, thread), definition) = (step(inquiry, number)?, inquiry.machine.definition());
+    let (before, after) = (inquiry.state(number - 1)?, inquiry.state(number)?);
     let is_by = |name: Option<&Term>| name.map(|name| thread_name(definition, name)) == thread;
-    work(desk.explainer, &Transition { rule, is_by: &is_by, before: &before, after: &after })
+    work(&mut inquiry.machine.runtime, &Transition { rule, is_by: &is_by, before: &before, after: &after })
 }
 
-pub fn firing(desk: &mut Desk<'_, '_>, step: u64) -> Result<Firing, Diagnostic> {
-    let [bindings, calls] = with_transition(desk, step, Explainer::firing)?.map(equations);
+pub fn firing(inquiry: &mut Inquiry<'_, '_>, step: u64) -> Result<Firing, Diagnostic> {
+    let [bindings, calls] = with_transition(inquiry, step, explain::firing)?.map(equations);
     Ok(Firing { bindings, calls })
 }
 
-pub fn choices(desk: &mut Desk<'_, '_>, number: u64) -> Result<Choices, Diagnostic> {
-    let (state, definition) = (desk.state(number)?, desk.explainer.machine.program.definition);
-    let all = desk.explainer.possible(&state)?;
-    let mut next = (number < desk.reader.trace().steps()).then(|| step(desk, number + 1)).transpose()?;
+pub fn choices(inquiry: &mut Inquiry<'_, '_>, number: u64) -> Result<Choices, Diagnostic> {
+    let (state, definition) = (inquiry.state(number)?, inquiry.machine.definition());
+    let all = explain::possible(inquiry.machine, &state)?;
+    let mut next = (number < inquiry.reader.trace().steps()).then(|| step(inquiry, number + 1)).transpose()?;
     let mut choices = Choices::default();
     for possible in &all {
         let (rule, thread) = (possible.fired.rule, possible.fired.thread.as_ref());
         let thread = thread.map(|name| thread_name(definition, name));
         let taken = next.as_ref().is_some_and(|next| next.0 == rule && next.1 == thread)
-            && (possible.state.is_none() || possible.state == Some(desk.reader.state(number + 1)?));
+            && (possible.state.is_none() || possible.state == Some(inquiry.reader.state(number + 1)?));
         next = next.filter(|_| !taken);
-        choices.possible.push(Choice { label: definition.rules[rule as usize].heading.name.clone(), thread, taken });
+        choices.possible.push(Choice { label: definition.rules[rule.index()].heading.name.clone(), thread, taken });
     }
-    for site in desk.explainer.sites(&state) {
+    for site in inquiry.machine.lowered().threads.sites(&state) {
         if let Some(name) = &site.thread
             && all.iter().all(|possible| possible.site != Some(site.index))
-            && !desk.explainer.is_finished(&site.computation)?
+            && !explain::is_finished(&mut inquiry.machine.runtime, &site.computation)?
         {
-            choices.waiting.push((thread_name(definition, name), desk.explainer.machine.show(site.front())));
+            choices.waiting.push((thread_name(definition, name), inquiry.machine.runtime.show(site.front())));
         }
     }
     Ok(choices)

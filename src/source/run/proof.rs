@@ -1,28 +1,28 @@
 //! The trace of a path on which a proof fails.
 
 use super::record::{add_rules, described};
-use crate::engine::Program;
-use crate::engine::prove::{Applied, FailedPath};
+use crate::engine::Compiled;
+use crate::prove::{Applied, FailedPath};
 use crate::text::Diagnostics;
 use crate::trace::{RuleId, Subject, Trace, Violation};
 
 /// The definition is not attached: its rules cannot be tried on states that hold unknowns.
 pub fn failure_trace(
     title: &str,
-    program: &Program<'_>,
+    compiled: &Compiled<'_>,
     path: &FailedPath,
     headline: &str,
 ) -> Result<Trace, Diagnostics> {
     Trace::build(title, |recorder| {
         recorder.sync_signature(&path.signature);
-        add_rules(recorder, program);
-        let mut claims = vec![None; program.definition.claims.len()];
+        add_rules(recorder, compiled);
+        let mut claims = vec![None; compiled.lowered.definition.claims.len()];
         recorder.start(&path.start)?;
         for step in &path.steps {
             let rule = match step.applied {
                 Applied::Rule(index) => RuleId(index as u32),
                 Applied::Claim(index) => *claims[index]
-                    .get_or_insert_with(|| recorder.add_rule(described(&program.definition.claims[index]))),
+                    .get_or_insert_with(|| recorder.add_rule(described(&compiled.lowered.definition.claims[index]))),
             };
             let thread = step.thread.as_ref().map(|name| recorder.thread_named(name));
             recorder.push(rule, thread, &step.state)?;

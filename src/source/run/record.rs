@@ -9,7 +9,8 @@ use rustc_hash::FxHashMap;
 
 use super::stdin::RepeatedStdin;
 use super::{RunAbilities, Setup, Streams};
-use crate::engine::{Fired, Machine, Program, Run, World};
+use crate::engine::{Compiled, Fired, Machine, Run};
+use crate::hooks::World;
 use crate::k::{self, CellId, Definition, Origin, Request};
 use crate::source::{Input, Options};
 use crate::term::{Term, print};
@@ -29,21 +30,21 @@ pub fn open(request: Request, input: Input, options: &Options) -> Result<Trace, 
     let stop_flags = options.stop_flags.clone();
     Trace::produce(title, move |recorder| {
         stop_flags.into_iter().for_each(|flags| _ = flags.send(recorder.cancel_flag()));
-        let program = Program::compile(&setup.definition)?;
+        let compiled = Compiled::new(&setup.definition)?;
         let stdin: Box<dyn Read> = match (is_typed, has_input) {
             (true, _) => Box::new(recorder.typed_input()),
             (_, true) if interactive => Box::new(RepeatedStdin::default()),
             (_, true) => Box::new(io::stdin()),
             _ => Box::new(io::empty()),
         };
-        let (mut recording, mut machine) = Recording::new(recorder, &setup, &program, stdin);
-        recording.describe(&setup, &program);
+        let (mut recording, mut machine) = Recording::new(recorder, &setup, &compiled, stdin);
+        recording.describe(&setup, &compiled);
         if !has_input && setup.reads_input() {
             recording.recorder.notice("the program gets no input; to give it some, add `< FILE`");
         }
         let state = setup.initial(&mut machine, &Streams::Live)?;
         recording.start(&state)?;
-        let run = Run::new(&mut machine, state, 0, setup.seed);
+        let run = Run::new(&machine, state, 0, setup.seed);
         record_run(&mut recording, &mut machine, run, setup.depth)
     })
 }
@@ -71,11 +72,12 @@ pub fn thread_name(definition: &Definition, name: &Term) -> String {
 }
 
 /// Numbers the definition's rules in a trace as the engine does.
-pub(super) fn add_rules(recorder: &mut Recorder, program: &Program<'_>) {
-    let configuration = &program.definition.configuration;
+pub(super) fn add_rules(recorder: &mut Recorder, compiled: &Compiled<'_>) {
+    let configuration = &compiled.lowered.definition.configuration;
     let is_leaf = |cell: &&CellId| configuration.children(**cell).is_empty() && **cell != configuration.fresh_counter();
-    for (rule, footprint) in program.definition.rules.iter().zip(&program.footprints) {
-        let writes = footprint.writes.iter().filter(is_leaf).map(|&cell| configuration[cell].name.clone());
+    for (id, rule) in compiled.lowered.rule_ids().zip(&compiled.lowered.definition.rules) {
+        let writes =
+            compiled.lowered.footprint(id).writes.iter().filter(is_leaf).map(|&cell| configuration[cell].name.clone());
         recorder.add_rule(Rule { writes: writes.collect(), ..described(rule) });
     }
 }
@@ -121,22 +123,22 @@ impl<'r> Recording<'r> {
     pub fn new<'p>(
         recorder: &'r mut Recorder,
         setup: &Setup,
-        program: &'p Program<'p>,
+        compiled: &'p Compiled<'p>,
         stdin: Box<dyn Read>,
     ) -> (Recording<'r>, Machine<'p>) {
         let output = Output::default();
         let mut machine = Machine::new(
-            program,
+            compiled,
             World::new(stdin, Box::new(output.clone()), Box::new(output.clone()), setup.allow_io),
         );
-        machine.interrupt = recorder.cancel_flag();
+        machine.runtime.interrupt = recorder.cancel_flag();
         (Recording { recorder, threads: FxHashMap::default(), output }, machine)
     }
 
     /// Gives a new trace its symbols, its rules and the definition.
-    pub fn describe(&mut self, setup: &Arc<Setup>, program: &Program<'_>) {
+    pub fn describe(&mut self, setup: &Arc<Setup>, compiled: &Compiled<'_>) {
         self.recorder.sync_signature(&setup.definition.syntax.signature);
-        add_rules(self.recorder, program);
+        add_rules(self.recorder, compiled);
         setup.notice().into_iter().for_each(|notice| self.recorder.notice(notice));
         self.recorder.attach(setup.attachment());
         self.recorder.set_abilities(RunAbilities::of(setup));
@@ -151,10 +153,10 @@ impl<'r> Recording<'r> {
     #[inline]
     pub fn push(&mut self, machine: &Machine<'_>, fired: Fired, state: &Term) -> Result<(), Stop> {
         let thread = fired.thread.map(|name| {
-            let text = |name: &Term| thread_name(machine.program.definition, name);
+            let text = |name: &Term| thread_name(machine.definition(), name);
             *self.threads.entry(name).or_insert_with_key(|name| self.recorder.thread_named(&text(name)))
         });
-        self.recorder.push(RuleId(fired.rule), thread, state)?;
+        self.recorder.push(RuleId(fired.rule.0), thread, state)?;
         self.take_output();
         Ok(())
     }

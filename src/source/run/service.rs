@@ -6,8 +6,9 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::time::Duration;
 
 use super::Setup;
-use crate::engine::Program;
-use crate::engine::explain::{Explainer, fits};
+use crate::engine::{Compiled, Machine};
+use crate::explain::fits;
+use crate::hooks::World;
 use crate::term::Term;
 use crate::text::Diagnostic;
 use crate::trace::{Reader, Trace};
@@ -19,23 +20,24 @@ const READER_LIFE: Duration = Duration::from_millis(300);
 const STACK: usize = 8 << 20;
 
 /// What a question is answered with.
-pub struct Desk<'d, 'p> {
-    pub explainer: &'d mut Explainer<'p>,
+pub struct Inquiry<'d, 'p> {
+    /// Its world is closed, so that no question has an effect.
+    pub machine: &'d mut Machine<'p>,
     pub reader: &'d mut Reader,
 }
 
-impl Desk<'_, '_> {
+impl Inquiry<'_, '_> {
     /// A state that rules can safely be tried on.
     pub fn state(&mut self, number: u64) -> Result<Term, Diagnostic> {
         let state = self.reader.state(number)?;
-        match fits(self.explainer.machine.program.definition, &state) {
+        match fits(self.machine.definition(), &state) {
             true => Ok(state),
             false => Err(Diagnostic::new(format!("state {number} does not fit the definition's configuration"))),
         }
     }
 }
 
-type Question = Box<dyn FnOnce(&mut Desk<'_, '_>) + Send>;
+type Question = Box<dyn FnOnce(&mut Inquiry<'_, '_>) + Send>;
 
 /// The thread ends when this is dropped.
 pub struct Service(Sender<(Trace, Question)>);
@@ -51,13 +53,13 @@ impl Service {
     pub fn ask<T: Send + 'static>(
         &self,
         trace: &Trace,
-        question: impl FnOnce(&mut Desk<'_, '_>) -> Result<T, Diagnostic> + Send + 'static,
+        question: impl FnOnce(&mut Inquiry<'_, '_>) -> Result<T, Diagnostic> + Send + 'static,
     ) -> Result<T, Diagnostic> {
         let ((begin, begun), (answer, answered)) = (channel(), channel());
-        let work = move |desk: &mut Desk<'_, '_>| {
-            desk.explainer.machine.interrupt = Arc::<AtomicBool>::default();
-            let _ = begin.send(desk.explainer.machine.interrupt.clone());
-            let _ = answer.send(question(desk));
+        let work = move |inquiry: &mut Inquiry<'_, '_>| {
+            inquiry.machine.runtime.interrupt = Arc::<AtomicBool>::default();
+            let _ = begin.send(inquiry.machine.runtime.interrupt.clone());
+            let _ = answer.send(question(inquiry));
         };
         let gone = || Diagnostic::new("the rules of this trace's definition cannot be run");
         self.0.send((trace.clone(), Box::new(work))).map_err(|_| gone())?;
@@ -70,15 +72,15 @@ impl Service {
 }
 
 fn serve(setup: &Setup, inbox: &Receiver<(Trace, Question)>) {
-    let Ok(program) = Program::compile(&setup.definition) else { return };
-    let (mut explainer, mut kept) = (Explainer::new(&program), None::<Reader>);
+    let Ok(compiled) = Compiled::new(&setup.definition) else { return };
+    let (mut machine, mut kept) = (Machine::new(&compiled, World::closed()), None::<Reader>);
     loop {
         let next = if kept.is_some() { inbox.recv_timeout(READER_LIFE) } else { inbox.recv().map_err(Into::into) };
         match next {
             Ok((trace, question)) => {
                 let own = kept.take().filter(|reader| reader.trace().is(&trace));
                 let reader = kept.insert(own.unwrap_or_else(|| trace.reader()));
-                question(&mut Desk { explainer: &mut explainer, reader });
+                question(&mut Inquiry { machine: &mut machine, reader });
             }
             Err(RecvTimeoutError::Timeout) => kept = None,
             Err(RecvTimeoutError::Disconnected) => return,

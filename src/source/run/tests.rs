@@ -5,8 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use super::{Counterexample, Streams};
-use crate::engine::Program;
-use crate::engine::check::{Checker, Conclusion, Plan};
+use crate::check::{Checker, Conclusion, Plan};
+use crate::engine::Compiled;
 use crate::source::{self, Options};
 use crate::trace::Trace;
 use crate::trace::abilities::Equation;
@@ -39,9 +39,9 @@ fn rule_of(trace: &Trace, step: u64) -> String {
 fn counterexample(text: &str, never: Option<&str>) -> Trace {
     let setup = Arc::new(with_file("p.thread", text, |path| source::setup(Some(path), &Options::default())).unwrap());
     let never = never.map(|text| setup.definition.parse_pattern("never", text).unwrap());
-    let program = Program::compile(&setup.definition).unwrap();
-    let mut checker = Checker::new(&program, Plan { never: never.as_ref(), ..Plan::default() }).unwrap();
-    let start = setup.initial(checker.machine(), &Streams::Buffered("")).unwrap();
+    let compiled = Compiled::new(&setup.definition).unwrap();
+    let mut checker = Checker::new(&compiled, Plan { never: never.as_ref(), ..Plan::default() }).unwrap();
+    let start = setup.initial(&mut checker.machine, &Streams::Buffered("")).unwrap();
     let Conclusion::Found(flaw, state) = checker.run(start, &mut |_| true) else { panic!("nothing was found") };
     Counterexample { title: "p".into(), flaw: &flaw, state, never: never.as_ref() }.trace(&setup, &mut checker).unwrap()
 }

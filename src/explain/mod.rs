@@ -1,0 +1,25 @@
+//! Answers questions about a state or a step, by watching the reference interpreter at work on it.
+//!
+//! Give these functions a machine whose world is closed, so that no question has an effect.
+
+mod attempt;
+mod causes;
+mod choices;
+mod dependence;
+mod firing;
+mod fit;
+mod nearest;
+mod values;
+mod verdict;
+mod waits;
+
+pub use causes::Causes;
+pub use choices::possible;
+#[cfg(test)]
+pub use firing::Replay;
+pub use firing::{Transition, firing, values_in};
+pub use fit::fits;
+pub use nearest::{nearest, why};
+pub use values::Valued;
+pub use verdict::{Finding, Sorted, Verdict};
+pub use waits::{Wait, has_work_left, is_finished, waits};

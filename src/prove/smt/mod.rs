@@ -1,0 +1,4 @@
+//! Questions for an SMT solver.
+
+pub mod script;
+pub mod solver;
