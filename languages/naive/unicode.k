@@ -10,4 +10,7 @@ module NAIVE-NAMES-PROGRAM-PARSING
   // The ranges are U+00C0-1FFC, U+3005-D7A3, U+F900-FAD9, and the wide digits, wide letters and narrow kana.
   syntax lexical UnicodeLetter = r"[A-Za-z_À-ῼ々-힣豈-龎０-９Ａ-Ｚａ-ﾟ]"
   syntax Name ::= r"{UnicodeLetter}({UnicodeLetter}|[0-9])*" [token]
+
+  // K's usual spaces and comments, and the wide space that Japanese keyboards give.
+  syntax #Layout ::= r"[ \t\r\n　]" | r"//[^\r\n]*" | r"/\\*([^*]|\\*+[^*/])*\\*+/"
 endmodule

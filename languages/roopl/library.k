@@ -45,6 +45,7 @@ endmodule
 module ROOPL-LIBRARY-NAMES
   imports BUILTIN-ID-TOKENS
   imports ID-SYNTAX
+  imports INT-SYNTAX // K scans all rules with the main module's tokens, where a number may count as a signed one.
 
   syntax Id ::= #LowerId [token]
               | "List" [token] | "LinkedList" [token] | "DoublyLinkedList" [token] | "Stack" [token] | "Queue" [token]

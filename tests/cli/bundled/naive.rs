@@ -204,7 +204,7 @@ fn a_command_is_named_by_any_words() {
 
 #[test]
 fn signs_need_no_spaces_beside_japanese_names() {
-    let program = "the.箱:b≡WHEN the.箱:b..量≤3 PRINT(b)  '置く :b :n'≡the.箱:b=be∧the.箱:b..量=n";
+    let program = "the.箱:b≡WHEN the.箱:b..量≤3\u{3000}PRINT(b) /* 小 */ '置く :b :n'≡the.箱:b=be∧the.箱:b..量=n";
     assert_eq!(dialogue(program, "置く 大 9\n置く 小 2"), ["小"]);
 }
 
