@@ -1,5 +1,6 @@
 //! Turns flags into calls, and results into exit codes.
 
+mod calls;
 mod check;
 mod compare;
 mod examples;
@@ -71,6 +72,8 @@ enum Command {
     Show(show::Show),
     /// Say why a rule, or the nearest ones, cannot fire in a state
     Why(why::Why),
+    /// Print the function calls that a step made
+    Calls(calls::Calls),
     /// Find where two traces part
     Compare(compare::Compare),
     /// Write Markdown with Mermaid diagrams of the shown steps
@@ -99,6 +102,7 @@ impl Command {
             Command::Steps(command) => command.run(),
             Command::Show(command) => command.run(),
             Command::Why(command) => command.run(),
+            Command::Calls(command) => command.run(),
             Command::Compare(command) => command.run(),
             Command::Report(command) => command.run(),
             Command::Prove(command) => command.run(),

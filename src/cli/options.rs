@@ -61,6 +61,9 @@ pub struct FilterOptions {
     /// Show the steps of this thread (repeatable)
     #[arg(long = "thread", value_name = "NAME")]
     pub threads: Vec<String>,
+    /// Show the steps at this line of the program, labelled or not (repeatable)
+    #[arg(long = "line", value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    pub lines: Vec<u32>,
     /// Show every step, heating and cooling included
     #[arg(long)]
     pub all: bool,
@@ -69,7 +72,8 @@ pub struct FilterOptions {
 impl FilterOptions {
     pub fn filter(&self) -> Filter {
         let level = self.all.then_some(Level::All);
-        Filter { level, rules: self.rules.clone(), threads: self.threads.clone(), steps: None }
+        let lines = self.lines.iter().map(|&line| line as usize).collect();
+        Filter { level, rules: self.rules.clone(), threads: self.threads.clone(), lines, steps: None }
     }
 }
 

@@ -85,7 +85,8 @@ pub fn write_diff(signature: &Signature, before: &Term, after: &Term, out: &mut 
         for edit in &cell.edits {
             let line = edit.text(signature, VALUE_BYTES);
             if edit.mark() == Mark::Changed && line.len() > ONE_LINE_BYTES {
-                let [old, new] = edit.runs(signature, VALUE_BYTES).map(|runs| tokens::plain(&runs));
+                let [old, new] =
+                    edit.runs(signature, VALUE_BYTES, print::Style::EXACT).map(|runs| tokens::plain(&runs));
                 writeln!(out, "  ~ {0}{old}\n  → {0}{new}", edit.prefix())?;
             } else {
                 writeln!(out, "  {line}")?;

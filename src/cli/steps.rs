@@ -10,7 +10,9 @@ use unicode_width::UnicodeWidthStr;
 use super::options::{FilterOptions, TraceOptions};
 use super::outcome::{Failure, Outcome, output};
 use super::reading;
+use crate::term::print::Style;
 use crate::text::{sanitize, sanitize_json};
+use crate::trace::title::Title;
 use crate::trace::tree::Path;
 use crate::trace::{Filter, Reader, Shown, Subject, Trace, diff};
 
@@ -23,13 +25,14 @@ const WIDEST_COLUMN: usize = 28;
 #[derive(Args)]
 #[command(after_help = "Examples:
   kstep steps sum.imp --rule while
+  kstep steps sum.imp --line 6
   kstep steps sum.imp --all --count
   kstep steps race.thread --thread 1 --json")]
 pub struct Steps {
     /// Print only the number of shown steps
     #[arg(long)]
     count: bool,
-    /// Print one JSON object a line: step, rule, kind, thread, changed
+    /// Print one JSON object a line: step, rule, kind, thread, changed, title, line, column
     #[arg(long)]
     json: bool,
     #[command(flatten)]
@@ -64,7 +67,12 @@ pub fn list(trace: &Trace, filter: &Filter, json: bool) -> Outcome {
     loop {
         let known = trace.steps();
         while let Some(step) = shown.next(last)? {
-            if json { write_json(&mut reader, step, &mut out) } else { columns.write(&mut reader, step, &mut out) }?;
+            let above = if filter.picks_steps() { last } else { step };
+            if json {
+                write_json(&mut reader, step, above, &mut out)
+            } else {
+                columns.write(&mut reader, step, above, &mut out)
+            }?;
             last = step;
         }
         out.flush()?;
@@ -85,20 +93,27 @@ struct JsonStep<'a> {
     kind: &'a str,
     thread: Option<&'a str>,
     changed: Vec<String>,
+    title: String,
+    line: Option<usize>,
+    column: Option<usize>,
 }
 
-fn write_json(reader: &mut Reader, number: u64, out: &mut impl Write) -> Result<(), Failure> {
+fn write_json(reader: &mut Reader, number: u64, above: u64, out: &mut impl Write) -> Result<(), Failure> {
     let (step, (before, after)) = (reader.step(number)?, reader.transition(number)?);
     let (rules, threads) = (reader.trace().rules(), reader.trace().threads());
     let rule = &rules[step.rule.index()];
-    let line = JsonStep {
+    let (line, column) = reader.place(number).map(|place| place.file.line_and_column(place.range.start)).unzip();
+    let row = JsonStep {
         step: number,
         rule: &rule.name,
         kind: rule.kind.name(),
         thread: step.thread.map(|thread| threads[thread.index()].as_str()),
         changed: diff::changed_cells(&reader.signature(), &before, &after).iter().map(Path::to_string).collect(),
+        title: Title::of_step(reader, number, above, Style::default())?.to_string(),
+        line,
+        column,
     };
-    let line = serde_json::to_string(&line).map_err(io::Error::from)?;
+    let line = serde_json::to_string(&row).map_err(io::Error::from)?;
     Ok(writeln!(out, "{}", sanitize_json(&line))?)
 }
 
@@ -107,6 +122,8 @@ struct Columns {
     step: usize,
     thread: usize,
     rule: usize,
+    /// Zero where the program is not known.
+    line: usize,
 }
 
 impl Columns {
@@ -118,11 +135,13 @@ impl Columns {
             step: trace.steps().max(1).ilog10() as usize + 1,
             thread: trace.threads().iter().map(|name| width(name)).max().unwrap_or(0),
             rule: used.map(|((rule, _), _)| width(&rule.name)).max().unwrap_or(0),
+            line: trace.sources().iter().map(|source| source.line_count().to_string().len()).max().unwrap_or(0),
         }
     }
 
-    fn write(&self, reader: &mut Reader, number: u64, out: &mut impl Write) -> Result<(), Failure> {
-        let (step, (before, after)) = (reader.step(number)?, reader.transition(number)?);
+    fn write(&self, reader: &mut Reader, number: u64, above: u64, out: &mut impl Write) -> Result<(), Failure> {
+        let (step, title) = (reader.step(number)?, Title::of_step(reader, number, above, Style::default())?);
+        let place = reader.place(number).map(|place| format!("line {}", place.line()));
         let trace = reader.trace();
         let mut line = format!("{number:>0$}  ", self.step);
         match step.thread {
@@ -131,7 +150,10 @@ impl Columns {
             None => {}
         }
         line += &padded(&trace.rules()[step.rule.index()].name, self.rule);
-        line += &diff::note(&reader.signature(), &before, &after);
+        if self.line > 0 {
+            line += &padded(&place.unwrap_or_default(), "line ".len() + self.line);
+        }
+        line += &title.to_string();
         for note in trace.notes(Subject::Step(number)) {
             line += &format!("  [{}: {}]", sanitize(&note.label), sanitize(&note.text));
         }

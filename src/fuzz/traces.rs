@@ -6,6 +6,7 @@ use super::{check_shown, divide};
 use crate::source::{self, Options};
 use crate::term::{Sort, print};
 use crate::text::Diagnostics;
+use crate::trace::title::Title;
 use crate::trace::tree::Node;
 use crate::trace::{Filter, Shown, Status, Trace, diff, file};
 
@@ -71,7 +72,7 @@ fn look_at(trace: &Trace) {
         assert!(reader.step(step).map_or(true, |step| step.rule.index() < trace.rules().len()));
         assert!(reader.output(step, TEXT_BYTES).map_or(true, |output| output.len() <= TEXT_BYTES));
         if let Ok((before, after)) = reader.transition(step) {
-            diff::note(&reader.signature(), &before, &after);
+            Title::between(&reader.signature(), &before, &after, None, print::Style::default());
             diff::changed_cells(&reader.signature(), &before, &after);
         }
     }

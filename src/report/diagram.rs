@@ -3,8 +3,8 @@
 use super::boxes::{Detail, Framer};
 use super::mermaid::Flowchart;
 use crate::term::{Signature, Term};
-use crate::trace::Rule;
 use crate::trace::diff::Diff;
+use crate::trace::{Rule, RuleKind};
 
 /// From most to least. Two states at the last always fit in one diagram.
 const DETAILS: [Detail; 4] = [
@@ -18,6 +18,9 @@ const DETAILS: [Detail; 4] = [
 pub struct Scene {
     pub number: u64,
     pub rule: Rule,
+    pub title: String,
+    /// The line of the program.
+    pub line: Option<usize>,
     pub thread: Option<String>,
     pub before: Term,
     pub after: Term,
@@ -64,7 +67,8 @@ impl Painter<'_> {
         // Without the next step's cells, a chain of changed cells would not show what they were.
         let leaving = next.filter(|next| self.changed_only && next.number == step.number + 1).map(|next| &next.diff);
         let thread = step.thread.as_ref().map(|thread| format!(" (thread {thread})")).unwrap_or_default();
-        chart.rule(&format!("{}{thread}", step.rule.name));
+        let name = if step.rule.kind == RuleKind::Labelled { &step.rule.name } else { &step.title };
+        chart.rule(&format!("{name}{thread}"));
         let cells = self.framer(Some(&step.diff), leaving, detail).boxes(&step.after);
         chart.state(&format!("after step {}", step.number), &cells);
     }

@@ -7,8 +7,10 @@ use super::diagram::{Painter, Scene};
 use super::escape::{block, code};
 use super::mermaid::Flowchart;
 use super::{Error, Options};
+use crate::term::print::Style;
 use crate::text::Diagnostic;
 use crate::trace::diff::Diff;
+use crate::trace::title::Title;
 use crate::trace::{Reader, Shown, Status, Subject, Trace};
 
 /// More than any box has lines for.
@@ -28,8 +30,9 @@ pub fn write(trace: &Trace, options: &Options, out: &mut dyn Write, cancel: &Ato
             return Err(Error::Cancelled);
         }
         let Some(number) = shown.next(last)?.filter(|_| left > 0) else { return Ok(None) };
+        let above = if options.filter.picks_steps() { last } else { number };
         (last, left) = (number, left - 1);
-        Ok(Some(scene(&mut reader, number)?))
+        Ok(Some(scene(&mut reader, number, above)?))
     };
     let mut chain: Option<Chain> = None;
     let mut next = next_scene()?;
@@ -68,12 +71,14 @@ impl Chain {
     }
 }
 
-fn scene(reader: &mut Reader, number: u64) -> Result<Scene, Diagnostic> {
+fn scene(reader: &mut Reader, number: u64, above: u64) -> Result<Scene, Diagnostic> {
     let (step, (before, after)) = (reader.step(number)?, reader.transition(number)?);
     let diff = Diff::new(&reader.signature(), &before, &after, EDITS_PER_CELL);
     let rule = reader.trace().rules()[step.rule.index()].clone();
     let thread = step.thread.map(|thread| reader.trace().threads()[thread.index()].clone());
-    Ok(Scene { number, rule, thread, before, after, diff })
+    let title = Title::of_step(reader, number, above, Style::default())?.to_string();
+    let line = reader.place(number).map(|place| place.line());
+    Ok(Scene { number, rule, title, line, thread, before, after, diff })
 }
 
 fn introduce(trace: &Trace, total: u64, shown: u64, drawn: u64, out: &mut dyn Write) -> io::Result<()> {
@@ -101,6 +106,8 @@ fn introduce(trace: &Trace, total: u64, shown: u64, drawn: u64, out: &mut dyn Wr
 fn describe(trace: &Trace, scene: &Scene, out: &mut dyn Write) -> io::Result<()> {
     let thread = scene.thread.as_ref().map(|thread| format!(" in thread {}", code(thread))).unwrap_or_default();
     writeln!(out, "\n## Step {}: {}{thread}", scene.number, code(&scene.rule.name))?;
+    let line = scene.line.map(|line| format!("Line {line}: ")).unwrap_or_default();
+    writeln!(out, "\n{line}{}", code(&scene.title))?;
     if let Some(text) = &scene.rule.text {
         if let Some(place) = &scene.rule.place {
             writeln!(out, "\nAt {}:", code(place))?;

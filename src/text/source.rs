@@ -21,14 +21,33 @@ impl SourceFile {
         Span { file: Arc::clone(self), range: clamp(range.start)..clamp(range.end.max(range.start)) }
     }
 
-    /// The line and column of a byte offset, both counted from 1.
-    pub fn line_and_column(&self, offset: usize) -> (usize, usize) {
-        let starts = self.line_starts.get_or_init(|| {
+    fn line_starts(&self) -> &[usize] {
+        self.line_starts.get_or_init(|| {
             let breaks = memchr::memchr_iter(b'\n', self.text.as_bytes());
             [0].into_iter().chain(breaks.map(|at| at + 1)).collect()
-        });
-        let line = starts.partition_point(|&start| start <= offset);
-        (line, self.text[starts[line - 1]..offset].chars().count() + 1)
+        })
+    }
+
+    /// A last newline starts no further line.
+    pub fn line_count(&self) -> usize {
+        self.line_starts().len() - usize::from(self.text.ends_with('\n'))
+    }
+
+    /// The line of a byte offset, counted from 1.
+    pub fn line_of(&self, offset: usize) -> usize {
+        self.line_starts().partition_point(|&start| start <= offset)
+    }
+
+    /// The bytes of a line, without its ending; empty for a line that the file lacks.
+    pub fn line_range(&self, line: usize) -> Range<usize> {
+        let start = self.line_starts().get(line.wrapping_sub(1)).copied().unwrap_or(self.text.len());
+        start..start + self.text[start..].lines().next().map_or(0, str::len)
+    }
+
+    /// The line and column of a byte offset, both counted from 1.
+    pub fn line_and_column(&self, offset: usize) -> (usize, usize) {
+        let line = self.line_of(offset);
+        (line, self.text[self.line_starts()[line - 1]..offset].chars().count() + 1)
     }
 }
 
@@ -42,6 +61,11 @@ pub struct Span {
 impl Span {
     pub fn text(&self) -> &str {
         &self.file.text[self.range.clone()]
+    }
+
+    /// The line that it starts on.
+    pub fn line(&self) -> usize {
+        self.file.line_of(self.range.start)
     }
 
     /// The file's name without its folders, and the line: `imp.k:88`.

@@ -1,7 +1,9 @@
 //! What only some sources can do. Any call may be slow: make it behind the drawing thread.
 
+use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use super::calls::{CallPage, CallQuery};
 use super::{RuleId, Trace};
 
 /// Why a question got no answer, in words for the user.
@@ -11,8 +13,70 @@ fn lacking<T>(what: &str) -> Result<T, Refusal> {
     Err(format!("this trace cannot {what}: that needs the K definition and the program that it was run from"))
 }
 
+/// The questions that only some sources answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ability {
+    Why,
+    Calls,
+    Causes,
+}
+
+/// Refuses every question.
+struct Unable;
+
+impl Abilities for Unable {}
+
+impl Trace {
+    pub fn abilities(&self) -> Option<Arc<dyn Abilities>> {
+        self.shared().lock().abilities.as_ref()?.downcast_ref().cloned()
+    }
+
+    /// The trace's abilities, or else some that say why it has none.
+    pub fn ask(&self) -> Arc<dyn Abilities> {
+        self.abilities().unwrap_or_else(|| Arc::new(Unable))
+    }
+
+    pub fn set_abilities(&self, abilities: Arc<dyn Abilities>) {
+        self.shared().update(|contents| contents.abilities = Some(Box::new(abilities)));
+    }
+
+    /// Whether it is worth offering the question to the user.
+    pub fn can(&self, ability: Ability) -> bool {
+        let is_stored = ability == Ability::Calls && !self.shared().lock().tables.calls.is_empty();
+        is_stored || self.ask().has(ability)
+    }
+
+    /// Some of the calls of a step: those that its source recorded, or else those that a replay makes.
+    pub fn calls(&self, step: u64, query: &CallQuery) -> Result<CallPage, Refusal> {
+        let contents = self.shared().lock();
+        let stored = &contents.tables.calls;
+        if stored.is_empty() {
+            drop(contents);
+            return self.ask().calls(self, step, query);
+        }
+        let tree = stored.binary_search_by_key(&step, |(step, _)| *step).map(|at| stored[at].1.clone());
+        drop(contents);
+        Ok(tree.unwrap_or_default().page(query, Clone::clone))
+    }
+}
+
 /// Questions about `trace` that need more than its steps and states.
 pub trait Abilities: Send + Sync {
+    /// Whether it answers such questions. This one is never slow.
+    fn has(&self, _ability: Ability) -> bool {
+        false
+    }
+
+    /// Some of the calls that a step made. For the step after the last of a failed run, those that failed.
+    fn calls(&self, _trace: &Trace, _step: u64, _query: &CallQuery) -> Result<CallPage, Refusal> {
+        lacking("show function calls")
+    }
+
+    /// If no step is possible in a state, the computations that have work left.
+    fn stuck(&self, _trace: &Trace, _state: u64) -> Result<Vec<Unfinished>, Refusal> {
+        lacking("tell whether it is stuck")
+    }
+
     /// Why `rule` can or cannot fire in a state; without one, the same for the nearest rules.
     fn why(&self, _trace: &Trace, _state: u64, _rule: Option<RuleId>) -> Result<Vec<Attempt>, Refusal> {
         lacking("say why a rule does not fire")
@@ -47,6 +111,16 @@ pub trait Abilities: Send + Sync {
     fn causes(&self, _trace: &Trace, _cancel: &AtomicBool) -> Result<Vec<u64>, Refusal> {
         lacking("follow reads and writes")
     }
+}
+
+/// A computation that has work left.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Unfinished {
+    pub thread: Option<String>,
+    pub cell: String,
+    /// Its first item, briefly.
+    pub front: String,
+    pub computation: String,
 }
 
 /// One rule tried on one state.

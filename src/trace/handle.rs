@@ -3,17 +3,17 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::abilities::Abilities;
-use super::shared::Shared;
-use super::{Activity, Note, Reader, Rule, Status, Stop, Subject, Violation};
+use super::store::contents::Shared;
+use super::{Activity, Note, PlaceId, Rule, Status, Stop, Subject, Violation};
 use crate::term::Signature;
+use crate::text::{SourceFile, Span};
 
 /// Long enough for the steps that a stuck producer has pushed to reach readers.
 const GRACE: Duration = Duration::from_millis(600);
 
 /// A trace that may still be growing. It always has a state 0.
 ///
-/// Its producer is cancelled when the last clone, [`Reader`]s included, is dropped.
+/// Its producer is cancelled when the last clone, readers included, is dropped.
 #[derive(Clone)]
 pub struct Trace(Arc<Owner>);
 
@@ -32,11 +32,6 @@ impl Trace {
 
     pub(super) fn shared(&self) -> &Shared {
         &self.0.0
-    }
-
-    /// Reads steps and states on the calling thread.
-    pub fn reader(&self) -> Reader {
-        Reader::new(self.clone())
     }
 
     pub fn title(&self) -> String {
@@ -100,27 +95,33 @@ impl Trace {
         violation.map(|violation| Violation { state: violation.state.min(contents.steps), ..violation })
     }
 
+    /// The files of the program, where the source knows them.
+    pub fn sources(&self) -> Vec<Arc<SourceFile>> {
+        self.shared().lock().tables.sources.clone()
+    }
+
+    pub fn place(&self, place: PlaceId) -> Option<Span> {
+        self.shared().lock().tables.places.get(place.0 as usize).cloned()
+    }
+
+    /// Whether some steps lie inside the span of another.
+    pub fn has_spans(&self) -> bool {
+        self.shared().lock().has_spans
+    }
+
     /// Bytes that the source stored for itself.
     pub fn attachment(&self) -> Option<Arc<[u8]>> {
         self.shared().lock().tables.attachment.clone()
     }
 
-    /// Whether the program has written anything; see [`Reader::output`].
+    /// Whether the program has written anything.
     pub fn has_output(&self) -> bool {
         !self.shared().lock().output.is_empty()
     }
 
-    pub fn abilities(&self) -> Option<Arc<dyn Abilities>> {
-        self.shared().lock().abilities.clone()
-    }
-
     /// The trace to go on with, once this one's input has grown and has been read anew.
     pub fn take_successor(&self) -> Option<Trace> {
-        self.shared().lock().successor.take()
-    }
-
-    pub fn set_abilities(&self, abilities: Arc<dyn Abilities>) {
-        self.shared().update(|contents| contents.abilities = Some(abilities));
+        self.shared().lock().successor.take()?.downcast().ok().map(|successor| *successor)
     }
 
     /// Calls `wake` on some other thread whenever steps arrive or the status changes. That can be

@@ -5,37 +5,33 @@
 //! thread decodes the states that it needs through its own [`Reader`].
 
 pub mod abilities;
-mod block;
-mod codec;
+pub mod calls;
 pub mod compare;
 pub mod diff;
-mod export;
 pub mod file;
-mod filter;
-mod growth;
 mod handle;
-mod produce;
-mod reader;
-mod recorder;
-mod sealer;
-mod shared;
-mod shown;
+mod read;
+mod record;
+mod select;
 #[cfg(test)]
 pub mod sketch;
-mod stored;
+mod store;
 mod tables;
 #[cfg(test)]
 mod tests;
+pub mod title;
 pub mod tree;
-mod typed;
-mod window;
 
-pub use export::{ExportError, Pace};
-pub use filter::{Filter, Level};
-pub use growth::Growth;
 pub use handle::Trace;
-pub use produce::Stop;
-pub use reader::Reader;
-pub use recorder::Recorder;
-pub use shown::Shown;
-pub use tables::{Activity, Note, Rule, RuleId, RuleKind, Status, Step, Subject, ThreadId, Violation};
+pub use read::export::{ExportError, Pace};
+pub use read::reader::Reader;
+pub use record::growth::Growth;
+pub use record::origins::Origins;
+pub use record::recorder::Recorder;
+pub use select::filter::{Filter, Level};
+pub use select::folds::Folds;
+pub use select::shown::Shown;
+pub use select::spans::{Direction, Spans, StepSpan};
+pub use tables::{
+    Activity, Note, PlaceId, Position, Rule, RuleId, RuleKind, Status, Step, Stop, Subject, ThreadId, Violation,
+};

@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::calls::CallTree;
 use crate::term::Signature;
-use crate::text::Diagnostics;
+use crate::text::{Diagnostic, Diagnostics, SourceFile, Span};
 
 /// An index into a trace's table of rules.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -31,6 +32,23 @@ impl ThreadId {
 pub struct Step {
     pub rule: RuleId,
     pub thread: Option<ThreadId>,
+}
+
+/// An index into a trace's table of places in the program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct PlaceId(pub u32);
+
+/// Where a step stands in the program, and among the spans of its thread.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Position {
+    /// The piece of the program that the step works on.
+    pub place: Option<PlaceId>,
+    /// The piece that its thread stands at afterwards.
+    pub next: Option<PlaceId>,
+    /// How many spans hold it. The later steps of its thread that lie deeper are its own span.
+    pub depth: u32,
+    /// Whether it starts work on an item, rather than going on with one.
+    pub starts_item: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -139,6 +157,28 @@ impl Status {
     }
 }
 
+/// Why a producer ends before its source does.
+#[derive(Debug)]
+pub enum Stop {
+    /// Nobody wants more steps. The recorder gives this; pass it on with `?`.
+    Cancelled,
+    /// The source breaks off, for the reason given.
+    CutShort(String),
+    Failed(Diagnostics),
+}
+
+impl From<Diagnostic> for Stop {
+    fn from(fault: Diagnostic) -> Stop {
+        Stop::Failed(fault.into())
+    }
+}
+
+impl From<Diagnostics> for Stop {
+    fn from(faults: Diagnostics) -> Stop {
+        Stop::Failed(faults)
+    }
+}
+
 /// The tables of a trace. Each list only ever grows.
 #[derive(Clone, Default)]
 pub(super) struct Tables {
@@ -151,6 +191,12 @@ pub(super) struct Tables {
     pub notices: Vec<String>,
     pub violation: Option<Violation>,
     pub attachment: Option<Arc<[u8]>>,
+    /// The program's files.
+    pub sources: Vec<Arc<SourceFile>>,
+    /// By [`PlaceId`].
+    pub places: Vec<Span>,
+    /// The calls that the source gave, in ascending order of their steps.
+    pub calls: Vec<(u64, Arc<CallTree>)>,
 }
 
 /// How long each of the tables was at some time.
@@ -163,6 +209,9 @@ pub(super) struct Extent {
     pub threads: usize,
     pub notes: usize,
     pub notices: usize,
+    pub sources: usize,
+    pub places: usize,
+    pub calls: usize,
     pub violation: bool,
     pub attachment: bool,
 }
@@ -178,6 +227,9 @@ impl Extent {
             threads: self.threads.max(other.threads),
             notes: self.notes.max(other.notes),
             notices: self.notices.max(other.notices),
+            sources: self.sources.max(other.sources),
+            places: self.places.max(other.places),
+            calls: self.calls.max(other.calls),
             violation: self.violation || other.violation,
             attachment: self.attachment || other.attachment,
         }
@@ -194,6 +246,9 @@ impl Tables {
             threads: self.threads.len(),
             notes: self.notes.len(),
             notices: self.notices.len(),
+            sources: self.sources.len(),
+            places: self.places.len(),
+            calls: self.calls.len(),
             violation: self.violation.is_some(),
             attachment: self.attachment.is_some(),
         }
@@ -209,6 +264,19 @@ impl Tables {
         places.map(|&place| self.notes[place].1.clone()).collect()
     }
 
+    /// Adds a place, and its file if that is new.
+    pub fn add_place(&mut self, span: Span) -> PlaceId {
+        if self.source_index(&span).is_none() {
+            self.sources.push(span.file.clone());
+        }
+        self.places.push(span);
+        PlaceId(self.places.len() as u32 - 1)
+    }
+
+    pub fn source_index(&self, span: &Span) -> Option<usize> {
+        self.sources.iter().position(|source| Arc::ptr_eq(source, &span.file))
+    }
+
     /// The tables of a trace that parts from this one after `state`.
     pub fn up_to(&self, state: u64) -> Tables {
         let mut tables = Tables {
@@ -217,6 +285,9 @@ impl Tables {
             rules: self.rules.clone(),
             threads: self.threads.clone(),
             attachment: self.attachment.clone(),
+            sources: self.sources.clone(),
+            places: self.places.clone(),
+            calls: self.calls.iter().filter(|(step, _)| *step <= state).cloned().collect(),
             ..Tables::default()
         };
         for (subject @ (Subject::Step(number) | Subject::State(number)), note) in &self.notes {

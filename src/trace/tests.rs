@@ -4,7 +4,7 @@ use std::sync::mpsc::{Receiver, channel};
 
 use proptest::prelude::*;
 
-use super::codec::tests::{fixed_moves, recorded};
+use super::store::codec::tests::{fixed_moves, recorded};
 use super::*;
 use crate::term::{Signature, Term, sequence};
 
@@ -56,7 +56,7 @@ proptest! {
         let expected: Vec<u64> = (1..=count as u64).filter(passes).collect();
         let (rules, threads) = (vec![format!("move{kind}")], thread.iter().map(usize::to_string).collect());
         let steps = only.as_ref().map(|only| only.iter().copied().collect());
-        let mut shown = Shown::new(&recorded(&moves).0, Filter { level: None, rules, threads, steps });
+        let mut shown = Shown::new(&recorded(&moves).0, Filter { rules, threads, steps, ..Filter::default() });
         prop_assert_eq!(shown.count(), expected.len() as u64);
         for at in (0..count as u64 + 3).chain([u64::MAX]) {
             prop_assert_eq!(shown.next(at).unwrap(), expected.iter().copied().find(|&step| step > at));
@@ -202,4 +202,36 @@ fn a_saved_trace_keeps_its_notices_and_how_it_ended() {
 #[test]
 fn a_source_without_a_state_is_an_error() {
     assert!(Trace::produce("void", |_| Ok(())).unwrap_err().to_string().contains("void holds no state"));
+}
+
+#[test]
+fn places_and_calls_that_a_source_gives_are_saved() {
+    let spec = crate::text::SourceFile::new("spec", "Init\nNext");
+    let call = |text: &str| calls::Call {
+        kind: calls::CallKind::Function,
+        text: text.into(),
+        equation: None,
+        result: Some("1".into()),
+    };
+    let trace = Trace::build("given", |recorder| {
+        recorder.start(&Term::int(0))?;
+        let rule = recorder.rule_named("next");
+        recorder.push(rule, None, &Term::int(1))?;
+        recorder.locate(&spec.span(5..9));
+        recorder.push(rule, None, &Term::int(2))?;
+        let mut tree = calls::CallTree::default();
+        [(0, "f"), (1, "g"), (0, "h")].into_iter().for_each(|(depth, text)| tree.add_at(depth, call(text)));
+        recorder.add_calls(tree);
+        Ok(())
+    });
+    let mut file = Vec::new();
+    trace.unwrap().write_file(&mut file).unwrap();
+    let saved = Trace::read_file("saved".into(), std::io::Cursor::new(file), None, None).unwrap();
+    assert_eq!(saved.wait_for(u64::MAX), 2);
+    let place = |step| saved.reader().place(step).map(|place| (place.line(), place.text().to_string()));
+    assert_eq!([place(1), place(2)], [None, Some((2, "Next".into()))]);
+    let query = calls::CallQuery { parent: None, levels: 9, range: 0..9, details: false, style: Default::default() };
+    let listed =
+        |step| saved.calls(step, &query).unwrap().calls.into_iter().map(|it| (it.depth, it.call)).collect::<Vec<_>>();
+    assert_eq!([listed(1), listed(2)], [vec![], vec![(0, call("f")), (1, call("g")), (0, call("h"))]]);
 }

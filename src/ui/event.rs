@@ -1,10 +1,9 @@
 //! Everything that can wake the drawing thread.
 
-use super::jobs::Reply;
-
 pub enum Event {
     Terminal(crossterm::event::Event),
-    Reply(Reply),
+    /// Some worker has a reply waiting.
+    Replied,
     /// A trace has new steps or a new status.
     Grew,
     Suspend,

@@ -1,13 +1,18 @@
 //! The explorer. It sees only a trace, and never learns where that came from.
 
+mod config_file;
 mod event;
 mod explorer;
 mod input;
-mod jobs;
 mod look;
+mod message;
 mod pages;
 mod panes;
+mod parts;
+mod requests;
+mod scene;
 mod search;
+mod session;
 mod settings;
 #[allow(unsafe_code)]
 mod terminal;
@@ -15,28 +20,8 @@ mod terminal;
 mod tests;
 mod walk;
 mod widgets;
+mod worker;
 
-use std::sync::Arc;
-
+pub use self::session::{Reload, Session};
 pub use self::settings::{Preferences, Settings};
 pub use self::terminal::{explore, give_back as give_terminal_back};
-use crate::text::Diagnostics;
-use crate::trace::{Filter, Trace};
-
-/// Opens the input afresh. It is called behind the drawing thread.
-pub type Reload = Arc<dyn Fn() -> Result<Trace, Diagnostics> + Send + Sync>;
-
-/// What to explore.
-pub struct Session {
-    pub trace: Trace,
-    pub filter: Filter,
-    pub reload: Option<Reload>,
-    /// A second run to show beside the first, and the step of each at which they part.
-    pub other: Option<(Trace, [u64; 2])>,
-}
-
-impl Session {
-    pub fn of(trace: Trace) -> Session {
-        Session { trace, filter: Filter::default(), reload: None, other: None }
-    }
-}

@@ -4,11 +4,12 @@ use std::ops::Range;
 
 use regex_automata::meta::Regex;
 
-use crate::term::Signature;
+use crate::term::print::Style;
+use crate::term::{Signature, Term};
 use crate::text::Diagnostic;
 use crate::trace::Reader;
 use crate::trace::diff::Diff;
-use crate::trace::tree::{Node, Path, value_text};
+use crate::trace::tree::{Node, Path, styled_value};
 
 /// A value is searched up to this length.
 const VALUE_BYTES: usize = 64 << 20;
@@ -21,6 +22,7 @@ pub struct Needle {
     regex: Regex,
     /// Whether it can span several items of a cell.
     spans_items: bool,
+    is_hexadecimal: bool,
 }
 
 impl Needle {
@@ -43,7 +45,11 @@ impl Needle {
             (previous, spaced) = (Some(character), false);
         }
         let regex = Regex::new(&pattern).map_err(|_| Diagnostic::new("that is too long to search for"))?;
-        Ok(Needle { regex, spans_items: text.contains(['~', ',']) || text.matches("|->").count() > 1 })
+        Ok(Needle {
+            regex,
+            spans_items: text.contains(['~', ',']) || text.matches("|->").count() > 1,
+            is_hexadecimal: text.contains("0x"),
+        })
     }
 
     pub fn find_all(&self, text: &str) -> Vec<Range<usize>> {
@@ -62,7 +68,7 @@ impl Needle {
             for edit in &cell.edits {
                 let Some(value) = &edit.after else { continue };
                 let prefix = if edit.path == cell.path { format!("{}: ", cell.path.short()) } else { edit.prefix() };
-                if self.regex.is_match(&(prefix + &value_text(&signature, value, VALUE_BYTES))) {
+                if self.is_in_value(&signature, &prefix, value) {
                     return Ok(Some(edit.path.clone()));
                 }
             }
@@ -79,7 +85,16 @@ impl Needle {
     fn is_in(&self, signature: &Signature, node: &Node) -> bool {
         let sign = if node.path.last().is_some_and(|segment| segment.is_cell()) { ":" } else { " |->" };
         let label = Some(node.label()).filter(|label| !label.is_empty()).map(|label| format!("{label}{sign} "));
-        self.regex.is_match(&(label.unwrap_or_default() + &node.text(signature, VALUE_BYTES)))
+        self.is_in_value(signature, &label.unwrap_or_default(), node.value(signature))
+    }
+
+    /// As people write it, in K's exact form, or in hexadecimal: the user may have seen it in any of them.
+    fn is_in_value(&self, signature: &Signature, prefix: &str, value: &Term) -> bool {
+        let is_in =
+            |style| self.regex.is_match(&(prefix.to_string() + &styled_value(signature, value, VALUE_BYTES, style)));
+        is_in(Style::EXACT)
+            || (!value.args().is_empty() && is_in(Style::default()))
+            || (self.is_hexadecimal && is_in(Style { exact: false, hex: true }))
     }
 
     fn innermost(&self, signature: &Signature, node: Node) -> Option<Path> {
@@ -89,26 +104,6 @@ impl Needle {
         };
         let outermost = self.is_in(signature, &node).then_some(node);
         std::iter::successors(outermost, inner).take(DEPTH_LIMIT).last().map(|node| node.path)
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Direction {
-    Forward,
-    Backward,
-}
-
-impl Direction {
-    /// The states on this side of `at`, nearest first.
-    pub fn away_from(self, at: u64, last: u64) -> impl Iterator<Item = u64> + Send {
-        let count = if self == Direction::Forward { last.saturating_sub(at) } else { at };
-        self.around(at, last).take(count as usize)
-    }
-
-    /// Every state, starting next to `at` and wrapping round to it.
-    pub fn around(self, at: u64, last: u64) -> impl Iterator<Item = u64> + Send {
-        let states = last + 1;
-        (1..=states).map(move |gone| if self == Direction::Forward { at + gone } else { at + states - gone } % states)
     }
 }
 
@@ -130,12 +125,5 @@ mod tests {
         ] {
             assert_eq!(!Needle::new(needle).unwrap().find_all(text).is_empty(), found, "{needle} in {text}");
         }
-    }
-
-    #[test]
-    fn a_search_wraps_round_to_where_it_began() {
-        assert_eq!(Direction::Forward.around(1, 3).collect::<Vec<_>>(), [2, 3, 0, 1]);
-        assert_eq!(Direction::Backward.around(1, 3).collect::<Vec<_>>(), [0, 3, 2, 1]);
-        assert_eq!(Direction::Backward.away_from(2, 3).collect::<Vec<_>>(), [1, 0]);
     }
 }

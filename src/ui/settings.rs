@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde::Deserialize;
-use serde::de::DeserializeOwned;
 
+use super::config_file::{parse_toml, unknown_name};
 use super::input::KeyMap;
 use super::look::{Charset, Look, Theme};
-use crate::text::{Diagnostic, SourceFile, did_you_mean, read_source};
+use crate::text::{Diagnostic, SourceFile, read_source};
 
 #[derive(Clone)]
 pub struct Settings {
@@ -62,7 +62,7 @@ impl Settings {
         };
         let charset = Charset::detect(preferences.ascii || config.ascii == Some(true), &variable);
         let mouse = !preferences.no_mouse && config.mouse != Some(false);
-        Ok(Settings { look: Look { theme, charset }, keys, mouse })
+        Ok(Settings { look: Look::new(theme, charset), keys, mouse })
     }
 }
 
@@ -76,17 +76,6 @@ fn unknown_theme(name: &str, folder: Option<&Path>) -> Diagnostic {
 
 fn read_if_present(path: &Path) -> Result<Option<Arc<SourceFile>>, Diagnostic> {
     path.exists().then(|| read_source(path)).transpose()
-}
-
-pub(super) fn parse_toml<T: DeserializeOwned>(file: &Arc<SourceFile>) -> Result<T, Diagnostic> {
-    toml::from_str(&file.text)
-        .map_err(|error| Diagnostic::at(&file.span(error.span().unwrap_or(0..0)), error.message()))
-}
-
-/// Says that there is no such `kind` of thing, and names a near one.
-pub(super) fn unknown_name<'n>(kind: &str, name: &str, known: impl Iterator<Item = &'n str>) -> String {
-    let question = did_you_mean(name, known).map(|question| format!("; {question}"));
-    format!("there is no {kind} `{name}`{}", question.unwrap_or_default())
 }
 
 #[cfg(test)]

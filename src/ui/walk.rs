@@ -1,24 +1,25 @@
-//! A place in a filtered trace, and the rows of the timeline around it.
-
-use std::sync::Arc;
+//! A place in a filtered and folded trace, and the rows of the timeline around it.
 
 use rustc_hash::FxHashMap;
 
-use crate::term::{Signature, Term};
-use crate::text::Diagnostic;
-use crate::trace::compare::{Merged, merge};
-use crate::trace::diff::Diff;
-use crate::trace::{Filter, Level, Reader, Rule, Shown, Step, Trace};
+use super::input::Action;
+use super::worker::MEMO_LIMIT;
+use crate::trace::abilities::Ability;
+use crate::trace::{Direction, Filter, Folds, Level, Position, Reader, Rule, Shown, Spans, Step, StepSpan, Trace};
 
-/// Beyond this many entries a memo is emptied.
-pub const MEMO_LIMIT: usize = 4096;
+/// Among folds a count is walked row by row, and no further than this.
+const LONGEST_WALK: u64 = 2000;
 
-/// The rows are state 0, the shown steps, the current step, and the last state of a run that is over.
+/// The rows are state 0, the shown steps that no fold hides, the current step, and the last state of a run that is over.
 pub struct Walk {
     pub trace: Trace,
     pub reader: Reader,
+    pub spans: Spans,
     pub at: u64,
     shown: Shown,
+    folds: Folds,
+    /// What a filter that picks steps has put out of use.
+    shelved: Option<Folds>,
     memo: Memo,
 }
 
@@ -28,44 +29,27 @@ struct Memo {
     rules: usize,
     next: FxHashMap<u64, u64>,
     previous: FxHashMap<u64, u64>,
-    steps: FxHashMap<u64, Step>,
-}
-
-/// The current state, and how it differs from the one that it is compared with.
-pub struct Scene {
-    pub signature: Arc<Signature>,
-    pub state: Term,
-    pub diff: Option<Diff>,
-}
-
-impl Scene {
-    /// The states of two runs, each with how it differs from the other.
-    pub fn read_pair(readers: [&mut Reader; 2], at: [u64; 2], edits: usize) -> Result<[Scene; 2], Diagnostic> {
-        let [first, second] = readers;
-        let states = [first.state(at[0])?, second.state(at[1])?];
-        let Merged { signature, states } = merge((&first.signature(), &states[0]), (&second.signature(), &states[1]));
-        let signature = Arc::new(signature);
-        Ok([0, 1].map(|side| Scene {
-            diff: Some(Diff::new(&signature, &states[1 - side], &states[side], edits)),
-            state: states[side].clone(),
-            signature: Arc::clone(&signature),
-        }))
-    }
-
-    pub fn read(reader: &mut Reader, base: Option<u64>, at: u64, edits: usize) -> Result<Scene, Diagnostic> {
-        let (before, state) = match base {
-            Some(base) if base + 1 == at => reader.transition(at).map(|(before, after)| (Some(before), after))?,
-            _ => (base.map(|base| reader.state(base)).transpose()?, reader.state(at)?),
-        };
-        let signature = reader.signature();
-        let diff = before.map(|before| Diff::new(&signature, &before, &state, edits));
-        Ok(Scene { signature, state, diff })
-    }
+    steps: FxHashMap<u64, (Step, Position)>,
+    spans: FxHashMap<u64, StepSpan>,
 }
 
 impl Walk {
     pub fn new(trace: Trace, filter: Filter) -> Walk {
-        Walk { reader: trace.reader(), at: 0, shown: Shown::new(&trace, filter), trace, memo: Memo::default() }
+        let (reader, spans, shown) = (trace.reader(), Spans::new(&trace), Shown::new(&trace, filter));
+        Walk { trace, reader, spans, at: 0, shown, folds: Folds::default(), shelved: None, memo: Memo::default() }
+    }
+
+    /// Whether the trace has what an action needs.
+    pub fn offers(&self, action: Action) -> bool {
+        match action {
+            Action::FilterThread => !self.trace.threads().is_empty(),
+            Action::WhyNot | Action::WhyNotRule | Action::WhatFired => self.trace.can(Ability::Why),
+            Action::Calls => self.trace.can(Ability::Calls),
+            Action::Program => !self.trace.sources().is_empty(),
+            Action::StepOver | Action::StepBack | Action::StepOut => self.trace.has_spans(),
+            Action::Outline => self.trace.has_spans() && !self.filter().picks_steps(),
+            _ => true,
+        }
     }
 
     pub fn filter(&self) -> &Filter {
@@ -73,11 +57,39 @@ impl Walk {
     }
 
     pub fn level(&self) -> Level {
-        self.filter().level.unwrap_or_else(|| Level::default_for(&self.trace.rules()))
+        self.filter().level_for(&self.trace.rules())
     }
 
     pub fn show(&mut self, shown: Shown) {
-        (self.shown, self.memo) = (shown, Memo::default());
+        let folds = self.shelved.take().unwrap_or_else(|| std::mem::take(&mut self.folds));
+        self.shown = shown;
+        self.set_folds(folds);
+    }
+
+    pub fn folds(&self) -> &Folds {
+        &self.folds
+    }
+
+    pub fn set_folds(&mut self, folds: Folds) {
+        (self.folds, self.shelved) =
+            if self.filter().picks_steps() { (Folds::default(), Some(folds)) } else { (folds, None) };
+        self.folds.reveal(&mut self.spans, self.at);
+        self.memo = Memo::default();
+    }
+
+    /// Moves to a step, and opens the folds around it.
+    pub fn stand_at(&mut self, step: u64) {
+        self.at = step;
+        if self.folds.reveal(&mut self.spans, step) {
+            self.memo = Memo::default();
+        }
+    }
+
+    /// Takes in the steps that have come.
+    pub fn catch_up(&mut self) {
+        self.memo.spans.retain(|_, span| span.is_closed);
+        self.folds.catch_up(&mut self.spans);
+        self.shelved.iter_mut().for_each(|folds| folds.catch_up(&mut self.spans));
     }
 
     pub fn count(&mut self) -> u64 {
@@ -85,10 +97,14 @@ impl Walk {
     }
 
     /// None for state 0 and in a damaged block.
+    pub fn located(&mut self, number: u64) -> Option<(Step, Position)> {
+        let located = self.memo.steps.get(&number).copied().or_else(|| self.spans.at(number))?;
+        self.memo().steps.insert(number, located);
+        Some(located)
+    }
+
     pub fn step(&mut self, number: u64) -> Option<Step> {
-        let step = self.memo.steps.get(&number).copied().or_else(|| self.reader.step(number).ok())?;
-        self.memo().steps.insert(number, step);
-        Some(step)
+        self.located(number).map(|(step, _)| step)
     }
 
     pub fn rule(&mut self, number: u64) -> Option<Rule> {
@@ -96,27 +112,67 @@ impl Walk {
         self.trace.rules().get(step.rule.index()).cloned()
     }
 
-    pub fn next_shown(&mut self, step: u64) -> Option<u64> {
-        let known = self.memo().next.get(&step).copied();
-        let next = known.or_else(|| self.shown.next(step).unwrap_or(Some(step + 1)))?;
+    /// The span that a step starts, if it holds any other.
+    pub fn span(&mut self, first: u64) -> Option<StepSpan> {
+        let span = self.memo.spans.get(&first).copied().or_else(|| self.spans.span(first))?;
+        self.memo.spans.insert(first, span);
+        (span.last > first).then_some(span)
+    }
+
+    /// Folds the span that the current step starts, or else the one around it. Gives the step that then stands for it.
+    pub fn fold(&mut self) -> Option<u64> {
+        let own = self.span(self.at).filter(|_| !self.folds.is_closed(self.at));
+        let span = own.or_else(|| self.spans.parent(self.at).and_then(|first| self.span(first)))?;
+        self.folds.close(span);
+        self.memo = Memo::default();
+        Some(span.first)
+    }
+
+    /// Says whether the current step starts a folded span.
+    pub fn unfold(&mut self) -> bool {
+        let Some(span) = self.span(self.at).filter(|_| self.folds.is_closed(self.at)) else { return false };
+        self.folds.open(span);
+        self.memo = Memo::default();
+        true
+    }
+
+    /// The nearest step of the current thread on one side that lies at least `levels` further out.
+    pub fn beside(&mut self, direction: Direction, levels: u32) -> Option<u64> {
+        let Some((step, position)) = self.located(self.at) else {
+            return (direction == Direction::Forward).then_some(1);
+        };
+        self.spans.over(&mut self.shown, self.at, direction, step.thread, position.depth.checked_sub(levels)?)
+    }
+
+    pub fn next_row(&mut self, step: u64) -> Option<u64> {
+        let next = self.memo().next.get(&step).copied().or_else(|| match self.folds.is_flat() {
+            true => self.shown.next(step).unwrap_or(Some(step + 1)),
+            false => self.folds.next_row(&mut self.spans, &mut self.shown, step, Direction::Forward),
+        })?;
         self.memo.next.insert(step, next);
         Some(next)
     }
 
-    /// State 0 stands before the first shown step. A damaged block is walked step by step, each naming the damage.
-    pub fn previous_shown(&mut self, step: u64) -> Option<u64> {
+    /// State 0 stands before the first row. A damaged block is walked step by step, each naming the damage.
+    pub fn previous_row(&mut self, step: u64) -> Option<u64> {
         let before = step.checked_sub(1)?;
-        let known = self.memo().previous.get(&step).copied();
-        let previous = known.unwrap_or_else(|| self.shown.previous(step).unwrap_or(Some(before)).unwrap_or(0));
-        self.memo.previous.insert(step, previous);
-        Some(previous)
+        let previous = self.memo().previous.get(&step).copied().or_else(|| match self.folds.is_flat() {
+            true => self.shown.previous(step).unwrap_or(Some(before)),
+            false => self.folds.next_row(&mut self.spans, &mut self.shown, step, Direction::Backward),
+        });
+        self.memo.previous.insert(step, previous.unwrap_or(0));
+        previous.or(Some(0))
     }
 
-    pub fn is_shown(&mut self, step: u64) -> bool {
-        step > 0 && self.next_shown(step - 1) == Some(step)
+    /// Whether a step has a row even when it is not the current one.
+    pub fn has_row(&mut self, step: u64) -> bool {
+        step > 0 && self.next_row(step - 1) == Some(step)
     }
 
-    pub fn last_shown(&mut self) -> u64 {
+    pub fn last_row(&mut self) -> u64 {
+        if !self.folds.is_flat() {
+            return self.folds.next_row(&mut self.spans, &mut self.shown, u64::MAX, Direction::Backward).unwrap_or(0);
+        }
         let last = self.shown.count().checked_sub(1);
         last.map_or(0, |index| self.shown.nth(index).ok().flatten().unwrap_or_else(|| self.trace.steps()))
     }
@@ -126,12 +182,16 @@ impl Walk {
         self.trace.status().is_over().then(|| self.trace.steps())
     }
 
-    /// The shown step that lies `count` of them away, or as near to it as there is.
-    pub fn shown_by(&mut self, count: i64) -> u64 {
-        let at = self.at;
-        let near = if count > 0 { self.next_shown(at) } else { self.previous_shown(at) };
-        let Some(near) = near else { return at };
-        let further = count - count.signum();
+    /// The row that lies `count` of them away, or as near to it as there is.
+    pub fn row_by(&mut self, count: i64) -> u64 {
+        let mut near = self.at;
+        for _ in 0..if self.folds.is_flat() { 1 } else { count.unsigned_abs().min(LONGEST_WALK) } {
+            let Some(next) = (if count > 0 { self.next_row(near) } else { self.previous_row(near) }) else {
+                return near;
+            };
+            near = next;
+        }
+        let further = if self.folds.is_flat() { count - count.signum() } else { 0 };
         let Some(rank) = (further != 0).then(|| self.shown.rank(near).ok()).flatten() else { return near };
         let index = rank.saturating_add_signed(further).min(self.shown.count()).checked_sub(1);
         index.map_or(0, |index| self.shown.nth(index).ok().flatten().unwrap_or(near))
@@ -141,14 +201,14 @@ impl Walk {
     pub fn rows_around(&mut self, reach: usize) -> Vec<u64> {
         let mut rows = vec![self.at];
         while rows.len() <= reach
-            && let Some(previous) = self.previous_shown(rows[rows.len() - 1])
+            && let Some(previous) = self.previous_row(rows[rows.len() - 1])
         {
             rows.push(previous);
         }
         rows.reverse();
         for _ in 0..reach {
             let last = rows[rows.len() - 1];
-            let Some(next) = self.next_shown(last).or_else(|| self.end().filter(|&end| end > last)) else { break };
+            let Some(next) = self.next_row(last).or_else(|| self.end().filter(|&end| end > last)) else { break };
             rows.push(next);
         }
         rows

@@ -11,6 +11,7 @@ mod layers;
 mod limits;
 mod manual;
 mod metalevel;
+mod places;
 mod printing;
 mod prove;
 #[allow(unsafe_code, reason = "calls into libc")]

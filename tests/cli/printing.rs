@@ -18,14 +18,15 @@ fn lock() -> Folder {
 #[test]
 fn steps_are_listed_counted_and_filtered() {
     let folder = lock();
-    let listing = "1  thread 1  acquire  +m 1\n2  thread 1  write    x 0→1\n3  thread 2  write    x 1→5\n";
+    let listing = "1  thread 1  acquire  +locks[m] 1\n2  thread 1  write    x 0→1\n3  thread 2  write    x 1→5\n";
     assert_eq!(folder.out("steps a.jsonl"), listing);
     assert_eq!(folder.out("a.jsonl"), listing);
     assert_eq!(folder.out("--thread 2 a.jsonl"), "3  thread 2  write    x 1→5\n");
     assert_eq!(folder.out("steps a.jsonl --rule wr* --count"), "2\n");
     assert_eq!(
         folder.out("steps a.jsonl --rule acquire --json"),
-        "{\"step\":1,\"rule\":\"acquire\",\"kind\":\"labelled\",\"thread\":\"1\",\"changed\":[\"locks/m\"]}\n"
+        "{\"step\":1,\"rule\":\"acquire\",\"kind\":\"labelled\",\"thread\":\"1\",\"changed\":[\"locks/m\"],\
+         \"title\":\"+locks[m] 1\",\"line\":null,\"column\":null}\n"
     );
 }
 

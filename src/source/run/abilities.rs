@@ -10,7 +10,7 @@ use crate::engine::{Compiled, Machine, Query, Run};
 use crate::explain;
 use crate::hooks::World;
 use crate::text::{Diagnostic, Diagnostics};
-use crate::trace::abilities::{Abilities, Attempt, Choices, Firing, Refusal};
+use crate::trace::abilities::{Abilities, Ability, Attempt, Choices, Firing, Refusal, Unfinished};
 use crate::trace::{RuleId, Trace};
 
 #[derive(Default)]
@@ -85,6 +85,14 @@ fn reload(trace: &Trace) -> Result<Setup, Diagnostics> {
 }
 
 impl Abilities for RunAbilities {
+    fn has(&self, ability: Ability) -> bool {
+        ability != Ability::Calls
+    }
+
+    fn stuck(&self, trace: &Trace, state: u64) -> Result<Vec<Unfinished>, Refusal> {
+        self.ask(trace, move |inquiry| answers::stuck(inquiry, state))
+    }
+
     fn why(&self, trace: &Trace, state: u64, rule: Option<RuleId>) -> Result<Vec<Attempt>, Refusal> {
         self.ask(trace, move |inquiry| answers::why(inquiry, state, rule))
     }
@@ -107,13 +115,14 @@ impl Abilities for RunAbilities {
         let branch = Trace::produce(trace.title(), move |recorder| {
             recorder.set_abilities(RunAbilities::of(&setup));
             recorder.start_from(&origin, state)?;
-            let start = origin.reader().state(state)?;
+            let (start, text) = (origin.reader().state(state)?, origin.sources().into_iter().next());
             drop(origin);
             if setup.reads_input() {
                 recorder.notice("on a branch the program gets no more input than it had read");
             }
             let compiled = Compiled::new(&setup.definition)?;
             let (mut recording, mut machine) = Recording::new(recorder, &setup, &compiled, Box::new(io::empty()));
+            recording.follow(&setup, text, &compiled, &start);
             // The files are as the first run left them, not as they were in this state.
             machine.runtime.world.allow_io = false;
             let taken = machine.take(&start, ordinal)?.ok_or_else(missing)?;

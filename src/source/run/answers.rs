@@ -5,10 +5,16 @@ use super::service::Inquiry;
 use crate::engine::{self, Runtime};
 use crate::explain::{self, Finding, Sorted, Transition, Verdict};
 use crate::k::Definition;
-use crate::term::Term;
+use crate::term::print::Style;
+use crate::term::{Term, sequence};
 use crate::text::Diagnostic;
 use crate::trace::RuleId;
-use crate::trace::abilities::{Attempt, Choice, Choices, Equation, Firing, Outcome, SortedText};
+use crate::trace::abilities::{Attempt, Choice, Choices, Equation, Firing, Outcome, SortedText, Unfinished};
+use crate::trace::diff::Changes;
+use crate::trace::tree::{Segment, brief_text, styled_text};
+
+const FRONT_BYTES: usize = 48;
+const COMPUTATION_BYTES: usize = 400;
 
 pub fn why(inquiry: &mut Inquiry<'_, '_>, state: u64, rule: Option<RuleId>) -> Result<Vec<Attempt>, Diagnostic> {
     let (state, definition) = (inquiry.state(state)?, inquiry.machine.definition());
@@ -86,4 +92,34 @@ pub fn choices(inquiry: &mut Inquiry<'_, '_>, number: u64) -> Result<Choices, Di
         }
     }
     Ok(choices)
+}
+
+pub fn stuck(inquiry: &mut Inquiry<'_, '_>, number: u64) -> Result<Vec<Unfinished>, Diagnostic> {
+    let (state, definition) = (inquiry.state(number)?, inquiry.machine.definition());
+    if !explain::possible(inquiry.machine, &state)?.is_empty() {
+        return Ok(Vec::new());
+    }
+    let signature = &definition.syntax.signature;
+    let thread = |site: &engine::lowered::Site| site.thread.as_ref().map(|name| thread_name(definition, name));
+    let sites = inquiry.machine.lowered().threads.sites(&state);
+    let mut computations: Vec<_> =
+        sites.iter().map(|site| (thread(site), "k".into(), site.computation.clone())).collect();
+    // Some definitions hand their work on from `<k>` to a cell of their own.
+    if let Ok((before, after)) = inquiry.reader.transition(number)
+        && let Some((path, [_, left])) = Changes::between(signature, &before, &after, None).computation
+        && let Some(cell) = path.last().map(Segment::label).filter(|cell| cell != "k")
+    {
+        computations.push((None, cell, left.clone()));
+    }
+    let mut unfinished = Vec::new();
+    for (thread, cell, computation) in computations {
+        if let Some(front) = sequence::iter(&computation).next()
+            && !explain::is_finished(&mut inquiry.machine.runtime, &computation)?
+        {
+            let front = brief_text(signature, front, FRONT_BYTES, Style::default());
+            let computation = styled_text(signature, &computation, COMPUTATION_BYTES, Style::default());
+            unfinished.push(Unfinished { thread, cell, front, computation });
+        }
+    }
+    Ok(unfinished)
 }

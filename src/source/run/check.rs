@@ -33,6 +33,7 @@ impl Counterexample<'_> {
         Trace::build(&self.title, |recorder| {
             let (mut recording, _) = Recording::new(recorder, setup, compiled, Box::new(io::empty()));
             recording.describe(setup, compiled);
+            recording.follow(setup, None, compiled, checker.start());
             recording.start(checker.start())?;
             let last =
                 checker.replay::<Stop>(self.state, |machine, fired, state| recording.push(machine, fired, state))?;

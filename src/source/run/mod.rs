@@ -3,6 +3,7 @@
 mod abilities;
 mod answers;
 mod check;
+mod places;
 mod proof;
 mod record;
 mod service;

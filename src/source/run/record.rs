@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::places::origins;
 use super::stdin::RepeatedStdin;
 use super::{RunAbilities, Setup, Streams};
 use crate::engine::{Compiled, Fired, Machine, Run};
@@ -14,7 +15,7 @@ use crate::hooks::World;
 use crate::k::{self, CellId, Definition, Origin, Request};
 use crate::source::{Input, Options};
 use crate::term::{Term, print};
-use crate::text::Diagnostics;
+use crate::text::{Diagnostics, SourceFile};
 use crate::trace::{Recorder, Rule, RuleId, RuleKind, Stop, ThreadId, Trace};
 
 const THREAD_NAME_BYTES: usize = 200;
@@ -43,6 +44,7 @@ pub fn open(request: Request, input: Input, options: &Options) -> Result<Trace, 
             recording.recorder.notice("the program gets no input; to give it some, add `< FILE`");
         }
         let state = setup.initial(&mut machine, &Streams::Live)?;
+        recording.follow(&setup, None, &compiled, &state);
         recording.start(&state)?;
         let run = Run::new(&machine, state, 0, setup.seed);
         record_run(&mut recording, &mut machine, run, setup.depth)
@@ -142,6 +144,15 @@ impl<'r> Recording<'r> {
         setup.notice().into_iter().for_each(|notice| self.recorder.notice(notice));
         self.recorder.attach(setup.attachment());
         self.recorder.set_abilities(RunAbilities::of(setup));
+    }
+
+    /// Has each step from `state` on located in the program. `recorded` is its text, if a trace file gave that.
+    pub fn follow(&mut self, setup: &Setup, recorded: Option<Arc<SourceFile>>, compiled: &Compiled<'_>, state: &Term) {
+        if let Some((file, parsed)) = setup.parsed_program(recorded)
+            && let Ok(term) = Machine::new(compiled, World::closed()).ground(&parsed)
+        {
+            self.recorder.follow(origins(&setup.definition.syntax.signature, &file, &parsed, &term, state));
+        }
     }
 
     pub fn start(&mut self, state: &Term) -> Result<(), Stop> {

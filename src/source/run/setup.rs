@@ -19,6 +19,7 @@ pub struct Setup {
     pub depth: Option<u64>,
     pub allow_io: bool,
     request: Request,
+    program: Option<Arc<SourceFile>>,
     /// The parsed values of the variables that the user gave, the program among them.
     values: Vec<(Arc<str>, Expr)>,
 }
@@ -72,12 +73,21 @@ impl Setup {
                 .suggest(&name, variables.iter().map(|variable| &*variable.name))),
         };
         let values = program
+            .clone()
             .map(|program| ("$PGM".into(), program))
             .into_iter()
             .chain(given)
             .map(parse)
             .collect::<Result<_, _>>()?;
-        Ok(Setup { definition, seed: options.seed, depth: options.depth, allow_io: options.allow_io, request, values })
+        Ok(Setup {
+            definition,
+            seed: options.seed,
+            depth: options.depth,
+            allow_io: options.allow_io,
+            request,
+            program,
+            values,
+        })
     }
 
     /// What the user should know about how the definition was read.
@@ -111,6 +121,15 @@ impl Setup {
         }
     }
 
+    /// The program's text, and how it parses. A trace file keeps only the text, which is then `recorded`.
+    pub fn parsed_program(&self, recorded: Option<Arc<SourceFile>>) -> Option<(Arc<SourceFile>, Expr)> {
+        if let Some(file) = &self.program {
+            return self.values.first().map(|(_, parsed)| (file.clone(), parsed.clone()));
+        }
+        let variable = self.definition.variables().into_iter().find(|variable| &*variable.name == "$PGM")?;
+        recorded.and_then(|file| Some((file.clone(), self.definition.parse_value(variable, &file).ok()?)))
+    }
+
     pub fn attachment(&self) -> Vec<u8> {
         let (request, sources) =
             (Request { include: Vec::new(), ..self.request.clone() }, self.definition.sources.clone());
@@ -123,6 +142,6 @@ impl Setup {
         let unreadable = |error| Diagnostic::new(format!("the definition in this trace cannot be read: {error}"));
         let Attachment { request, sources, seed, depth } = serde_json::from_slice(bytes).map_err(unreadable)?;
         let definition = Definition::load(&request, Some(&sources))?;
-        Ok(Setup { definition, seed, depth, allow_io: false, request, values: Vec::new() })
+        Ok(Setup { definition, seed, depth, allow_io: false, request, program: None, values: Vec::new() })
     }
 }

@@ -1,7 +1,9 @@
 use super::*;
 use crate::term::{Symbol, Term, list};
-use crate::trace::diff::note;
+
+use crate::term::print::Style;
 use crate::trace::sketch::{Sketch, trace};
+use crate::trace::title::Title;
 
 fn verdict(first: &[&str], second: &[&str], filter: Filter, states: bool) -> Verdict {
     compare([&trace("x=0", first), &trace("x=0", second)], &Basis { filter, states }).unwrap()
@@ -33,11 +35,14 @@ fn states_of_different_signatures_are_equal_if_they_read_alike() {
         let merged = merge((&first.signature, &state), (&second.signature, &other));
         let fingerprints = [(&first.signature, &state), (&second.signature, &other)]
             .map(|(signature, state)| Fingerprints::default().state(signature, state));
-        (fingerprints[0] == fingerprints[1], note(&merged.signature, &merged.states[0], &merged.states[1]))
+        (
+            fingerprints[0] == fingerprints[1],
+            Title::between(&merged.signature, &merged.states[0], &merged.states[1], None, Style::default()).to_string(),
+        )
     };
-    assert_eq!(is_equal("t#0(id=4) s={c:3,b:2,a:[1,2,3]} k=a+b~c"), (true, "".into()));
-    assert_eq!(is_equal("t#0(id=4) s={c:2,b:3,a:[1,2,3]} k=a+b~c"), (false, "b 2→3, c 3→2".into()));
-    assert_eq!(is_equal("t#0(id=4) s={c:3,b:2,a:[1,2,3]} k=b+a~c"), (false, "k: b + a ~> c".into()));
+    assert_eq!(is_equal("t#0(id=4) s={c:3,b:2,a:[1,2,3]} k=a+b~c"), (true, "no change".into()));
+    assert_eq!(is_equal("t#0(id=4) s={c:2,b:3,a:[1,2,3]} k=a+b~c"), (false, "s[b] 2→3, s[c] 3→2".into()));
+    assert_eq!(is_equal("t#0(id=4) s={c:3,b:2,a:[1,2,3]} k=b+a~c"), (false, "a + b → b + a".into()));
     assert!(!is_equal("t#0(id=4) s={c:3,b:2,a:[2,1,3]} k=a+b~c").0);
 }
 

@@ -2,9 +2,10 @@
 
 use similar::{Algorithm, capture_diff_slices};
 
-use super::Edit;
 use super::cells::{Sides, differing, differing_entries};
-use crate::term::{Signature, Symbol, Term, list, sequence, with_stack};
+use super::edit::Edit;
+use crate::term::{Item, Signature, Symbol, Term, list, with_stack};
+use crate::trace::tree::computation::{fronts, without_common_end};
 use crate::trace::tree::shape::{Shape, first_index};
 use crate::trace::tree::{Key, Path, Segment};
 
@@ -12,8 +13,6 @@ use crate::trace::tree::{Key, Path, Segment};
 const ALIGN_LIMIT: usize = 200;
 /// No more of a changed stretch of a list is read, since sharing lets a list outgrow memory.
 const STRETCH_LIMIT: usize = 1 << 20;
-/// How far into two computations a shared rest is looked for before both are read to the end.
-const NEAR_FRONT: usize = 8;
 /// Values nested deeper than this are shown as changed whole.
 const DEPTH_LIMIT: usize = 64;
 
@@ -74,8 +73,13 @@ impl<'s> Edits<'s> {
             (Shape::Set(_), Shape::Set(_)) => self.entries(sides, false),
             (Shape::List(_), Shape::List(_)) => self.lists(before, after),
             (Shape::Computation(_), Shape::Computation(_) | Shape::Constructor(_) | Shape::Atom(_))
-            | (Shape::Constructor(_) | Shape::Atom(_), Shape::Computation(_)) => self.computations(before, after),
-            _ => self.whole(sides),
+            | (Shape::Constructor(_) | Shape::Atom(_), Shape::Computation(_)) => {
+                self.fronts(fronts(before, after), Segment::Item)
+            }
+            _ => match stacks(self.signature, before, after) {
+                Some(items) => self.fronts(items, Segment::Argument),
+                None => self.whole(sides),
+            },
         }
     }
 
@@ -102,26 +106,17 @@ impl<'s> Edits<'s> {
         let middles = [before, after].map(|items| list::slice(items, prefix, list::len(items) - suffix));
         self.omitted += middles.iter().map(list::len).max().unwrap_or(0).saturating_sub(STRETCH_LIMIT);
         let [old, new] = middles.each_ref().map(|middle| list::iter(middle).take(STRETCH_LIMIT).collect::<Vec<_>>());
-        self.stretch(first_index(self.signature, after) + prefix, &old, &new, true);
+        self.stretch(first_index(self.signature, after) + prefix, &old, &new, true, Segment::Item);
     }
 
-    fn computations(&mut self, before: &Term, after: &Term) {
-        let shared = rests(before)
-            .enumerate()
-            .find_map(|(old_len, rest)| Some((old_len, rests(after).position(|other| other.is(rest))?)));
-        let (old_len, new_len) = shared.unwrap_or((usize::MAX, usize::MAX));
-        let old: Vec<&Term> = sequence::iter(before).take(old_len).collect();
-        let new: Vec<&Term> = sequence::iter(after).take(new_len).collect();
-        // Heating brings out a part of an item. Without cached hashes the two may look alike all the way down.
-        old.iter().chain(&new).take(ALIGN_LIMIT).for_each(|item| _ = item.digest());
-        let suffix = old.iter().rev().zip(new.iter().rev()).take_while(|(old, new)| old == new).count();
-        let (old, new) = (&old[..old.len() - suffix], &new[..new.len() - suffix]);
-        let prefix = old.iter().zip(new).take_while(|(old, new)| old == new).count();
-        self.stretch(prefix, &old[prefix..], &new[prefix..], false);
+    /// Compares what lies above the shared rest of two computations or stacks.
+    fn fronts(&mut self, [old, new]: [Vec<&Term>; 2], segment: fn(usize) -> Segment) {
+        let prefix = old.iter().zip(&new).take_while(|(old, new)| old == new).count();
+        self.stretch(prefix, &old[prefix..], &new[prefix..], false, segment);
     }
 
     /// Compares the items that lie between a common prefix of `start` items and a common suffix.
-    fn stretch(&mut self, start: usize, old: &[&Term], new: &[&Term], labelled: bool) {
+    fn stretch(&mut self, start: usize, old: &[&Term], new: &[&Term], labelled: bool, segment: fn(usize) -> Segment) {
         let worth_aligning = old.len().min(new.len()) > 1 && old.len().max(new.len()) <= ALIGN_LIMIT;
         let blocks = match worth_aligning {
             true => {
@@ -144,16 +139,35 @@ impl<'s> Edits<'s> {
                     continue;
                 }
                 let places = [from.or(to), to.or(from)].map(|at| start + at.unwrap_or(0));
-                self.inside(places.map(Segment::Item), labelled.then(|| format!("[{}]", places[1])), sides);
+                self.inside(places.map(segment), labelled.then(|| format!("[{}]", places[1])), sides);
             }
         }
     }
 }
 
-/// A computation, then what is left of it after each of its first few items.
-fn rests(computation: &Term) -> impl Iterator<Item = &Term> {
-    let rests = std::iter::successors(Some(computation), |rest| {
-        rest.args().get(1).filter(|_| rest.symbol() == Symbol::SEQUENCE)
-    });
-    rests.take(NEAR_FRONT)
+/// If both are lists of the definition's own, such as `1 : 2 : .Stack`, their items above the rest that they share.
+fn stacks<'t>(signature: &Signature, before: &'t Term, after: &'t Term) -> Option<[Vec<&'t Term>; 2]> {
+    let puts_on_top = |symbol: &Symbol| match signature[*symbol].notation.items.as_slice() {
+        [Item::Argument(top), Item::Argument(rest)]
+        | [Item::Argument(top), Item::Terminal(_), Item::Argument(rest)] => {
+            top != rest && *rest == signature[*symbol].sort
+        }
+        _ => false,
+    };
+    let push = [before, after]
+        .into_iter()
+        .filter(|term| term.args().len() == 2)
+        .map(Term::symbol)
+        .filter(|&it| it != Symbol::SEQUENCE)
+        .find(puts_on_top)?;
+    let items = |mut rest: &'t Term| {
+        let mut items = Vec::new();
+        while let ([top, below], true) = (rest.args(), rest.symbol() == push) {
+            items.push(top);
+            rest = below;
+        }
+        (items, rest)
+    };
+    let ((old, old_end), (new, new_end)) = (items(before), items(after));
+    (old_end == new_end).then(|| without_common_end([old, new]))
 }

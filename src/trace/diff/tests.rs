@@ -1,7 +1,9 @@
 use proptest::prelude::*;
 
 use super::*;
+use crate::term::print::Style;
 use crate::trace::sketch::Sketch;
+use crate::trace::title::Title;
 
 fn check(before: &str, after: &str, lines: &[&str], short: &str) {
     let mut sketch = Sketch::default();
@@ -10,22 +12,22 @@ fn check(before: &str, after: &str, lines: &[&str], short: &str) {
     let edits = diff.cells.iter().flat_map(|cell| cell.edits.iter().map(move |edit| (cell, edit)));
     let found: Vec<String> = edits.map(|(cell, edit)| format!("{} {}", cell.title, edit.text(signature, 30))).collect();
     assert_eq!(found, lines);
-    assert_eq!(note(signature, &before, &after), short);
+    assert_eq!(Title::between(signature, &before, &after, None, Style::default()).to_string(), short);
 }
 
 #[test]
 fn entries_are_matched_by_key() {
     let lines = ["s - a |-> 1", "s + b |-> 4", "s ~ x |-> 2 → 1"];
-    check("T(k=a s={a:1,x:2,y:3})", "T(k=a s={b:4,x:1,y:3})", &lines, "-a, +b 4, x 2→1");
-    check("s={1:{a:1,b:2}}", "s={1:{a:1,b:3}}", &["s ~ 1 / b |-> 2 → 3"], "1 / b 2→3");
-    check("s={1:2}", "s={1:2}", &[], "");
+    check("T(k=a s={a:1,x:2,y:3})", "T(k=a s={b:4,x:1,y:3})", &lines, "-s[a], +s[b] 4, s[x] 2→1");
+    check("s={1:{a:1,b:2}}", "s={1:{a:1,b:3}}", &["s ~ 1 / b |-> 2 → 3"], "s[1][b] 2→3");
+    check("s={1:2}", "s={1:2}", &[], "no change");
 }
 
 #[test]
 fn items_are_matched_around_the_change() {
-    check("k=a+b~c~d", "k=a~h+b~c~d", &["k - a + b", "k + a", "k + h + b"], "k: a ~> h + b ~> c ~> d");
-    check("k=x~c", "k=2~c", &["k ~ x → 2"], "k: x→2");
-    check("k=a", "k=.", &["k - a"], "k: .K");
+    check("k=a+b~c~d", "k=a~h+b~c~d", &["k - a + b", "k + a", "k + h + b"], "a + b → a ~> h + b");
+    check("k=x~c", "k=2~c", &["k ~ x → 2"], "x → 2");
+    check("k=a", "k=.", &["k - a"], "a");
     check("q=[1,2,3]", "q=[2,3,4]", &["q - [0] 1", "q + [2] 4"], "q -1, q +4");
     check("q=[1,1]", "q=[1,1,1]", &["q + [2] 1"], "q +1");
 }
@@ -33,27 +35,39 @@ fn items_are_matched_around_the_change() {
 #[test]
 fn instances_are_matched_by_identity() {
     let lines = ["t 0 / k - a", "t 1 / k ~ b → c", "t 2 / k + d"];
-    check("ts(t#0(k=a) t#1(k=b))", "ts(t#1(k=c) t#2(k=d))", &lines, "-t 0, +t 2");
+    check("ts(t#0(k=a) t#1(k=b))", "ts(t#1(k=c) t#2(k=d))", &lines, "b → c · -t 0, +t 2");
+}
+
+#[test]
+fn a_note_names_the_instance_unless_it_made_the_step() {
+    let lines = ["k ~ a → b", "account 7 / balance ~ 1 → 2"];
+    check("k=a all(account#7(balance=1))", "k=b all(account#7(balance=2))", &lines, "a → b · account[7]/balance 1→2");
+    check("ts(t#0(k=a n=1))", "ts(t#0(k=. n=2))", &["t 0 / k - a", "t 0 / n ~ 1 → 2"], "a · n 1→2");
+}
+
+#[test]
+fn a_variable_called_k_is_no_computation() {
+    check("k=1", "k=2", &["k ~ 1 → 2"], "k 1→2");
 }
 
 #[test]
 fn cells_are_matched_by_name() {
-    check("x=1 locks(a=1)", "locks(m=1 a=1) x=1", &["locks / m + 1"], "+m 1");
+    check("x=1 locks(a=1)", "locks(m=1 a=1) x=1", &["locks / m + 1"], "+locks[m] 1");
 }
 
 #[test]
 fn a_location_is_called_by_its_variable() {
     let lines = ["k ~ a → b", "store ~ 0 |-> 2 → 1"];
-    check("k=a env={x:0} store={0:2}", "k=b env={x:0} store={0:1}", &lines, "x 2→1");
-    check("k=a env={x:1} store={0:2}", "k=b env={x:1} store={0:1}", &lines, "store[0] 2→1");
+    check("k=a env={x:0} store={0:2}", "k=b env={x:0} store={0:1}", &lines, "a → b · x 2→1");
+    check("k=a env={x:1} store={0:2}", "k=b env={x:1} store={0:1}", &lines, "a → b · store[0] 2→1");
     let lines = ["k ~ a → b", "env + x |-> 0", "store + 0 |-> 1"];
-    check("k=a env={} store={}", "k=b env={x:0} store={0:1}", &lines, "+x 0, +store[0] 1");
+    check("k=a env={} store={}", "k=b env={x:0} store={0:1}", &lines, "a → b · +x 1");
 }
 
 #[test]
 fn a_change_far_into_a_long_term_is_shown() {
     let sum = |last| format!("v={}{last}", "a+".repeat(5000));
-    check(&sum("b"), &sum("c"), &["v ~ … b … → … c …"], "v changed");
+    check(&sum("b"), &sum("c"), &["v ~ … b … → … c …"], "v … + a + a + a + a + b→… + a + a + a + a + c");
 }
 
 #[test]

@@ -2,9 +2,10 @@
 
 use similar::{Algorithm, DiffTag, capture_diff_slices};
 
-use crate::term::{Signature, Term, print};
+use crate::term::print::{self, Style};
+use crate::term::{Signature, Term};
 use crate::trace::tree::shape::Shape;
-use crate::trace::tree::value_text;
+use crate::trace::tree::styled_value;
 
 /// A longer changed stretch is marked whole. A count, unlike a deadline, gives the same result every time.
 const TOKEN_BUDGET: usize = 1000;
@@ -22,8 +23,8 @@ pub fn plain(runs: &[Run]) -> String {
 
 /// Both terms in about `limit` bytes each. If that would hide the change, the text is of the
 /// part that holds it, between two `…`.
-pub fn compare(signature: &Signature, before: &Term, after: &Term, limit: usize) -> [Vec<Run>; 2] {
-    let texts = |terms: [&Term; 2]| terms.map(|term| value_text(signature, term, limit));
+pub fn compare(signature: &Signature, before: &Term, after: &Term, limit: usize, style: Style) -> [Vec<Run>; 2] {
+    let texts = |terms: [&Term; 2]| terms.map(|term| styled_value(signature, term, limit, style));
     let [mut old, mut new] = texts([before, after]);
     if old == new {
         [old, new] = texts(narrow(signature, before, after, limit)).map(|text| format!("… {text} …"));

@@ -1,8 +1,8 @@
 //! The entries that a file is made of: a header, a description, and the bodies that it describes.
 
-use crate::trace::block::{self, Block, Keyframe, ThreadSpan};
-use crate::trace::codec::{Bytes, Fault, put_bytes, put_number};
-use crate::trace::stored::MAX_BYTES;
+use crate::trace::store::block::{self, Block, Depths, ThreadSpan};
+use crate::trace::store::body::MAX_BYTES;
+use crate::trace::store::codec::{Bytes, Fault, Keyframe, put_bytes, put_number};
 use crate::trace::{RuleId, Step, ThreadId};
 
 /// The description's length, its checksum, and the checksum of those two.
@@ -13,7 +13,7 @@ const INCONSISTENT: Fault = Fault("its summary contradicts itself");
 pub enum Entry {
     Tables,
     Attachment,
-    Steps(Block),
+    Steps(Box<Block>),
     Output {
         first_step: u64,
         last_step: u64,
@@ -84,15 +84,22 @@ impl Entry {
             put_number(&mut out, body.len() as u64);
             put_number(&mut out, crc32fast::hash(body).into());
         }
+        // These come last, where a reader that does not know them never looks.
+        if let Entry::Steps(block) = self {
+            for depths in &block.depths {
+                let thread = depths.thread.map_or(0, |thread| thread.0 + 1);
+                [thread, depths.least, depths.most].into_iter().for_each(|number| put_number(&mut out, number.into()));
+            }
+        }
         out
     }
 
     pub fn parse(description: &[u8]) -> Result<(Entry, Vec<Body>), Fault> {
         let input = &mut Bytes::new(description);
-        let entry = match input.number()? {
+        let mut entry = match input.number()? {
             1 => Entry::Tables,
             2 => Entry::Attachment,
-            3 => Entry::Steps(parse_block(input)?),
+            3 => Entry::Steps(Box::new(parse_block(input)?)),
             4 => match (input.number()?, input.number()?) {
                 (first_step, last_step) if first_step <= last_step => Entry::Output { first_step, last_step },
                 _ => return Err(INCONSISTENT),
@@ -109,7 +116,12 @@ impl Entry {
             (len, checksum) => Ok(Body { len, checksum }),
         };
         let bodies = if let Entry::Steps(block) = &entry { block.bodies().count() } else { 1 };
-        Ok((entry, (0..bodies).map(body).collect::<Result<_, _>>()?))
+        let bodies = (0..bodies).map(body).collect::<Result<_, _>>()?;
+        while let (Entry::Steps(block), false) = (&mut entry, input.is_empty()) {
+            let thread = input.small()?.checked_sub(1).map(ThreadId);
+            block.depths.push(Depths { thread, least: input.small()?, most: input.small()? });
+        }
+        Ok((entry, bodies))
     }
 }
 

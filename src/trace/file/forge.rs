@@ -2,7 +2,7 @@
 
 use super::entry::{Entry, HEADER_BYTES, header, parse_header};
 use super::{START_BYTES, TRAILER_BYTES};
-use crate::trace::stored::{pack, unpack};
+use crate::trace::store::body::{pack, unpack};
 
 /// A copy of a sound file in which `alter` has had each unpacked body and each description, numbered from 1.
 pub fn forge(file: &[u8], mut alter: impl FnMut(usize, &mut Vec<u8>)) -> Vec<u8> {

@@ -6,10 +6,10 @@ use super::entry::{Ending, Entry};
 use super::tables::Additions;
 use crate::text::Diagnostic;
 use crate::trace::Stop;
-use crate::trace::block::{Block, OutputChunk};
-use crate::trace::codec::Fault;
-use crate::trace::shared::Contents;
-use crate::trace::stored::Stored;
+use crate::trace::store::block::{Block, OutputChunk};
+use crate::trace::store::body::Stored;
+use crate::trace::store::codec::Fault;
+use crate::trace::store::contents::Contents;
 
 /// The most that all of a file's tables may hold, unpacked.
 const MAX_TABLE_BYTES: usize = 128 << 20;
@@ -44,7 +44,7 @@ impl Loader {
                 }
             },
             Entry::Steps(block) => {
-                let mut block = Block { order: body(), changes: body(), extent: contents.tables.extent(), ..block };
+                let mut block = Block { order: body(), changes: body(), extent: contents.tables.extent(), ..*block };
                 block.keyframe.iter_mut().for_each(|keyframe| keyframe.bytes = body());
                 if !follows(contents, &block) {
                     return Err(MISPLACED);

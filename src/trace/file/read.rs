@@ -9,11 +9,11 @@ use super::entry::{Body, Ending, Entry, HEADER_BYTES, parse_header};
 use super::load::Loader;
 use super::{END_MARK, MAGIC, START_BYTES, TRAILER_BYTES, VERSION};
 use crate::text::{Diagnostic, Diagnostics, unreadable};
-use crate::trace::codec::{Bytes, Fault};
-use crate::trace::growth::is_being_recorded;
-use crate::trace::sealer::unstorable;
-use crate::trace::shared::Shared;
-use crate::trace::stored::{Spool, Stored};
+use crate::trace::record::growth::is_being_recorded;
+use crate::trace::record::sealer::unstorable;
+use crate::trace::store::body::{Spool, Stored};
+use crate::trace::store::codec::{Bytes, Fault};
+use crate::trace::store::contents::Shared;
 use crate::trace::{Growth, Stop, Trace};
 
 /// Up to this size every checksum is tried on opening. In a larger file each waits until its block is read.

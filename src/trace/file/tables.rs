@@ -9,7 +9,9 @@ use serde::{Deserialize, Serialize};
 use crate::term::{
     Collection, CollectionKind, Form, Item, Notation, Piece, Signature, Sort, Stroke, Symbol, SymbolInfo,
 };
-use crate::trace::codec::Fault;
+use crate::text::{SourceFile, Span};
+use crate::trace::calls::{Call, CallKind, CallTree};
+use crate::trace::store::codec::Fault;
 use crate::trace::tables::{Extent, Tables};
 use crate::trace::{Note, Rule, RuleKind, Subject, Violation};
 
@@ -31,6 +33,35 @@ pub struct Additions {
     notes: Vec<NoteRow>,
     notices: Vec<String>,
     violation: Option<ViolationRow>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    sources: Vec<SourceRow>,
+    /// Each is a source, and the offsets of its first byte and of the one after its last.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    places: Vec<[usize; 3]>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    calls: Vec<CallsRow>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct SourceRow {
+    name: String,
+    text: String,
+}
+
+#[derive(Serialize, Deserialize)]
+struct CallsRow {
+    step: u64,
+    /// Each comes before those that it made.
+    calls: Vec<CallRow>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct CallRow {
+    depth: usize,
+    kind: String,
+    text: String,
+    equation: Option<String>,
+    result: Option<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -152,7 +183,12 @@ impl Additions {
             NoteRow { on, label: note.label.clone(), text: note.text.clone() }
         };
         let violation = tables.violation.clone().filter(|_| to.violation && !from.violation);
+        let source = |file: &Arc<SourceFile>| SourceRow { name: file.name.clone(), text: file.text.clone() };
+        let place = |span: &Span| [tables.source_index(span).unwrap_or(0), span.range.start, span.range.end];
         Additions {
+            sources: part(&tables.sources, from.sources, to.sources).iter().map(source).collect(),
+            places: part(&tables.places, from.places, to.places).iter().map(place).collect(),
+            calls: part(&tables.calls, from.calls, to.calls).iter().map(CallsRow::of).collect(),
             sorts: signature.sorts().take(if to.sorts > from.sorts { usize::MAX } else { 0 }).map(sort).collect(),
             symbols: (from.symbols..to.symbols).map(|index| SymbolRow::of(&signature[Symbol(index as u32)])).collect(),
             brackets: numbers(part(&signature.brackets, from.brackets, to.brackets)),
@@ -196,7 +232,34 @@ impl Additions {
         if let Some(ViolationRow { headline, details, state }) = self.violation {
             tables.violation = Some(Violation { headline, details, state });
         }
+        tables.sources.extend(self.sources.into_iter().map(|source| SourceFile::new(source.name, source.text)));
+        for [source, start, end] in self.places {
+            let file = tables.sources.get(source).ok_or(Fault("a place is in a file that it lacks"))?;
+            tables.places.push(file.span(start..end));
+        }
+        for row in self.calls {
+            tables.calls.push((row.step, Arc::new(row.into_tree()?)));
+        }
         Ok(())
+    }
+}
+
+impl CallsRow {
+    fn of((step, tree): &(u64, Arc<CallTree>)) -> CallsRow {
+        let row = |(depth, call): (usize, &Call)| {
+            let Call { kind, text, equation, result } = call.clone();
+            CallRow { depth, kind: kind.name().into(), text, equation, result }
+        };
+        CallsRow { step: *step, calls: tree.with_depths().map(row).collect() }
+    }
+
+    fn into_tree(self) -> Result<CallTree, Fault> {
+        let mut tree = CallTree::default();
+        for CallRow { depth, kind, text, equation, result } in self.calls {
+            let kind = CallKind::named(&kind).ok_or(Fault("a call is of no known kind"))?;
+            tree.add_at(depth, Call { kind, text, equation, result });
+        }
+        Ok(tree)
     }
 }
 

@@ -3,10 +3,12 @@ use std::io::{Cursor, Write};
 use proptest::prelude::*;
 
 use super::*;
+use crate::term::print::Style;
 use crate::term::{Sort, Term, print};
 use crate::text::{Diagnostic, Diagnostics};
-use crate::trace::codec::tests::{Machine, fixed_moves, moves, recorded};
-use crate::trace::{Filter, Rule, RuleKind, Shown, Status, Subject, Trace, Violation, diff};
+use crate::trace::store::codec::tests::{Machine, fixed_moves, moves, recorded};
+use crate::trace::title::Title;
+use crate::trace::{Filter, Rule, RuleKind, Shown, Status, Subject, Trace, Violation};
 
 fn bytes_of(trace: &Trace) -> Vec<u8> {
     let mut bytes = Vec::new();
@@ -179,7 +181,7 @@ proptest! {
                 prop_assert!(reader.step(step).map_or(true, |step| step.rule.index() < trace.rules().len()));
                 prop_assert!(reader.output(step, 50).map_or(true, |output| output.len() <= 50));
                 if let Ok((before, after)) = reader.transition(step) {
-                    diff::note(&trace.signature(), &before, &after);
+                    Title::between(&trace.signature(), &before, &after, None, Style::default()).to_string();
                     print::inline(&trace.signature(), &after, 2000);
                 }
             }

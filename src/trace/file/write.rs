@@ -6,9 +6,9 @@ use super::entry::{self, Ending, Entry};
 use super::tables::Additions;
 use super::{END_MARK, MAGIC, VERSION};
 use crate::text::Diagnostic;
-use crate::trace::block::Block;
-use crate::trace::codec::put_bytes;
-use crate::trace::stored::{MAX_BYTES, Stored, pack};
+use crate::trace::store::block::Block;
+use crate::trace::store::body::{MAX_BYTES, Stored, pack};
+use crate::trace::store::codec::put_bytes;
 use crate::trace::tables::{Extent, Tables};
 use crate::trace::{ExportError, Pace, Status, Trace};
 
@@ -64,7 +64,7 @@ impl Writer<'_> {
         let bodies = bodies.map_err(|fault| block.error(self.blocks, fault))?;
         self.tables(block.extent)?;
         self.output_before(block.last())?;
-        self.entry(&Entry::Steps(block.clone()), &bodies.iter().map(AsRef::as_ref).collect::<Vec<_>>())?;
+        self.entry(&Entry::Steps(Box::new(block.clone())), &bodies.iter().map(AsRef::as_ref).collect::<Vec<_>>())?;
         (self.blocks, self.state) = (self.blocks + 1, block.last());
         Ok(())
     }

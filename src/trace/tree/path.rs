@@ -5,7 +5,8 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use super::text_of;
+use super::text::{styled_text, text_of};
+use crate::term::print::{Style, hexadecimal};
 use crate::term::{Signature, Term, map};
 use crate::text::sanitize;
 
@@ -66,22 +67,40 @@ impl Hash for Caption {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Key {
     Int(i64),
-    Other { text: Arc<str>, digest: u32 },
+    Other {
+        text: Arc<str>,
+        digest: u32,
+        /// As people write it.
+        plain: Caption,
+    },
 }
 
 impl Key {
     pub fn of(signature: &Signature, key: &Term) -> Key {
         match key.as_small() {
             Some(number) => Key::Int(number),
-            None => Key::Other { text: text_of(signature, key, KEY_BYTES).into(), digest: key.digest() },
+            None => {
+                let text: Arc<str> = text_of(signature, key, KEY_BYTES).into();
+                let plain = || styled_text(signature, key, KEY_BYTES, Style::default()).into();
+                let plain = Caption(if key.args().is_empty() { text.clone() } else { plain() });
+                Key::Other { text, digest: key.digest(), plain }
+            }
         }
+    }
+
+    pub fn styled(&self, style: Style) -> String {
+        let text = match self {
+            Key::Other { plain, .. } if !style.exact => plain.0.to_string(),
+            _ => self.to_string(),
+        };
+        style.hex.then(|| text.parse().ok()).flatten().map_or(text, |number| hexadecimal(&number))
     }
 
     /// The value under this key; in a set, the element.
     pub fn get<'t>(&self, signature: &Signature, entries: &'t Term) -> Option<&'t Term> {
         match self {
             Key::Int(number) => map::get(entries, &Term::int(*number)),
-            Key::Other { text, digest } => {
+            Key::Other { text, digest, .. } => {
                 let reads_alike = |entry: &map::Entry<'_>| text_of(signature, entry.key(), KEY_BYTES) == **text;
                 let searchable = map::len(entries) <= SEARCH_LIMIT && !text.ends_with('…');
                 let search = || searchable.then(|| map::iter(entries).find(reads_alike))?;

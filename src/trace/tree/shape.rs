@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::{Caption, Key, Segment, text_of};
+use super::path::{Caption, Key, Segment};
+use super::text::text_of;
 use crate::term::{CollectionKind, Form, Signature, Symbol, Term, list, map, print, sequence};
 
 /// Larger maps keep their own order, since sorting reads every entry.

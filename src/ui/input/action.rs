@@ -43,6 +43,14 @@ actions! {
         PreviousStep "previous-step" "{" "single step" "previous step, even hidden";
         GoTo "go-to" ":" "go to" "go to a step by number";
     }
+    "Follow the program" {
+        StepOver "step-over" "J" "over" "step over this item's span";
+        StepBack "step-back" "K" "back over" "step back over a span";
+        StepOut "step-out" "U" "out" "step out of the span around";
+        Outline "outline" "Z" "outline" "fold all spans, or none";
+        Program "program" "L" "program" "the whole program";
+        Calls "calls" "C" "calls" "this step's function calls";
+    }
     "Choose steps" {
         FilterRule "filter-rule" "r" "rule" "filter by rule";
         FilterThread "filter-thread" "t" "thread" "filter by thread";
@@ -82,6 +90,8 @@ actions! {
         Unhide "unhide" "X" "unhide" "show hidden cells again";
         Pin "pin" "p" "pin" "pin the selection as a column";
         Output "output" "o" "output" "show or hide program output";
+        Hexadecimal "hexadecimal" "#" "hex" "numbers in hexadecimal";
+        ExactForm "exact-form" "E" "exact" "terms in K's exact form";
         NextTheme "next-theme" "T" "theme" "next theme";
     }
     "Compare" {

@@ -8,7 +8,7 @@ use toml::Spanned;
 
 use super::{Action, Key, TABLE};
 use crate::text::{Diagnostic, SourceFile};
-use crate::ui::settings::{parse_toml, unknown_name};
+use crate::ui::config_file::{parse_toml, unknown_name};
 
 #[derive(Clone)]
 pub struct KeyMap {

@@ -115,7 +115,7 @@ mod tests {
 
     #[test]
     fn a_column_has_its_width_whatever_the_characters() {
-        let look = Look { theme: Theme::default(), charset: Charset::Unicode };
+        let look = Look::new(Theme::default(), Charset::Unicode);
         let column = |text: &'static str, columns| Line::from(look.column(vec![Span::raw(text)], columns)).to_string();
         assert_eq!([column("酒屋の在庫", 6), column("ab", 4), column("abc", 0)], ["酒屋… ", "ab  ", ""]);
     }

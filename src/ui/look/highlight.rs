@@ -67,7 +67,7 @@ mod tests {
     use crate::ui::look::{Charset, Theme};
 
     fn look() -> Look {
-        Look { theme: Theme::bundled("dark").unwrap(), charset: Charset::Unicode }
+        Look::new(Theme::bundled("dark").unwrap(), Charset::Unicode)
     }
 
     fn with_role(spans: &Spans, role: Role) -> Vec<&str> {

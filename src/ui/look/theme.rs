@@ -8,7 +8,7 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use crate::text::{Diagnostic, SourceFile};
-use crate::ui::settings::{parse_toml, unknown_name};
+use crate::ui::config_file::{parse_toml, unknown_name};
 
 macro_rules! roles {
     ($($role:ident $name:literal)*) => {
@@ -77,6 +77,12 @@ impl Theme {
     pub fn bundled(name: &str) -> Option<Theme> {
         let (_, text) = BUNDLED.iter().find(|(known, _)| *known == name)?;
         Theme::read(name, &SourceFile::new(name, *text), Theme::default()).ok()
+    }
+
+    /// The next of the bundled ones, in a ring.
+    pub fn next_bundled(&self) -> Theme {
+        let next = Theme::bundled_names().skip_while(|name| *name != self.name).nth(1);
+        Theme::bundled(next.unwrap_or(BUNDLED[0].0)).unwrap_or_default()
     }
 
     /// Reads `file` over the bundled theme that it names as its base, or else over `fallback`.

@@ -3,12 +3,20 @@
 use super::rule;
 use crate::text::one_line;
 use crate::trace::Rule;
-use crate::trace::abilities::{Attempt, Outcome, SortedText};
+use crate::trace::abilities::{Attempt, Outcome, SortedText, Unfinished};
 use crate::ui::look::{Look, Role};
 use crate::ui::widgets::Document;
 
-pub fn page(look: &Look, rules: &[Rule], attempts: &[Attempt]) -> Document {
-    let mut document = Document::default();
+/// The computations that are stuck, each in at most `lines` lines.
+pub fn unfinished(document: &mut Document, look: &Look, unfinished: &[Unfinished], lines: usize) {
+    for Unfinished { thread, cell, computation, .. } in unfinished {
+        let thread = thread.as_ref().filter(|_| unfinished.len() > 1).map(|thread| format!("thread {thread} "));
+        let lead = look.span(format!("{}<{cell}> ", thread.unwrap_or_default()), Role::Error);
+        document.short_item(vec![lead], vec![look.span(computation, Role::Text)], lines);
+    }
+}
+
+pub fn write(document: &mut Document, look: &Look, rules: &[Rule], attempts: &[Attempt]) {
     if attempts.is_empty() {
         document.text(look, "No rule comes near to matching this state.", Role::Text);
     }
@@ -18,10 +26,9 @@ pub fn page(look: &Look, rules: &[Rule], attempts: &[Attempt]) -> Document {
         let mut title = rule::title(look, tried);
         title.extend(attempt.thread.iter().map(|thread| look.span(format!("  in thread {thread}"), Role::Quiet)));
         document.line(title);
-        rule::source(&mut document, look, tried);
-        verdict(&mut document, look, rules, &attempt.outcome);
+        rule::source(document, look, tried);
+        verdict(document, look, rules, &attempt.outcome);
     }
-    document
 }
 
 fn verdict(document: &mut Document, look: &Look, rules: &[Rule], outcome: &Outcome) {

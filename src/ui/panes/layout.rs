@@ -2,10 +2,24 @@
 
 use ratatui::layout::Rect;
 
-use super::Pane;
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pane {
+    Timeline,
+    Configuration,
+    /// The configuration of the run that this one is compared with.
+    Other,
+    Diff,
+    Rule,
+    Output,
+    Program,
+    /// The program's current line alone, which takes no focus.
+    ProgramLine,
+}
 
 /// From this width the rule has a pane of its own, and the timeline the full height.
 const WIDE: u16 = 140;
+/// From this height the program has a pane of its own, under the timeline.
+const TALL: u16 = 34;
 /// Below this size there is room for the focused pane alone.
 const SMALLEST: (u16, u16) = (50, 12);
 
@@ -13,7 +27,10 @@ const SMALLEST: (u16, u16) = (50, 12);
 pub struct Wishes {
     pub output: bool,
     pub rule: bool,
+    pub program: bool,
     pub side_by_side: bool,
+    /// How many lines of the diff must be in sight.
+    pub diff_lines: usize,
 }
 
 fn beside(area: Rect, percent: u32) -> (Rect, Rect) {
@@ -33,17 +50,19 @@ pub fn is_cramped(area: Rect) -> bool {
 
 /// The panes in the order that Tab visits them.
 pub fn arrange(area: Rect, wishes: Wishes) -> Vec<(Pane, Rect)> {
-    let lower = (area.height / 3).max(8);
+    let lower = (area.height / 3).max(8).max((wishes.diff_lines + 2).min(usize::from(area.height) * 2 / 3) as u16);
     if wishes.side_by_side {
         let (top, bottom) = above(area, lower + 1);
         let ((left, right), (timeline, diff)) = (beside(top, 50), beside(bottom, 42));
         return vec![(Pane::Timeline, timeline), (Pane::Configuration, left), (Pane::Other, right), (Pane::Diff, diff)];
     }
     let wide = area.width >= WIDE;
-    let (timeline, mut configuration, mut diff);
+    let has_strip = wishes.program && area.height < TALL;
+    let (strip, area) = above(area, area.height.saturating_sub(has_strip.into()));
+    let (mut timeline, mut configuration, mut diff);
     if wide {
         let rest;
-        (timeline, rest) = beside(area, 34);
+        (timeline, rest) = beside(area, if wishes.program { 38 } else { 34 });
         (configuration, diff) = above(rest, lower);
     } else {
         let top;
@@ -60,6 +79,13 @@ pub fn arrange(area: Rect, wishes: Wishes) -> Vec<(Pane, Rect)> {
         let output;
         (diff, output) = beside(diff, 72);
         extras.push((Pane::Output, output));
+    }
+    if has_strip {
+        extras.push((Pane::ProgramLine, strip));
+    } else if wishes.program {
+        let program;
+        (timeline, program) = above(timeline, timeline.height * 2 / 5);
+        extras.push((Pane::Program, program));
     }
     [(Pane::Timeline, timeline), (Pane::Configuration, configuration), (Pane::Diff, diff)]
         .into_iter()

@@ -1,17 +1,13 @@
 //! The panes that stay on the screen, and where they go.
 
+mod board;
 pub mod changes;
 pub mod configuration;
 pub mod layout;
+pub mod program;
+mod texts;
 pub mod timeline;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Pane {
-    Timeline,
-    Configuration,
-    /// The configuration of the run that this one is compared with.
-    Other,
-    Diff,
-    Rule,
-    Output,
-}
+pub use board::{Panes, Stage};
+pub use layout::Pane;
+pub use texts::output;

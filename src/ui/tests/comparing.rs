@@ -18,7 +18,7 @@ fn the_diff_can_span_the_hidden_steps() {
         .shows(&["- 2 ~> cmp"])
         .keys("d")
         .shows(&["from 1 to 4, across 2 hidden", "- test"])
-        .lacks(&["cmp"]);
+        .lacks(&["- 2 ~> cmp"]);
 }
 
 #[test]

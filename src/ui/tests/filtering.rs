@@ -73,7 +73,7 @@ fn where_the_source_does_not_say_what_rules_write_the_steps_do() {
 #[test]
 fn lanes_show_spawn_waiting_choice_and_end() {
     let mut driver = explore(race());
-    driver.shows(&["step 0 1", "1 ● ┬ spawn", "7 ◆ │ assign"]).keys("aa").shows(&["8 ┊ ● heat", "10 ● ┴ lookup"]);
+    driver.shows(&["step 0 1", "1 ● ┬ spawn", "7 ◆ │ assign"]).keys("aa").shows(&["8 ┊ ● set →", "10 ● ┴ join →"]);
 }
 
 #[test]

@@ -51,6 +51,6 @@ fn the_timeline_narrows_to_the_changes_of_a_node() {
 #[test]
 fn a_pinned_entry_is_a_column() {
     let mut driver = explore(race());
-    driver.resize(120, 24).keys("{Tab}Gkp").shows(&["rule store[x] changed", "ifTrue 2", "assign 1*", "assign 0*"]);
+    driver.resize(120, 24).keys("{Tab}Gkp").shows(&["rule store[x] did", "ifTrue 2", "assign 1*", "assign 0*"]);
     driver.keys("p").lacks(&["store[x]"]);
 }

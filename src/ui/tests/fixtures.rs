@@ -3,7 +3,9 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::trace::abilities::{Abilities, Attempt, Choice, Choices, Equation, Firing, Outcome, Refusal, SortedText};
+use crate::trace::abilities::{
+    Abilities, Ability, Attempt, Choice, Choices, Equation, Firing, Outcome, Refusal, SortedText,
+};
 use crate::trace::sketch::Sketch;
 use crate::trace::{Recorder, Rule, RuleId, RuleKind, Stop, Trace};
 
@@ -102,6 +104,10 @@ fn equation(left: &str, value: impl ToString) -> Equation {
 }
 
 impl Abilities for RaceAbilities {
+    fn has(&self, ability: Ability) -> bool {
+        ability != Ability::Calls
+    }
+
     fn why(&self, _: &Trace, state: u64, rule: Option<RuleId>) -> Result<Vec<Attempt>, Refusal> {
         let sorted = |text: &str, sort: &str| SortedText { text: text.into(), sort: sort.into() };
         let mismatch = Outcome::Mismatch { cell: "k".into(), pattern: sorted("I", "Int"), found: sorted("done", "Id") };

@@ -6,6 +6,7 @@ mod explaining;
 mod filtering;
 mod finding;
 mod fixtures;
+mod following;
 mod keeping;
 mod live;
 mod moving;

@@ -46,7 +46,7 @@ fn ascii_mode_draws_nothing_else() {
 fn without_colour_a_change_still_shows() {
     let preferences = Preferences { theme: Some("monochrome".into()), ..Preferences::default() };
     let mut driver = Driver::new(Session::of(race()), &preferences);
-    driver.keys(":9{Enter}").shows(&["x |-> 0 *", "~ x |-> 1 → 0", "▶ 9"]);
+    driver.keys(":9{Enter}").shows(&["│* x |-> 0", "~ x |-> 1 → 0", "▶ 9"]);
     assert!(driver.buffer().content.iter().all(|cell| (cell.fg, cell.bg) == (Color::Reset, Color::Reset)));
     assert!(driver.cell("x 1→0").modifier.contains(Modifier::REVERSED));
 }

@@ -6,22 +6,22 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use ratatui::buffer::Buffer;
-use ratatui::layout::Rect;
+use ratatui::layout::{Margin, Rect};
 use ratatui::text::Text;
 use ratatui::widgets::StatefulWidget;
 use tui_tree_widget::{Tree, TreeItem, TreeState};
 
 pub use self::outline::{Outline, Part, Row};
 use super::changes;
-use crate::term::Signature;
+use crate::term::{Signature, print};
 use crate::trace::diff::Mark;
 use crate::trace::tree::{Kind, Segment};
 use crate::ui::look::{Look, Role, Spans, width};
 use crate::ui::search::Needle;
-use crate::ui::widgets::{highlight, scroll_to};
+use crate::ui::widgets::{draw_row, highlight, scroll_to};
 
 /// For one value.
-const MOST_LINES: usize = 4;
+const MOST_LINES: usize = 6;
 
 /// The rows of one state, and how far they are scrolled.
 #[derive(Default)]
@@ -44,14 +44,15 @@ pub struct TreeStyle<'a> {
 }
 
 impl TreeView {
-    /// Returns the rows in view, and how many there are.
+    /// The first column of `inside` is the gutter for marks. Returns the rows in view, and how many there are.
     pub fn draw(
         &mut self,
         cursor: Option<usize>,
         style: &TreeStyle<'_>,
-        area: Rect,
+        inside: Rect,
         buffer: &mut Buffer,
     ) -> (Range<usize>, usize) {
+        let area = inside.inner(Margin::new(1, 0));
         let (height, len) = (usize::from(area.height), self.rows.len());
         if std::mem::take(&mut self.fresh) && !style.focused {
             self.show_changes(height);
@@ -80,6 +81,12 @@ impl TreeView {
             tree.clone().render(sliver, &mut Buffer::empty(sliver), &mut state);
             state.scroll_down(above.len());
             tree.render(area, buffer, &mut state);
+        }
+        for (line, index) in
+            self.lines.iter().enumerate().filter(|&(line, index)| line == 0 || self.lines[line - 1] != *index)
+        {
+            let sign = |mark: Mark| style.look.span(if mark == Mark::Added { "+" } else { "*" }, changes::role(mark));
+            draw_row(style.look, inside, line, self.rows[*index].mark.map(sign).into_iter().collect(), None, buffer);
         }
         for (line, _) in area.rows().zip(&self.lines).filter(|(_, index)| Some(**index) == cursor) {
             highlight(style.look, line, if style.focused { Role::Selection } else { Role::Current }, buffer);
@@ -178,22 +185,39 @@ impl TreeStyle<'_> {
             (Kind::Cell | Kind::Instance, _) => {
                 vec![look.styled(node.label(), look.theme.cell(node.color(self.signature))), sign(": ")]
             }
-            (Kind::Entry, _) => vec![look.span(node.label(), role), sign(" |-> ")],
+            (Kind::Entry, Some(Segment::Entry(key))) => vec![look.span(key.styled(look.terms), role), sign(" |-> ")],
             (Kind::Item, _) => vec![look.span(format!("[{}] ", node.label()), Role::Quiet)],
             (Kind::Task, Some(Segment::Item(1..))) => vec![look.span("~> ", Role::Quiet)],
             _ => Vec::new(),
         };
+        // Three bytes make a wide character of two columns.
+        let (limit, indent) = (2 * room * most, look.span("  ", Role::Text));
+        let marked = |spans: Spans| match self.needle {
+            Some(needle) => look.mark_matches(spans, |text| needle.find_all(text)),
+            None => spans,
+        };
+        if most > 1
+            && let (text, true) = print::laid_out(
+                self.signature,
+                node.value(self.signature),
+                limit,
+                look.terms,
+                room.saturating_sub(width(&spans)),
+            )
+            && (2..=most).contains(&text.lines().count())
+        {
+            let leads = [spans.clone()].into_iter().chain(std::iter::repeat(vec![indent.clone()]));
+            let line = |(lead, line): (Spans, &str)| marked([lead, vec![look.span(line, role)]].concat());
+            let lines: Vec<Spans> = leads.zip(text.lines()).map(line).collect();
+            if lines.iter().all(|line| width(line) <= room) {
+                return lines;
+            }
+        }
         if shows_value || width(&spans) == 0 {
-            // Three bytes make a wide character of two columns.
-            spans.push(look.span(node.text(self.signature, 2 * room * most), role));
+            spans.push(look.span(node.styled(self.signature, limit, look.terms), role));
         }
-        if let Some(needle) = self.needle {
-            spans = look.mark_matches(spans, |text| needle.find_all(text));
-        }
-        let mark = row.mark.map(|mark| look.span(if mark == Mark::Added { " +" } else { " *" }, role));
-        let mut lines = look.wrap_at_most(spans, room.saturating_sub(2), most);
-        lines.iter_mut().skip(1).for_each(|line| line.insert(0, look.span("  ", Role::Text)));
-        lines[0].extend(mark);
+        let mut lines = look.wrap_at_most(marked(spans), room.saturating_sub(if most > 1 { 2 } else { 0 }), most);
+        lines.iter_mut().skip(1).for_each(|line| line.insert(0, indent.clone()));
         lines
     }
 }

@@ -8,7 +8,7 @@ use std::ops::Range;
 use crate::term::Symbol;
 use crate::trace::diff::Mark;
 use crate::trace::tree::{Kind, Node, Path, Segment};
-use crate::ui::walk::Scene;
+use crate::ui::scene::Scene;
 use crate::ui::widgets::Motion;
 
 /// How many children show at first: of a computation, of a collection, and of a cell of cells.

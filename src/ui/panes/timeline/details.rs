@@ -1,25 +1,33 @@
 //! What a row says that takes states to find out, and so is fetched behind the drawing thread.
 
-use std::time::{Duration, Instant};
-
 use rustc_hash::FxHashMap;
 
+use crate::term::print::Style;
 use crate::term::{Signature, Term};
 use crate::text::Diagnostic;
+use crate::trace::abilities::Choices;
+use crate::trace::title::Title;
 use crate::trace::tree::{Kind, Node, Path, Segment};
-use crate::trace::{Reader, diff};
-use crate::ui::explorer::Explorer;
-use crate::ui::jobs::{Job, Jobs, Lane};
-use crate::ui::walk::MEMO_LIMIT;
+use crate::trace::{Reader, StepSpan, diff};
+use crate::ui::worker::{Fetched, Waker};
 
-pub const PIN_BYTES: usize = 24;
+const PIN_BYTES: usize = 24;
 /// The search for threads looks at no more cells than this.
 const CELL_BUDGET: usize = 512;
-/// Slow answers are passed on this often.
-const BATCH: Duration = Duration::from_millis(30);
+
+/// All that a row's details depend on, besides the pins and the style of terms.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct RowKey {
+    pub step: u64,
+    /// The row above, if what has changed since then is to be told.
+    pub above: u64,
+    pub folded: Option<StepSpan>,
+    /// Whether the rows below it tell the rest of its span.
+    pub is_open: bool,
+}
 
 pub struct Details {
-    pub note: String,
+    pub title: Title,
     /// The value of each pinned node, and whether this step changed it.
     pub pins: Vec<(String, bool)>,
     /// The threads that have work left; none if the state does not show threads.
@@ -27,21 +35,66 @@ pub struct Details {
 }
 
 impl Details {
-    pub fn read(reader: &mut Reader, step: u64, pins: &[Path]) -> Details {
-        let unreadable = |fault: Diagnostic| Details { note: fault.message, pins: Vec::new(), alive: None };
-        let states =
-            if step == 0 { reader.state(0).map(|state| (state.clone(), state)) } else { reader.transition(step) };
-        states.map_or_else(unreadable, |(before, after)| {
-            let signature = reader.signature();
-            let pin = |path: &Path| {
-                let value = Node::find(&signature, &after, path).map(|node| node.text(&signature, PIN_BYTES));
-                (value.unwrap_or_else(|| "·".into()), diff::changed_at(&signature, &before, &after, path))
-            };
-            let threaded = !reader.trace().threads().is_empty();
-            let alive = threaded.then(|| alive(&signature, &after)).flatten();
-            Details { note: diff::note(&signature, &before, &after), pins: pins.iter().map(pin).collect(), alive }
+    pub fn read(reader: &mut Reader, key: RowKey, pins: &[Path], style: Style) -> Details {
+        Details::try_read(reader, key, pins, style).unwrap_or_else(|fault| Details {
+            title: Title { action: fault.message, ..Title::default() },
+            pins: Vec::new(),
+            alive: None,
         })
     }
+
+    fn try_read(reader: &mut Reader, key: RowKey, pins: &[Path], style: Style) -> Result<Details, Diagnostic> {
+        let (before, after) = match key.step {
+            0 => reader.state(0).map(|state| (state.clone(), state))?,
+            step => reader.transition(step)?,
+        };
+        let title = match key.folded {
+            _ if key.step == 0 => Title::default(),
+            Some(span) => Title::of_span(reader, span, style)?,
+            None if key.is_open => Title::of_item(reader, key.step, style)?,
+            None => Title::of_step(reader, key.step, key.above, style)?,
+        };
+        let signature = reader.signature();
+        let pin = |path: &Path| {
+            let value = Node::find(&signature, &after, path).map(|node| node.styled(&signature, PIN_BYTES, style));
+            (value.unwrap_or_else(|| "·".into()), diff::changed_at(&signature, &before, &after, path))
+        };
+        Ok(Details { title, pins: pins.iter().map(pin).collect(), alive: alive_in(reader, key.step) })
+    }
+}
+
+/// What has been fetched for the rows.
+pub struct Facts {
+    /// By step, for the rows in and near the view.
+    pub keys: FxHashMap<u64, RowKey>,
+    pub details: Fetched<RowKey, Details>,
+    /// By state; none where the source cannot tell.
+    pub choices: Fetched<u64, Option<Choices>>,
+}
+
+impl Facts {
+    pub fn new(waker: &Waker) -> Facts {
+        Facts { keys: FxHashMap::default(), details: Fetched::new(waker), choices: Fetched::new(waker) }
+    }
+
+    pub fn details(&self, step: u64) -> Option<&Details> {
+        self.details.get(*self.keys.get(&step)?)
+    }
+
+    /// Whether another step could have been taken in place of this one.
+    pub fn had_choice(&self, step: u64) -> bool {
+        let choices = step.checked_sub(1).and_then(|state| self.choices.get(state)?.as_ref());
+        choices.is_some_and(|choices| choices.possible.len() > 1)
+    }
+}
+
+/// The threads that have work left in a state; none if it does not show threads.
+pub fn alive_in(reader: &mut Reader, state: u64) -> Option<Vec<String>> {
+    if reader.trace().threads().is_empty() {
+        return None;
+    }
+    let state = reader.state(state).ok()?;
+    alive(&reader.signature(), &state)
 }
 
 fn alive(signature: &Signature, state: &Term) -> Option<Vec<String>> {
@@ -60,71 +113,4 @@ fn alive(signature: &Signature, state: &Term) -> Option<Vec<String>> {
         }
     }
     names
-}
-
-/// Answers by step number, each asked for once.
-pub struct Fetched<T> {
-    known: FxHashMap<u64, T>,
-    asked: Vec<u64>,
-    lane: Lane,
-    /// Where this cache is found when an answer arrives.
-    home: fn(&mut Explorer) -> &mut Fetched<T>,
-}
-
-impl<T: Send + 'static> Fetched<T> {
-    pub fn new(lane: Lane, home: fn(&mut Explorer) -> &mut Fetched<T>) -> Fetched<T> {
-        Fetched { known: FxHashMap::default(), asked: Vec::new(), lane, home }
-    }
-
-    pub fn get(&self, step: u64) -> Option<&T> {
-        self.known.get(&step)
-    }
-
-    pub fn forget(&mut self, jobs: &mut Jobs) {
-        jobs.cancel(self.lane);
-        self.known.clear();
-        self.asked.clear();
-    }
-
-    /// Sees to it that `needed` will be known, and fetches `nearby` while at it.
-    /// `start` runs on the worker, and gives the function that answers.
-    pub fn want<Answer: FnMut(u64) -> T>(
-        &mut self,
-        jobs: &mut Jobs,
-        needed: &[u64],
-        nearby: &[u64],
-        start: impl FnOnce() -> Answer + Send + 'static,
-    ) {
-        if needed.iter().all(|step| self.known.contains_key(step) || self.asked.contains(step)) {
-            return;
-        } else if self.known.len() > MEMO_LIMIT {
-            self.known.retain(|step, _| needed.contains(step));
-        }
-        let unknown = |step: &u64| !self.known.contains_key(step);
-        let first: Vec<u64> = needed.iter().copied().filter(unknown).collect();
-        let then: Vec<u64> = nearby.iter().copied().filter(|step| unknown(step) && !needed.contains(step)).collect();
-        self.asked = [first.as_slice(), &then].concat();
-        let home = self.home;
-        jobs.start(self.lane, move |job| {
-            let mut answer = start();
-            [first, then].iter().for_each(|steps| fetch(job, steps, &mut answer, home));
-        });
-    }
-}
-
-fn fetch<T: Send + 'static>(
-    job: &Job,
-    steps: &[u64],
-    answer: &mut impl FnMut(u64) -> T,
-    home: fn(&mut Explorer) -> &mut Fetched<T>,
-) {
-    let (mut batch, mut since) = (Vec::new(), Instant::now());
-    for (index, &step) in steps.iter().enumerate().take_while(|_| !job.is_cancelled()) {
-        batch.push((step, answer(step)));
-        if index + 1 == steps.len() || since.elapsed() > BATCH {
-            let answers = std::mem::take(&mut batch);
-            job.reply(move |explorer| home(explorer).known.extend(answers));
-            since = Instant::now();
-        }
-    }
 }

@@ -2,17 +2,10 @@
 
 use ratatui::text::Span;
 
-use super::Timeline;
+use super::details::Facts;
 use crate::term::print::natural_order;
 use crate::trace::{Activity, Step, ThreadId, Trace};
 use crate::ui::look::{Look, Role, Spans};
-
-pub const LEGEND: &[(&str, &str)] = &[
-    ("●", "the thread that made the step"),
-    ("◆", "other steps were possible"),
-    ("┬ ┴", "a thread starts, and ends"),
-    ("┊", "a thread waits"),
-];
 
 struct Lane {
     thread: ThreadId,
@@ -20,7 +13,8 @@ struct Lane {
     activity: Option<Activity>,
 }
 
-pub struct Lanes {
+pub struct Lanes<'a> {
+    facts: &'a Facts,
     lanes: Vec<Lane>,
     /// Of each lane, with the space after it.
     columns: usize,
@@ -29,13 +23,24 @@ pub struct Lanes {
     pub speak_for_themselves: bool,
 }
 
-impl Lanes {
+impl<'a> Lanes<'a> {
     /// Every thread if they fit in `room`, and otherwise the first few of `busy`.
-    pub fn new(look: &Look, trace: &Trace, busy: impl Iterator<Item = ThreadId>, room: usize) -> Lanes {
+    pub fn new(
+        look: &Look,
+        trace: &Trace,
+        facts: &'a Facts,
+        busy: impl Iterator<Item = ThreadId>,
+        room: usize,
+    ) -> Lanes<'a> {
         let (names, activity) = (trace.threads(), trace.activity());
         let all_fit = 2 * names.len() <= room;
-        let mut threads: Vec<ThreadId> =
-            if all_fit { (0..names.len() as u32).map(ThreadId).collect() } else { busy.collect() };
+        let mut threads: Vec<ThreadId> = if names.len() == 1 {
+            Vec::new()
+        } else if all_fit {
+            (0..names.len() as u32).map(ThreadId).collect()
+        } else {
+            busy.collect()
+        };
         threads.sort_by(|left, right| natural_order(&names[left.index()], &names[right.index()]));
         threads.dedup();
         let widest =
@@ -49,6 +54,7 @@ impl Lanes {
             activity: activity.get(thread.index()).copied().flatten(),
         };
         Lanes {
+            facts,
             lanes: threads.into_iter().map(lane).collect(),
             columns,
             over: trace.status().is_over(),
@@ -65,19 +71,12 @@ impl Lanes {
     }
 
     /// The lanes at step `number`, whose row comes after that of step `above`.
-    pub fn at_step(
-        &self,
-        look: &Look,
-        timeline: &Timeline,
-        above: Option<(u64, Option<Step>)>,
-        number: u64,
-        step: Option<Step>,
-    ) -> Spans {
+    pub fn at_step(&self, look: &Look, above: Option<(u64, Option<Step>)>, number: u64, step: Option<Step>) -> Spans {
         self.row(look, |lane| {
-            let was_alive = above.is_none_or(|above| self.goes_below(timeline, lane, above));
-            match (was_alive, self.is_alive(timeline, lane, number)) {
+            let was_alive = above.is_none_or(|above| self.goes_below(lane, above));
+            match (was_alive, self.is_alive(lane, number)) {
                 _ if step.is_some_and(|step| step.thread == Some(lane.thread)) => {
-                    if timeline.had_choice(number) {
+                    if self.facts.had_choice(number) {
                         "◆"
                     } else {
                         "●"
@@ -85,25 +84,25 @@ impl Lanes {
                 }
                 (false, true) => "┬",
                 (true, false) if above.is_some() => "┴",
-                (_, true) => line(timeline, lane, number),
+                (_, true) => line(self.facts, lane, number),
                 _ => "",
             }
         })
     }
 
     /// The lanes among the hidden steps after step `above`.
-    pub fn after_step(&self, look: &Look, timeline: &Timeline, above: (u64, Option<Step>)) -> Spans {
-        self.row(look, |lane| if self.goes_below(timeline, lane, above) { line(timeline, lane, above.0) } else { "" })
+    pub fn after_step(&self, look: &Look, above: (u64, Option<Step>)) -> Spans {
+        self.row(look, |lane| if self.goes_below(lane, above) { line(self.facts, lane, above.0) } else { "" })
     }
 
     /// A thread's last step has its own sign, so its end is drawn in the next row.
-    fn goes_below(&self, timeline: &Timeline, lane: &Lane, (number, step): (u64, Option<Step>)) -> bool {
-        step.is_some_and(|step| step.thread == Some(lane.thread)) || self.is_alive(timeline, lane, number)
+    fn goes_below(&self, lane: &Lane, (number, step): (u64, Option<Step>)) -> bool {
+        step.is_some_and(|step| step.thread == Some(lane.thread)) || self.is_alive(lane, number)
     }
 
     /// Where states do not show threads, one lives from its first step to its last.
-    fn is_alive(&self, timeline: &Timeline, lane: &Lane, state: u64) -> bool {
-        match timeline.details.get(state).and_then(|details| details.alive.as_ref()) {
+    fn is_alive(&self, lane: &Lane, state: u64) -> bool {
+        match self.facts.details(state).and_then(|details| details.alive.as_ref()) {
             Some(alive) => alive.contains(&lane.name),
             None => lane.activity.is_some_and(|it| it.first_step <= state + 1 && (state <= it.last_step || !self.over)),
         }
@@ -117,8 +116,8 @@ impl Lanes {
     }
 }
 
-fn line(timeline: &Timeline, lane: &Lane, state: u64) -> &'static str {
-    let choices = timeline.choices.get(state).and_then(Option::as_ref);
+fn line(facts: &Facts, lane: &Lane, state: u64) -> &'static str {
+    let choices = facts.choices.get(state).and_then(Option::as_ref);
     if choices.is_some_and(|choices| choices.waiting.iter().any(|(name, _)| *name == lane.name)) {
         "┊"
     } else {

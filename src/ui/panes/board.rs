@@ -1,0 +1,377 @@
+//! The panes together: which has the focus, where each lies, and the scene that they share.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Position, Rect};
+
+use super::configuration::{Outline, Part, TreeStyle, TreeView};
+use super::layout::{self, Pane, Wishes};
+use super::program::Program;
+use super::texts::{DiffText, RulePane, output};
+use super::timeline::Timeline;
+use crate::text::Diagnostic;
+use crate::trace::abilities::Unfinished;
+use crate::trace::tree::Path;
+use crate::ui::input::{Action, KeyMap};
+use crate::ui::look::{Look, Role, Spans};
+use crate::ui::pages::rule;
+use crate::ui::scene::{Base, OtherRun, Scene};
+use crate::ui::search::Needle;
+use crate::ui::walk::Walk;
+use crate::ui::widgets::{Framed, Motion, Pager};
+use crate::ui::worker::Waker;
+
+/// The panes list this much; opening one shows the rest.
+const EDITS: usize = 60;
+const OUTPUT_BYTES: usize = 4096;
+
+/// What the panes are drawn from.
+pub struct Stage<'a> {
+    pub look: &'a Look,
+    pub keys: &'a KeyMap,
+    pub walk: &'a mut Walk,
+    /// The run that is shown beside this one.
+    pub other: Option<&'a mut OtherRun>,
+    /// The text whose matches are marked.
+    pub needle: Option<&'a Needle>,
+    /// What is left to do in the current state, if that is stuck.
+    pub unfinished: &'a [Unfinished],
+    /// The filter, in words.
+    pub filter: String,
+    /// False while something lies over the panes.
+    pub has_focus: bool,
+}
+
+pub struct Panes {
+    pub focus: Pane,
+    pub zoomed: bool,
+    pub hides_output: bool,
+    pub across_hidden: bool,
+    pub timeline: Timeline,
+    pub program: Program,
+    pub outline: Outline,
+    /// Whether the selection was made for the user, and goes with the next step.
+    selection_is_fleeting: bool,
+    /// The state and base that `scene` was read for. It is worked out once for each move, not for each frame.
+    read_for: Option<(u64, Base)>,
+    scene: Result<Scene, Diagnostic>,
+    other_scene: Option<Scene>,
+    rows_are_stale: bool,
+    tree: TreeView,
+    other_tree: TreeView,
+    diff: Pager,
+    pub rule: RulePane,
+    output: Pager,
+    /// Where the panes were last drawn, and the order in which Tab visits them.
+    areas: Vec<(Pane, Rect)>,
+    order: Vec<Pane>,
+}
+
+impl Panes {
+    pub fn new(waker: &Waker) -> Panes {
+        Panes {
+            focus: Pane::Timeline,
+            zoomed: false,
+            hides_output: false,
+            across_hidden: false,
+            timeline: Timeline::new(waker),
+            program: Program::new(waker),
+            outline: Outline::default(),
+            selection_is_fleeting: false,
+            read_for: None,
+            scene: Err(Diagnostic::new("no state has been read")),
+            other_scene: None,
+            rows_are_stale: true,
+            tree: TreeView::default(),
+            other_tree: TreeView::default(),
+            diff: Pager::default(),
+            rule: RulePane::new(waker),
+            output: Pager::default(),
+            areas: Vec::new(),
+            order: vec![Pane::Timeline, Pane::Configuration, Pane::Diff],
+        }
+    }
+
+    pub fn receive(&mut self) {
+        self.timeline.receive();
+        self.program.receive();
+        self.rule.firings.receive();
+    }
+
+    /// Drops all that was read from a trace. Folds, pins and the selection stay.
+    pub fn forget(&mut self, waker: &Waker) {
+        self.timeline.forget();
+        (self.read_for, self.program, self.rule) = (None, Program::new(waker), RulePane::new(waker));
+    }
+
+    /// Call after a change to the outline.
+    pub fn reflow(&mut self) {
+        self.rows_are_stale = true;
+    }
+
+    /// Call after a move to another step.
+    pub fn moved(&mut self) {
+        if self.selection_is_fleeting && self.focus != Pane::Configuration {
+            self.outline.selection = None;
+        }
+    }
+
+    pub fn reveal(&mut self, path: &Path) {
+        self.outline.reveal(path);
+        self.selection_is_fleeting = true;
+        self.reflow();
+    }
+
+    /// The selected node, which then stays selected.
+    pub fn selected_path(&mut self) -> Option<Path> {
+        self.selection_is_fleeting = false;
+        self.outline.selection.as_ref().map(|(path, _)| path.clone())
+    }
+
+    pub fn area(&self, pane: Pane) -> Option<Rect> {
+        self.areas.iter().find(|(drawn, _)| *drawn == pane).map(|(_, area)| *area)
+    }
+
+    pub fn under(&self, position: Position) -> Option<Pane> {
+        self.areas.iter().find(|(_, area)| area.contains(position)).map(|(pane, _)| *pane)
+    }
+
+    pub fn shows_whole_program(&self) -> bool {
+        self.focus == Pane::Program && self.zoomed
+    }
+
+    pub fn toggle_whole_program(&mut self) {
+        self.zoomed = !self.shows_whole_program();
+        self.focus = if self.zoomed { Pane::Program } else { Pane::Timeline };
+    }
+
+    pub fn base(&self, walk: &mut Walk, other: Option<&OtherRun>) -> Base {
+        let at = walk.at;
+        if let Some(other) = other {
+            return Base::OtherRun(other.step_beside(at));
+        }
+        let marked = self.timeline.marked.filter(|&marked| marked != at && marked <= walk.trace.steps());
+        let earlier = if self.across_hidden { walk.previous_row(at) } else { at.checked_sub(1) };
+        marked.or(earlier).map_or(Base::Nothing, Base::State)
+    }
+
+    /// Brings the scene and the rows of the trees up to date. The methods that edit the outline need that.
+    pub fn refresh(&mut self, walk: &mut Walk, other: Option<&mut OtherRun>) {
+        let (at, base) = (walk.at, self.base(walk, other.as_deref()));
+        if self.read_for.replace((at, base)) != Some((at, base)) {
+            self.other_scene = None;
+            self.scene = match (base, other) {
+                (Base::OtherRun(step), Some(other)) => {
+                    Scene::read_pair([&mut walk.reader, &mut other.reader], [at, step], EDITS).map(|[own, other]| {
+                        self.other_scene = Some(other);
+                        own
+                    })
+                }
+                (Base::State(base), _) => Scene::read(&mut walk.reader, Some(base), at, EDITS),
+                _ => Scene::read(&mut walk.reader, None, at, EDITS),
+            };
+            (self.rows_are_stale, self.tree.fresh, self.other_tree.fresh) = (true, true, true);
+            let height = self.area(Pane::Configuration).map_or(usize::MAX, |area| Framed::inside(area).height.into());
+            self.outline.crowded = false;
+            self.outline.crowded = self.scene.as_ref().is_ok_and(|scene| self.outline.rows(scene).len() > height);
+            self.diff.scroll(Motion::Top);
+            self.rule.pager.scroll(Motion::Top);
+            self.output.scroll(Motion::Bottom);
+        }
+        if std::mem::take(&mut self.rows_are_stale) {
+            self.tree.rows = self.scene.as_ref().map(|scene| self.outline.rows(scene)).unwrap_or_default();
+            self.other_tree.rows = self.other_scene.as_ref().map(|scene| self.outline.rows(scene)).unwrap_or_default();
+        }
+    }
+
+    /// A move in the timeline is a move in time, and so not made here.
+    pub fn move_in(&mut self, pane: Pane, motion: Motion) {
+        match pane {
+            Pane::Timeline => {}
+            Pane::Configuration => {
+                self.outline.move_by(&self.tree.rows, motion);
+                self.selection_is_fleeting = false;
+            }
+            Pane::Other => self.other_tree.top = motion.apply(self.other_tree.top, self.other_tree.rows.len()),
+            Pane::Diff => self.diff.scroll(motion),
+            Pane::Rule => self.rule.pager.scroll(motion),
+            Pane::Output => self.output.scroll(motion),
+            Pane::Program | Pane::ProgramLine => self.program.move_by(motion),
+        }
+    }
+
+    pub fn cycle_focus(&mut self, by: isize) {
+        self.zoomed &= self.order.contains(&self.focus);
+        let (at, len) = (self.order.iter().position(|&pane| pane == self.focus).unwrap_or(0), self.order.len());
+        self.focus_on(self.order[(at + len).saturating_add_signed(by) % len]);
+    }
+
+    fn focus_on(&mut self, pane: Pane) {
+        self.focus = pane;
+        if pane == Pane::Configuration && self.outline.selection.is_none() {
+            self.outline.select(&self.tree.rows, self.tree.top);
+            // Merely passing through the pane must not stop it from scrolling to each step's changes.
+            self.selection_is_fleeting = true;
+        }
+    }
+
+    /// Folds, unfolds or hides the selection. Gives the name of a cell that it has hidden.
+    pub fn edit_outline(&mut self, action: Action, times: usize) -> Option<String> {
+        self.focus_on(self.focus);
+        (self.selection_is_fleeting, self.rows_are_stale) = (false, true);
+        match action {
+            Action::Fold => self.outline.fold(&self.tree.rows),
+            Action::Hide => return self.outline.hide(&self.tree.rows),
+            _ => self.outline.unfold(self.scene.as_ref().ok()?, &self.tree.rows, times),
+        }
+        None
+    }
+
+    /// Gives the step that was clicked, if one was.
+    pub fn click(&mut self, position: Position) -> Option<u64> {
+        let pane = self.under(position)?;
+        if pane == Pane::ProgramLine {
+            self.toggle_whole_program();
+            return None;
+        }
+        self.focus_on(pane);
+        let inside = Some(Framed::inside(self.area(pane)?)).filter(|inside| inside.contains(position))?;
+        let (line, column) = (usize::from(position.y - inside.y), usize::from(position.x - inside.x));
+        match pane {
+            Pane::Timeline => return self.timeline.step_on_line(line),
+            Pane::Configuration => self.click_row(*self.tree.lines.get(line)?, column),
+            Pane::Program => self.program.click(line),
+            _ => {}
+        }
+        None
+    }
+
+    /// A click on a fold sign folds or unfolds.
+    fn click_row(&mut self, index: usize, column: usize) {
+        let Some(row) = self.tree.rows.get(index) else { return };
+        let on_sign = row.children > 0 && column.saturating_sub(1) / 2 + self.tree.outdent == row.depth;
+        let is_more = row.part != Part::Node;
+        let action = if row.page.is_some() && !is_more { Action::Fold } else { Action::Unfold };
+        self.outline.select(&self.tree.rows, index);
+        self.selection_is_fleeting = false;
+        if on_sign || is_more {
+            self.edit_outline(action, 1);
+        }
+    }
+
+    pub fn draw(&mut self, stage: &mut Stage<'_>, body: Rect, buffer: &mut Buffer) {
+        let trace = &stage.walk.trace;
+        let wishes = Wishes {
+            output: trace.has_output() && !self.hides_output,
+            rule: trace.rules().iter().any(|rule| rule.text.is_some()),
+            program: !trace.sources().is_empty(),
+            side_by_side: stage.other.is_some(),
+            diff_lines: stage.unfinished.len(),
+        };
+        self.areas = layout::arrange(body, wishes);
+        self.order = self.areas.iter().map(|(pane, _)| *pane).filter(|&pane| pane != Pane::ProgramLine).collect();
+        if !self.order.contains(&self.focus) && !self.shows_whole_program() {
+            self.focus = Pane::Timeline;
+        }
+        if self.zoomed || layout::is_cramped(body) {
+            self.areas = vec![(self.focus, body)];
+        }
+        self.refresh(stage.walk, stage.other.as_deref_mut());
+        self.program.follow(stage.walk, !stage.unfinished.is_empty());
+        for (pane, area) in self.areas.clone() {
+            self.draw_pane(stage, pane, area, buffer);
+        }
+    }
+
+    fn draw_pane(&mut self, stage: &mut Stage<'_>, pane: Pane, area: Rect, buffer: &mut Buffer) {
+        let (look, focused, padded) = (stage.look, pane == self.focus && stage.has_focus, Framed::padded(area));
+        let (name, details, extent) = match pane {
+            Pane::Timeline => {
+                let details = vec![look.span(&stage.filter, Role::Rule)];
+                Framed { name: "Timeline", details, focused, extent: None }.draw(look, area, buffer);
+                return self.timeline.draw(stage.walk, look, focused, area, buffer);
+            }
+            Pane::Program => return self.program.draw(look, stage.walk, focused, area, buffer),
+            Pane::ProgramLine => return self.program.draw_strip(look, area, buffer),
+            Pane::Configuration | Pane::Other => {
+                let (name, mut details) = self.tree_title(stage, pane);
+                let (tree, scene) = match pane {
+                    Pane::Other => (&mut self.other_tree, self.other_scene.as_ref()),
+                    _ => (&mut self.tree, self.scene.as_ref().ok()),
+                };
+                let extent = scene.map(|scene| {
+                    let style = TreeStyle { look, signature: &scene.signature, needle: stage.needle, focused };
+                    let cursor = self.outline.cursor(&tree.rows).filter(|_| !(focused && pane == Pane::Other));
+                    tree.draw(cursor, &style, Framed::inside(area), buffer)
+                });
+                let gap = if details.is_empty() { "" } else { "  " };
+                details.extend(tree.breadcrumb().map(|place| look.span(format!("{gap}{place}"), Role::Quiet)));
+                (name, details, extent)
+            }
+            Pane::Diff => {
+                self.write_diff(stage, padded);
+                ("Diff", self.diff_title(stage), Some(self.diff.draw(look, padded, buffer)))
+            }
+            Pane::Rule => {
+                self.rule.write(look, stage.walk);
+                let details = stage.walk.rule(stage.walk.at).map(|fired| rule::title(look, &fired));
+                ("Rule", details.unwrap_or_default(), Some(self.rule.pager.draw(look, padded, buffer)))
+            }
+            Pane::Output => {
+                self.output.replace(output(look, &stage.walk.reader, stage.walk.at, OUTPUT_BYTES));
+                ("Output", Vec::new(), Some(self.output.draw(look, padded, buffer)))
+            }
+        };
+        Framed { name, details, focused, extent }.draw(look, area, buffer);
+    }
+
+    fn tree_title(&self, stage: &mut Stage<'_>, pane: Pane) -> (&'static str, Spans) {
+        let (look, at) = (stage.look, stage.walk.at);
+        if let Some(other) = &mut stage.other {
+            let (name, step, reader) = match pane {
+                Pane::Other => ("B", other.step_beside(at), &mut other.reader),
+                _ => ("A", at, &mut stage.walk.reader),
+            };
+            let (made, trace) = (reader.step(step).ok(), reader.trace());
+            let mut details = vec![look.span(format!("{step} "), Role::Text)];
+            details
+                .extend(made.map(|made| look.span(format!("{} ", trace.rules()[made.rule.index()].name), Role::Rule)));
+            let thread = made.and_then(|made| made.thread).map(|thread| trace.threads()[thread.index()].clone());
+            details.extend(thread.map(|thread| look.span(format!("thread {thread} "), Role::Text)));
+            details.push(look.span(format!(" {}", trace.title()), Role::Quiet));
+            return (name, details);
+        }
+        let hidden: Vec<&str> = self.outline.hidden.iter().map(String::as_str).collect();
+        let hidden = (!hidden.is_empty()).then(|| format!("without {}", hidden.join(", ")));
+        let parts: Vec<String> =
+            self.outline.only_changed.then(|| "changed".into()).into_iter().chain(hidden).collect();
+        ("Configuration", (!parts.is_empty()).then(|| look.span(parts.join("  "), Role::Warning)).into_iter().collect())
+    }
+
+    fn diff_title(&self, stage: &mut Stage<'_>) -> Spans {
+        let (look, at) = (stage.look, stage.walk.at);
+        let span = |text: String| vec![look.span(text, Role::Warning)];
+        match self.base(stage.walk, stage.other.as_deref()) {
+            Base::OtherRun(_) => span("from A to B".into()),
+            Base::State(base) if self.timeline.marked == Some(base) => span(format!("from the mark at {base} to {at}")),
+            Base::State(base) if self.across_hidden => {
+                span(format!("from {base} to {at}, across {} hidden", at - base - 1))
+            }
+            _ => stage.walk.rule(at).map(|fired| rule::title(look, &fired)).unwrap_or_default(),
+        }
+    }
+
+    /// On a screen that has no pane for the rule, its text goes under the changes.
+    fn write_diff(&mut self, stage: &mut Stage<'_>, area: Rect) {
+        let (at, scene) = (stage.walk.at, self.other_scene.as_ref().map_or(self.scene.as_ref(), Ok));
+        let (look, keys, unfinished) = (stage.look, stage.keys, stage.unfinished);
+        let text = DiffText { look, keys, walk: stage.walk, scene, outline: &self.outline, unfinished };
+        let mut document = text.fitted(area, self.zoomed);
+        let is_one_step = at.checked_sub(1).map(Base::State) == Some(self.base(stage.walk, stage.other.as_deref()));
+        let has_no_pane = is_one_step && self.area(Pane::Rule).is_none();
+        if let Some(fired) = stage.walk.rule(at).filter(|fired| has_no_pane && fired.text.is_some()) {
+            document.gap();
+            rule::source(&mut document, look, &fired);
+        }
+        self.diff.replace(document);
+    }
+}

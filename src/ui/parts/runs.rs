@@ -1,0 +1,108 @@
+//! The runs besides the one that is explored: those it was branched from, a reloaded one, a second beside it.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crate::trace::Trace;
+use crate::trace::abilities::{Choice, Refusal};
+use crate::ui::event::Event;
+use crate::ui::message::Message;
+use crate::ui::scene::OtherRun;
+use crate::ui::session::Reload;
+use crate::ui::walk::Walk;
+use crate::ui::worker::Waker;
+
+pub struct Runs {
+    waker: Waker,
+    /// Set while news of growth is on its way, so that a fast run sends one event and not thousands.
+    growth_announced: Arc<AtomicBool>,
+    reload: Option<Reload>,
+    /// Stays until a reload succeeds.
+    pub reload_failure: Option<String>,
+    /// The runs that were branched from, each with the step where it was left.
+    pub origins: Vec<(Trace, u64)>,
+    other: Option<OtherRun>,
+    side_by_side: bool,
+}
+
+impl Runs {
+    pub fn new(reload: Option<Reload>, waker: &Waker) -> Runs {
+        Runs {
+            waker: waker.clone(),
+            growth_announced: Arc::default(),
+            reload,
+            reload_failure: None,
+            origins: Vec::new(),
+            other: None,
+            side_by_side: false,
+        }
+    }
+
+    pub fn watch(&self, trace: &Trace) {
+        let (waker, announced) = (self.waker.clone(), Arc::clone(&self.growth_announced));
+        trace.on_change(move || {
+            if !announced.swap(true, Ordering::SeqCst) {
+                waker.send(Event::Grew);
+            }
+        });
+    }
+
+    pub fn acknowledge_growth(&self) {
+        self.growth_announced.store(false, Ordering::SeqCst);
+    }
+
+    pub fn can_reload(&self) -> bool {
+        self.reload.is_some()
+    }
+
+    pub fn reload(&self) -> Message {
+        let Some(reload) = self.reload.clone() else { return Message::say("this trace cannot be read again") };
+        Message::ask("reloading", move |_| Message::Reloaded(reload().map_err(|faults| faults.to_string())))
+    }
+
+    /// Keeps a run that was left, for setting beside the new one.
+    pub fn set_aside(&mut self, trace: Trace, parting: u64) {
+        trace.pause();
+        self.other = Some(OtherRun { reader: trace.reader(), parting: [parting; 2] });
+    }
+
+    pub fn compare_with(&mut self, other: &Trace, parting: [u64; 2]) {
+        self.watch(other);
+        (self.other, self.side_by_side) = (Some(OtherRun { reader: other.reader(), parting }), true);
+    }
+
+    /// Says whether there is a second run.
+    pub fn toggle_side_by_side(&mut self) -> bool {
+        self.side_by_side = !self.side_by_side && self.other.is_some();
+        self.other.is_some()
+    }
+
+    /// The run that is shown beside the explored one.
+    pub fn beside(&mut self) -> Option<&mut OtherRun> {
+        self.other.as_mut().filter(|_| self.side_by_side)
+    }
+}
+
+/// Finds the steps that could have been taken instead of the current one; failing that, those after it.
+pub fn find_fork(walk: &Walk) -> Message {
+    let (trace, at) = (walk.trace.clone(), walk.at);
+    Message::ask("listing the possible steps", move |_| {
+        let fork = |state: u64| trace.ask().choices(&trace, state).map(|choices| (state, choices.possible));
+        let mut forks = at.checked_sub(1).into_iter().chain([at]).map(fork);
+        let has_other = |(_, possible): &(u64, Vec<Choice>)| possible.iter().any(|choice| !choice.taken);
+        let found: Result<_, Refusal> = forks.find(|fork| fork.as_ref().map_or(true, has_other)).transpose();
+        match found {
+            Ok(Some((state, possible))) => Message::Fork(state, possible),
+            Ok(None) => Message::say("no other step was possible here; ◆ marks the places where one was"),
+            Err(refusal) => Message::Failure("Branch", refusal),
+        }
+    })
+}
+
+pub fn branch(walk: &Walk, state: u64, choice: usize) -> Message {
+    let trace = walk.trace.clone();
+    Message::ask("branching", move |_| match trace.ask().branch(&trace, state, choice) {
+        Ok(branch) => Message::Branched(state, branch),
+        Err(refusal) => Message::Failure("Branch", refusal),
+    })
+}

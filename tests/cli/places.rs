@@ -1,0 +1,74 @@
+//! Titles, and each step's place in the program.
+
+use serde_json::Value;
+
+use crate::support::Folder;
+
+fn pocket(program: &str) -> Folder {
+    Folder::with(&[("pocket.k", include_str!("../samples/pocket.k")), ("p", program)])
+}
+
+fn rows(folder: &Folder, line: &str) -> Vec<String> {
+    let row = |line: &str| {
+        let step: Value = serde_json::from_str(line).unwrap();
+        format!("{}:{} {}", step["line"], step["column"], step["title"].as_str().unwrap())
+    };
+    folder.out(&format!("steps --json {line}")).lines().map(row).collect()
+}
+
+#[test]
+fn places_hold_through_heating_and_cooling() {
+    let expected = [
+        "1:1 x = 5 - 2 * 2;: evaluate 5 - 2 * 2",
+        "1:5 5 - 2 * 2: evaluate 2 * 2",
+        "1:9 2 * 2 → 4",
+        "1:5 resume 5 - 4",
+        "1:5 5 - 4 → 1",
+        "1:1 resume x = 1;",
+        "1:1 x = 1; · +vars[x] 1",
+    ];
+    assert_eq!(rows(&pocket("x = 5 - 2 * 2;"), "p -d pocket.k --all"), expected);
+}
+
+#[test]
+fn equal_pieces_and_constants_have_places_of_their_own() {
+    let mut rows = rows(&pocket("x = 1;\nskip;\nx = 1;\n skip;"), "p -d pocket.k");
+    rows.retain(|row| !row.contains("next:"));
+    assert_eq!(rows, ["1:1 x = 1; · +vars[x] 1", "2:1 skip;", "3:1 x = 1;", "4:2 skip;"]);
+}
+
+#[test]
+fn places_hold_through_loops_and_calls_and_in_a_saved_trace() {
+    let folder = pocket(include_str!("../samples/factorial.pocket"));
+    let tests = rows(&folder, "p -d pocket.k --line 6");
+    assert_eq!(tests.iter().filter(|row| row.starts_with("6:8 ") && row.contains(" <= 7 → ")).count(), 9);
+    let products = rows(&folder, "p -d pocket.k --line 3");
+    assert!(products.iter().any(|row| row.starts_with("3:10 7 * 720 → 5040")), "{products:?}");
+    assert_eq!(rows(&folder, "p -d pocket.k --line 7").iter().filter(|row| row.starts_with("7:3 skip;")).count(), 8);
+    folder.out("record p -d pocket.k -o p.ktrace");
+    assert_eq!(rows(&folder, "p.ktrace --line 3"), products);
+}
+
+#[test]
+fn places_hold_through_substitution() {
+    let folder = Folder::with(&[("p.lambda", "(lambda f . f 2 + f 3)\n(lambda x .\n   x * x)")]);
+    let mut rows = rows(&folder, "p.lambda --all");
+    rows.retain(|row| row.ends_with("→ 4") || row.ends_with("→ 9") || row.ends_with("→ 13"));
+    assert_eq!(rows, ["3:4 2 * 2 → 4", "3:4 3 * 3 → 9", "1:13 4 + 9 → 13"]);
+}
+
+#[test]
+fn the_turns_of_a_loop_differ_by_what_changed_meanwhile() {
+    let turns = rows(&Folder::with(&[]), "languages/imp/examples/sum.imp --rule while");
+    assert_eq!(turns.iter().collect::<std::collections::BTreeSet<_>>().len(), 7);
+    assert!(turns[1].starts_with("5:1 while") && turns[1].ends_with("meanwhile n 5→4, sum 0→5"), "{turns:?}");
+}
+
+#[test]
+fn a_line_that_cannot_be_is_refused() {
+    let folder = pocket("skip;\n");
+    assert!(folder.refusal("steps p -d pocket.k --line 2").contains("there is no line 2: the program has 1"));
+    folder.write("t.jsonl", "{\"state\":{\"x\":0}}\n{\"rule\":\"r\",\"state\":{\"x\":1}}\n");
+    assert_eq!(rows(&folder, "t.jsonl"), ["null:null x 0→1"]);
+    assert!(folder.refusal("steps t.jsonl --line 1").contains("does not know its program's lines"));
+}
