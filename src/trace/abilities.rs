@@ -96,6 +96,21 @@ pub trait Abilities: Send + Sync {
         lacking("take another branch")
     }
 
+    /// Whether the trace is one path of a proof. This one is never slow.
+    fn has_leaves(&self) -> bool {
+        false
+    }
+
+    /// The ends of all the paths through a proof, each with the conditions on the way to it.
+    fn leaves(&self) -> Result<Vec<Leaf>, Refusal> {
+        Err("only a proof that was saved by pyk or Kontrol has leaves".into())
+    }
+
+    /// The path to the leaf with this index.
+    fn leaf(&self, _index: usize) -> Result<Trace, Refusal> {
+        Err("the proof has no such leaf".into())
+    }
+
     /// The first of `states` that matches a K pattern; none if there is none, or on `cancel`.
     fn find_pattern(
         &self,
@@ -185,5 +200,14 @@ pub struct Choice {
     pub label: String,
     pub thread: Option<String>,
     /// Whether this trace goes on with it.
+    pub taken: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Leaf {
+    /// As in `node 7 failing`.
+    pub name: String,
+    pub conditions: String,
+    /// Whether this trace ends in it.
     pub taken: bool,
 }

@@ -104,6 +104,12 @@ impl Trace {
         self.shared().lock().tables.places.get(place.0 as usize).cloned()
     }
 
+    /// The piece of the program that a violation in `state` lies in.
+    pub fn violation_place(&self, state: u64) -> Option<PlaceId> {
+        let tables = &self.shared().lock().tables;
+        tables.violation.as_ref().filter(|violation| violation.state == state).and(tables.violation_place)
+    }
+
     /// Whether some steps lie inside the span of another.
     pub fn has_spans(&self) -> bool {
         self.shared().lock().has_spans

@@ -190,6 +190,8 @@ pub(super) struct Tables {
     notes_by_subject: BTreeMap<Subject, Vec<usize>>,
     pub notices: Vec<String>,
     pub violation: Option<Violation>,
+    /// The piece of the program that it lies in, if its source names one.
+    pub violation_place: Option<PlaceId>,
     pub attachment: Option<Arc<[u8]>>,
     /// The program's files.
     pub sources: Vec<Arc<SourceFile>>,

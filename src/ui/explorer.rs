@@ -34,6 +34,7 @@ use super::walk::Walk;
 use super::widgets::{Document, Motion, Prompt, draw_row};
 use super::worker::{Waker, Worker};
 use crate::trace::Direction::{self, Backward, Forward};
+use crate::trace::abilities::Ability;
 use crate::trace::tree::Path;
 use crate::trace::{Folds, Status, Trace};
 
@@ -346,7 +347,12 @@ impl Explorer {
             Action::FilterThread => self.open(Content::Picker(Picking::threads(&self.walk, &self.waker))),
             Action::Detail => self.refilter(Filters::next_level),
             Action::FilterChanges => self.filter_by_selection(),
-            Action::Causes => self.refilter(Filters::toggle_causes),
+            Action::Causes if self.walk.trace.can(Ability::Causes) => self.refilter(Filters::toggle_causes),
+            Action::Causes if self.filters.is_narrowed() => self.refilter(Filters::widen),
+            Action::Causes if focus == Pane::Configuration => {
+                self.selected_path().into_iter().for_each(|path| self.list_writers(path))
+            }
+            Action::Causes => self.apply(find::list_values(&self.walk)),
             Action::ClearFilters => self.refilter(Filters::clear),
 
             Action::Search => self.prompt("/", "text in any state, or a rule's name", Question::Text),
@@ -369,6 +375,7 @@ impl Explorer {
                 self.show(Topic::Outcome);
             }
             Action::Branch => self.apply(runs::find_fork(&self.walk)),
+            Action::Leaf => self.apply(runs::list_leaves(&self.walk)),
             Action::BranchBack => self.leave_branch(),
 
             Action::NextPane => self.fresh_panes().cycle_focus(1),
@@ -502,6 +509,8 @@ impl Explorer {
             Typed::Picked(Picked::Rule(rule)) => self.show(Topic::Why(Some(rule))),
             Typed::Picked(Picked::Step(step)) => self.go_when_there(step),
             Typed::Picked(Picked::Branch { state, choice }) => self.apply(runs::branch(&self.walk, state, choice)),
+            Typed::Picked(Picked::Leaf(index)) => self.apply(runs::open_leaf(&self.walk, index)),
+            Typed::Picked(Picked::Value(path)) => self.list_writers(path),
             Typed::Picked(Picked::Nothing(text)) => self.apply(Message::warn(format!("nothing matches `{text}`"))),
         }
     }
@@ -544,6 +553,13 @@ impl Explorer {
                 self.apply(Message::Failure("Reload failed", faults));
             }
             Message::Fork(state, possible) => self.open(Content::Picker(Picking::branch(state, possible))),
+            Message::Leaves(leaves) => self.open(Content::Picker(Picking::leaf(leaves))),
+            Message::AtLeaf(path) => {
+                self.runs.origins.push((self.walk.trace.clone(), self.walk.at));
+                self.runs.set_aside(self.walk.trace.clone(), 0);
+                self.go_on_with(path, u64::MAX);
+            }
+            Message::Values(values) => self.open(Content::Picker(Picking::value(values))),
             Message::Branched(state, branch) => {
                 self.runs.origins.push((self.walk.trace.clone(), self.walk.at));
                 self.switch_to(branch, state + 1);
@@ -659,6 +675,13 @@ impl Explorer {
         } else if let Some(path) = self.selected_path() {
             self.filters.list_changes(&mut self.walk, path);
         }
+    }
+
+    /// What stands for causes where a trace does not say what its steps read.
+    fn list_writers(&mut self, path: Path) {
+        let key = self.keys.name(Action::Causes);
+        self.say(format!("the steps that wrote {path}; what they read is not known. {key} shows all"));
+        self.filters.list_changes(&mut self.walk, path);
     }
 
     fn find_selection(&mut self, direction: Direction, times: i64) {

@@ -2,7 +2,7 @@
 
 use super::pages::Page;
 use super::worker::Job;
-use crate::trace::abilities::Choice;
+use crate::trace::abilities::{Choice, Leaf};
 use crate::trace::tree::Path;
 use crate::trace::{Filter, Shown, Trace};
 
@@ -26,6 +26,11 @@ pub enum Message {
     Reloaded(Result<Trace, String>),
     /// The steps that are possible in a state.
     Fork(u64, Vec<Choice>),
+    /// A proof's leaves, and the path to one of them.
+    Leaves(Vec<Leaf>),
+    AtLeaf(Trace),
+    /// The values of a state, each with its text.
+    Values(Vec<(Path, String)>),
     /// A run that parts from this one after a state.
     Branched(u64, Trace),
 }

@@ -44,6 +44,7 @@ impl Walk {
         match action {
             Action::FilterThread => !self.trace.threads().is_empty(),
             Action::WhyNot | Action::WhyNotRule | Action::WhatFired => self.trace.can(Ability::Why),
+            Action::Leaf => self.trace.ask().has_leaves(),
             Action::Calls => self.trace.can(Ability::Calls),
             Action::Program => !self.trace.sources().is_empty(),
             Action::StepOver | Action::StepBack | Action::StepOut => self.trace.has_spans(),

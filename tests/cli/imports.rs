@@ -105,3 +105,43 @@ fn the_explorer_waits_for_a_tool_that_has_printed_no_state_yet() {
 fn append(folder: &Folder) -> File {
     File::options().append(true).open(folder.0.path().join("tlc.txt")).unwrap()
 }
+
+#[test]
+fn a_spec_that_is_at_hand_gives_the_steps_their_lines_and_the_invariant_its_text() {
+    let spec = "---- MODULE Shelf ----\nFew ==\n  held # {}\n\nTake(p,n) == TRUE\n\nDrop(who) == TRUE\n====\n";
+    let folder = Folder::with(&[("tlc.txt", TLC), ("Shelf.tla", spec)]);
+    assert_eq!(folder.out("steps tlc.txt --line 5 --count").trim(), "2");
+    assert!(folder.out("report tlc.txt").contains("Shelf.tla:2: Few == held # {}"));
+    Pty::run(folder.0.path(), "kstep tlc.txt").wait_for("Drop(who) == TRUE");
+    folder.write("Shelf.tla", "a spec that has been rewritten since\n");
+    assert!(folder.out("steps tlc.txt --json").contains(r#""line":null"#));
+}
+
+#[test]
+fn a_value_is_picked_for_the_steps_that_wrote_it() {
+    let folder = Folder::with(&[("tlc.txt", TLC)]);
+    let mut pty = Pty::run(folder.0.path(), "kstep tlc.txt");
+    pty.wait_for("v who wrote").send("v").wait_for("Who wrote it?").send("held[a]\r");
+    pty.wait_for("the steps that wrote held[a]").wait_for("2 shown").send("v").wait_for("3 shown");
+}
+
+#[test]
+fn a_leaf_is_picked_by_its_id() {
+    let node = |id: u32| format!(r#"{{"id": {id}, "term": {{"node": "KVariable", "name": "V{id}"}}}}"#);
+    let nodes = [1, 2, 3, 14].map(node).join(",");
+    let branches = r#"[{"source": 1, "targets": [2, 3, 14]}]"#;
+    let proof = format!(r#"{{"next": 15, "nodes": [{nodes}], "ndbranches": {branches}, "stuck": [2]}}"#);
+    let folder = Folder::with(&[("kcfg.json", &proof)]);
+    let mut pty = Pty::run(folder.0.path(), "kstep kcfg.json");
+    pty.wait_for("node 2 fails").send("O").wait_for("node 3 pending").send("14\r").wait_for("V14");
+    assert!(folder.out("show kcfg.json --node 14").contains("V14"));
+}
+
+#[test]
+fn the_program_is_shown_at_the_expression_that_failed_also_from_a_saved_trace() {
+    let output = "Error: The second argument of \\div is 0.\nState 1: <Initial predicate>\nn = 0\n
+Error: The error occurred when TLC was evaluating\n0. Line 2, column 9 to line 2, column 16 in Share\n";
+    let folder = Folder::with(&[("tlc.txt", output), ("Share.tla", "---- MODULE Share ----\nFair == 6 \\div n > 1\n")]);
+    folder.out("record tlc.txt -o saved.ktrace");
+    Pty::run(folder.0.path(), "kstep saved.ktrace").wait_for("Share.tla:2:9: The second").wait_for("Fair == 6");
+}

@@ -125,6 +125,9 @@ impl<'r> Behaviour<'r> {
             let thread =
                 action.thread.clone().or_else(|| self.thread(&action)).map(|name| self.recorder.thread_named(&name));
             self.has_threads |= thread.is_some();
+            if let Some(span) = action.place.as_ref().and_then(|place| self.specs.span(place)) {
+                self.recorder.locate(&span);
+            }
             let rule = self.rule(action);
             self.recorder.push(rule, thread, &state)?;
         }
@@ -145,6 +148,12 @@ impl<'r> Behaviour<'r> {
             );
         }
         self.recorder.notice(format!("the trace ends in a loop: from state {last} back to state {target}{how}"));
+    }
+
+    pub fn locate_violation(&mut self, place: Option<&Place>) {
+        if let Some(span) = place.and_then(|place| self.specs.span(place)) {
+            self.recorder.locate_violation(span);
+        }
     }
 
     /// The state that the last one repeats, if Apalache's variables say so.

@@ -47,12 +47,7 @@ impl Place {
 
 pub struct Specs {
     folders: Vec<PathBuf>,
-    files: FxHashMap<String, Option<Spec>>,
-}
-
-struct Spec {
-    source: Arc<SourceFile>,
-    lines: Vec<Span>,
+    files: FxHashMap<String, Option<Arc<SourceFile>>>,
 }
 
 impl Specs {
@@ -68,33 +63,39 @@ impl Specs {
         if !self.files.contains_key(&place.file) {
             self.files.insert(place.file.clone(), self.find(place));
         }
-        let Spec { source, lines } = self.files[&place.file].as_ref()?;
-        let line = |number: usize| lines.get(number.checked_sub(1)?);
+        let source =
+            self.files[&place.file].as_ref().filter(|source| (1..=source.line_count()).contains(&place.line))?;
         let Some(Extent { column, last_line, last_column }) = place.extent else {
-            let (line, text) = line(place.line).map(|line| (line, line.text()))?;
-            let start = line.range.end - text.trim_start().len();
-            return Some(source.span(start..start + text.trim().len()));
+            let line = source.span(source.line_range(place.line));
+            let start = line.range.end - line.text().trim_start().len();
+            return Some(source.span(start..start + line.text().trim().len()));
         };
-        let character = |number: usize, column: usize| {
-            let (at, character) = line(number)?.text().char_indices().nth(column.checked_sub(1)?)?;
-            Some((line(number)?.range.start + at, character))
+        let character = |line: usize, column: usize| {
+            let line = source.line_range(line);
+            let (at, character) = source.text[line.clone()].char_indices().nth(column.checked_sub(1)?)?;
+            Some((line.start + at, character))
         };
         let ((start, first), (end, last)) = (character(place.line, column)?, character(last_line, last_column)?);
         let fits = start <= end && !first.is_whitespace() && !last.is_whitespace();
         fits.then(|| source.span(start..end + last.len_utf8()))
     }
 
+    /// The definition of a TLA+ operator, up to the next line that is not indented, in a file that has been read.
+    pub fn definition(&self, name: &str) -> Option<Span> {
+        self.files.values().flatten().find_map(|source| {
+            let text = |line: usize| &source.text[source.line_range(line)];
+            let defines =
+                |line: usize| text(line).strip_prefix(name).is_some_and(|it| it.trim_start().starts_with("=="));
+            let first = (1..=source.line_count()).find(|&line| defines(line))?;
+            let last = (first + 1..).take_while(|&line| text(line).starts_with([' ', '\t'])).last().unwrap_or(first);
+            Some(source.span(source.line_range(first).start..source.line_range(last).end))
+        })
+    }
+
     /// A trace may come from anybody and its spec goes into reports, so only the file's own name is used.
-    fn find(&self, place: &Place) -> Option<Spec> {
+    fn find(&self, place: &Place) -> Option<Arc<SourceFile>> {
         let name = Some(place.file_name()).filter(|name| !name.starts_with('.'))?;
         let path = self.folders.iter().map(|folder| folder.join(name)).find(|path| path.is_file())?;
-        let source = read_source(path).ok()?;
-        let mut start = 0;
-        let line = |text: &str| {
-            start += text.len() + 1;
-            source.span(start - text.len() - 1..start - 1)
-        };
-        let lines = source.text.split('\n').map(line).collect();
-        Some(Spec { source, lines })
+        read_source(path).ok()
     }
 }

@@ -13,7 +13,7 @@ use crate::text::{SourceFile, Span};
 use crate::trace::calls::{Call, CallKind, CallTree};
 use crate::trace::store::codec::Fault;
 use crate::trace::tables::{Extent, Tables};
-use crate::trace::{Note, Rule, RuleKind, Subject, Violation};
+use crate::trace::{Note, PlaceId, Rule, RuleKind, Subject, Violation};
 
 const DANGLING: Fault = Fault("it names a symbol that it lacks");
 
@@ -158,6 +158,8 @@ struct ViolationRow {
     headline: String,
     details: Vec<String>,
     state: u64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    place: Option<u32>,
 }
 
 impl Additions {
@@ -200,6 +202,7 @@ impl Additions {
                 headline,
                 details,
                 state,
+                place: tables.violation_place.map(|place| place.0),
             }),
         }
     }
@@ -229,7 +232,8 @@ impl Additions {
             tables.add_note(subject, Note { label, text });
         }
         tables.notices.extend(self.notices);
-        if let Some(ViolationRow { headline, details, state }) = self.violation {
+        if let Some(ViolationRow { headline, details, state, place }) = self.violation {
+            tables.violation_place = place.map(PlaceId);
             tables.violation = Some(Violation { headline, details, state });
         }
         tables.sources.extend(self.sources.into_iter().map(|source| SourceFile::new(source.name, source.text)));

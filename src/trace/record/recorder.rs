@@ -120,7 +120,6 @@ impl Recorder {
     }
 
     /// Says which piece of the program the next step works on. The trace keeps the text of its file.
-    #[allow(dead_code, reason = "for importers")]
     pub fn locate(&mut self, span: &Span) {
         let place = self.place_ids.entry((Arc::as_ptr(&span.file) as usize, span.range.clone()));
         self.located = Some(*place.or_insert_with(|| self.shared.lock().tables.add_place(span.clone())));
@@ -137,7 +136,6 @@ impl Recorder {
     }
 
     /// Gives the function calls that the latest step made.
-    #[allow(dead_code, reason = "for importers")]
     pub fn add_calls(&mut self, calls: CallTree) {
         self.shared.lock().tables.calls.push((self.steps, Arc::new(calls)));
     }
@@ -244,6 +242,12 @@ impl Recorder {
 
     pub fn notice(&mut self, text: impl Into<String>) {
         self.shared.update(|contents| contents.tables.notices.push(text.into()));
+    }
+
+    /// Says which piece of the program the violation lies in. Call it before [`Recorder::set_violation`].
+    pub fn locate_violation(&mut self, span: Span) {
+        let tables = &mut self.shared.lock().tables;
+        tables.violation_place = Some(tables.add_place(span));
     }
 
     pub fn set_violation(&mut self, violation: Violation) {

@@ -56,7 +56,7 @@ actions! {
         FilterThread "filter-thread" "t" "thread" "filter by thread";
         Detail "detail" "a" "detail" "more steps, or fewer";
         FilterChanges "filter-changes" "c" "only these" "changes of the selection";
-        Causes "causes" "v" "causes" "causes of the violation";
+        Causes "causes" "v" "causes" "causes, or who wrote a value";
         ClearFilters "clear-filters" "Backspace" "unfilter" "clear all filters";
     }
     "Find" {
@@ -76,6 +76,7 @@ actions! {
         WhyNotRule "why-not-rule" "W" "why rule" "why not: pick a rule";
         Outcome "outcome" "!" "outcome" "how the run ends, and its notes";
         Branch "branch" "b" "branch" "take another possible step";
+        Leaf "leaf" "O" "leaves" "open another leaf of the proof";
         BranchBack "branch-back" "B" "back" "back to the run branched from";
     }
     "Panes" {

@@ -64,7 +64,7 @@ impl Program {
     pub fn follow(&mut self, walk: &mut Walk, is_stuck: bool) {
         let position = walk.located(walk.at).map(|(_, position)| position).unwrap_or_default();
         let place = if is_stuck { position.next.or(position.place) } else { position.place };
-        let piece = place.and_then(|place| walk.trace.place(place));
+        let piece = walk.trace.violation_place(walk.at).or(place).and_then(|place| walk.trace.place(place));
         let range = |piece: &Option<Span>| piece.as_ref().map(|piece| piece.range.clone());
         if self.shown.as_ref().is_some_and(|(_, shown, step)| *step == walk.at && range(shown) == range(&piece)) {
             return;

@@ -1,4 +1,4 @@
-//! The lists that are picked from: rules, threads and branches.
+//! The lists that are picked from: rules, threads, branches, leaves and values.
 //!
 //! What is typed for a filter is always what `--rule` or `--thread` would take.
 
@@ -6,8 +6,8 @@ use std::collections::BTreeSet;
 
 use crossterm::event::KeyCode;
 
-use crate::trace::abilities::Choice;
-use crate::trace::tree::Segment;
+use crate::trace::abilities::{Choice, Leaf};
+use crate::trace::tree::{Path, Segment};
 use crate::trace::{Activity, Filter, Rule, RuleId, RuleKind, Trace, diff};
 use crate::ui::input::Key;
 use crate::ui::look::Role;
@@ -36,6 +36,8 @@ pub enum Picked {
         state: u64,
         choice: usize,
     },
+    Leaf(usize),
+    Value(Path),
     /// With the text that matches no item.
     Nothing(String),
 }
@@ -115,6 +117,37 @@ impl Picking {
             if possible[choice].taken { Picked::Step(state + 1) } else { Picked::Branch { state, choice } }
         };
         Picking::new(picker, Purpose::One(order.into_iter().map(picked).collect()))
+    }
+
+    pub fn leaf(leaves: Vec<Leaf>) -> Picking {
+        let picked = (0..leaves.len()).map(Picked::Leaf).collect();
+        let item = |Leaf { name, conditions, taken }| PickerItem {
+            name,
+            role: Role::Rule,
+            columns: vec![conditions],
+            keywords: String::new(),
+            ticked: taken,
+        };
+        let (prompt, items) =
+            (Prompt::new("leaf: ", "a node's id, or how it ends"), leaves.into_iter().map(item).collect());
+        let mut picker = Picker::new("Leaves", &["leaf", "after the branches"], prompt, items);
+        picker.footer = "Enter opens its path  ↑↓ choose  √ is the one that is open".into();
+        Picking::new(picker, Purpose::One(picked))
+    }
+
+    pub fn value(values: Vec<(Path, String)>) -> Picking {
+        let item = |(path, text): &(Path, String)| PickerItem {
+            name: path.to_string(),
+            role: Role::Text,
+            columns: vec![text.clone()],
+            keywords: String::new(),
+            ticked: false,
+        };
+        let (prompt, items) =
+            (Prompt::new("value: ", "a variable, or a part of one"), values.iter().map(item).collect());
+        let mut picker = Picker::new("Who wrote it?", &["name", "value"], prompt, items);
+        picker.footer = "Enter lists the steps that wrote it  ↑↓ choose".into();
+        Picking::new(picker, Purpose::One(values.into_iter().map(|(path, _)| Picked::Value(path)).collect()))
     }
 
     fn new(picker: Picker, purpose: Purpose) -> Picking {

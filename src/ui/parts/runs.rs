@@ -106,3 +106,16 @@ pub fn branch(walk: &Walk, state: u64, choice: usize) -> Message {
         Err(refusal) => Message::Failure("Branch", refusal),
     })
 }
+
+pub fn list_leaves(walk: &Walk) -> Message {
+    let trace = walk.trace.clone();
+    Message::ask("listing the leaves", move |_| trace.ask().leaves().map_or_else(Message::warn, Message::Leaves))
+}
+
+pub fn open_leaf(walk: &Walk, index: usize) -> Message {
+    let trace = walk.trace.clone();
+    Message::ask("opening the leaf", move |_| match trace.ask().leaf(index) {
+        Ok(path) => Message::AtLeaf(path),
+        Err(refusal) => Message::Failure("Leaf", refusal),
+    })
+}

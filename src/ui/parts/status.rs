@@ -145,8 +145,12 @@ impl Situation<'_> {
         let (wanted, last) = self.hints();
         let mut room = columns.saturating_sub(width(&line) + width(&last));
         for hint in wanted.into_iter().filter(|hint| self.is_offered(hint[0])) {
-            let is_of_line = hint[0] == PreviousChange && self.panes.focus == Pane::Program;
-            let hint = self.keyed(hint, if is_of_line { "step here" } else { hint[0].entry().hint });
+            let text = match hint[0] {
+                PreviousChange if self.panes.focus == Pane::Program => "step here",
+                Causes if !self.walk.trace.can(Ability::Causes) => "who wrote",
+                action => action.entry().hint,
+            };
+            let hint = self.keyed(hint, text);
             let Some(left) = room.checked_sub(width(&hint)) else { break };
             room = left;
             line.extend(hint);
@@ -199,12 +203,13 @@ impl Situation<'_> {
         };
         let (trace, at, is_live) = (&self.walk.trace, self.walk.at, self.walk.end().is_none());
         let has_causes = trace.violation().is_some() && trace.can(Ability::Causes);
-        let timely: [(bool, Hint); 12] = [
+        let timely: [(bool, Hint); 13] = [
             (self.request.is_some(), &[Cancel]),
             (trace.awaits_input(), &[Input]),
             (self.travel.next_frame().is_some(), &[Faster, Slower]),
             (self.has_matches, &[NextMatch, PreviousMatch]),
-            (has_causes && !self.filters.is_narrowed(), &[Causes]),
+            (trace.violation().is_some() && !self.filters.is_narrowed(), &[Causes]),
+            (true, &[Leaf]),
             (!has_causes && self.walk.end() == Some(at), &[WhyNot]),
             (self.panes.focus == Pane::Timeline && self.panes.timeline.had_choice(at), &[Branch]),
             (!self.runs.origins.is_empty(), &[BranchBack]),

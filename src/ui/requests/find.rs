@@ -4,12 +4,16 @@ use std::time::{Duration, Instant};
 
 use crate::text::Diagnostic;
 use crate::trace::abilities::Ability;
-use crate::trace::tree::Path;
+use crate::trace::tree::{Node, Path};
 use crate::trace::{Direction, Filter, Reader, Shown, Trace, diff};
 use crate::ui::message::Message;
 use crate::ui::search::Needle;
 use crate::ui::walk::Walk;
 use crate::ui::worker::Job;
+
+/// A larger state has the rest of its values only in the configuration pane.
+const MOST_VALUES: usize = 1000;
+const VALUE_BYTES: usize = 40;
 
 const PROGRESS_PERIOD: Duration = Duration::from_millis(250);
 
@@ -137,5 +141,24 @@ pub fn line(walk: &Walk, line: usize, direction: Direction, count: usize) -> Mes
             Some(step) => Message::Found(step, Path::default()),
             None => Message::say(format!("no {} step is at line {line}", side(direction))),
         }
+    })
+}
+
+/// The cells of the current state and their parts, the outermost first.
+pub fn list_values(walk: &Walk) -> Message {
+    let (trace, at) = (walk.trace.clone(), walk.at);
+    Message::ask("listing the values", move |_| {
+        let mut reader = trace.reader();
+        let mut nodes = match reader.state(at) {
+            Ok(state) => vec![Node::root(&state)],
+            Err(fault) => return Message::warn(fault.message),
+        };
+        let (signature, mut opened) = (reader.signature(), 0);
+        while let Some(node) = nodes.get(opened).filter(|_| nodes.len() <= MOST_VALUES) {
+            let count = if node.holds_operands(&signature) { 0 } else { node.child_count(&signature) };
+            nodes.extend(node.children(&signature, 0..count.min(MOST_VALUES)));
+            opened += 1;
+        }
+        Message::Values(nodes[1..].iter().map(|node| (node.path.clone(), node.text(&signature, VALUE_BYTES))).collect())
     })
 }

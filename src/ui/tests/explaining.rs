@@ -29,7 +29,7 @@ fn a_source_without_an_ability_says_so() {
     let mut driver = explore(counter(2));
     driver.keys("w").shows(&["this trace cannot say why"]).keys("b").shows(&["cannot list other possible steps"]);
     driver.keys("jf").shows(&["tick", "cannot show a rule's bindings"]);
-    driver.keys("v").shows(&["no counterexample"]).keys("i").shows(&["no program here is reading"]);
+    driver.keys("v").shows(&["Who wrote it?"]).keys("{Esc}i").shows(&["no program here is reading"]);
 }
 
 #[test]

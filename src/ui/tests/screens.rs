@@ -27,7 +27,7 @@ fn a_wide_screen_gives_the_rule_a_pane_and_hidden_steps_a_line() {
 #[test]
 fn help_lists_every_action() {
     let mut driver = explore(race());
-    driver.resize(200, 50).keys("?").shows(&TABLE.iter().map(|entry| entry.help).collect::<Vec<_>>());
+    driver.resize(200, 54).keys("?").shows(&TABLE.iter().map(|entry| entry.help).collect::<Vec<_>>());
     assert_snapshot!(driver.resize(80, 24).screen());
     driver.keys("G").shows(&["redraw the screen"]).keys("q").lacks(&["Help"]);
     assert_eq!(driver.effects, []);

@@ -11,7 +11,7 @@ use crate::source::import::kterms::Configurations;
 use crate::source::symbols::set_of;
 use crate::term::Term;
 use crate::text::Diagnostics;
-use crate::trace::abilities::{Abilities, Choice, Choices, Refusal};
+use crate::trace::abilities::{Abilities, Choice, Choices, Leaf, Refusal};
 use crate::trace::{Recorder, Stop, Subject, Trace, Violation};
 
 const LISTED_LEAVES: usize = 12;
@@ -118,6 +118,11 @@ impl ProofPath {
         })
     }
 
+    fn switched_to(&self, route: Route) -> Result<Trace, Refusal> {
+        let path = ProofPath { title: self.title.clone(), proof: self.proof.clone(), nodes: route.nodes };
+        path.open().map_err(|error| error.to_string())
+    }
+
     fn link_from(&self, state: usize) -> Option<&Link> {
         let next = self.nodes.get(state + 1)?;
         self.proof.graph.links(&self.nodes[state]).iter().find(|link| link.target == *next)
@@ -173,6 +178,26 @@ impl ProofPath {
 }
 
 impl Abilities for ProofPath {
+    fn has_leaves(&self) -> bool {
+        true
+    }
+
+    fn leaves(&self) -> Result<Vec<Leaf>, Refusal> {
+        let graph = &self.proof.graph;
+        let leaf = |route: &Route| {
+            let forks = route.nodes.windows(2).filter(|pair| graph.links(&pair[0]).len() > 1);
+            let taken = forks.filter_map(|pair| graph.links(&pair[0]).iter().find(|link| link.target == pair[1]));
+            let conditions = taken.map(label).collect::<Vec<_>>().join("; ");
+            Leaf { name: leaf_name(route), conditions, taken: route.nodes == self.nodes }
+        };
+        Ok(graph.routes(&self.nodes[..1]).iter().map(leaf).collect())
+    }
+
+    fn leaf(&self, index: usize) -> Result<Trace, Refusal> {
+        let route = self.proof.graph.routes(&self.nodes[..1]).into_iter().nth(index);
+        self.switched_to(route.ok_or("the proof has no such leaf")?)
+    }
+
     fn choices(&self, _: &Trace, state: u64) -> Result<Choices, Refusal> {
         Ok(Choices { possible: self.choices_at(state as usize), waiting: Vec::new() })
     }
@@ -180,10 +205,7 @@ impl Abilities for ProofPath {
     fn branch(&self, _: &Trace, state: u64, choice: usize) -> Result<Trace, Refusal> {
         let link = self.onward(state as usize).nth(choice);
         let path = self.through(state as usize, link.ok_or("the proof has no such branch")?);
-        let nodes = self.proof.graph.worst_route(path).nodes;
-        ProofPath { title: self.title.clone(), proof: self.proof.clone(), nodes }
-            .open()
-            .map_err(|error| error.to_string())
+        self.switched_to(self.proof.graph.worst_route(path))
     }
 }
 

@@ -5,6 +5,9 @@ use rustc_hash::FxHashMap;
 use super::syntax::{Attributes, Scanner};
 use crate::source::import::fault::{Fault, Parsed};
 
+/// K's own aliases nest two deep; more than this can only be a cycle.
+pub const ALIAS_DEPTH: usize = 8;
+
 #[derive(Default)]
 pub struct Sentences<'a> {
     pub sorts: Vec<&'a str>,
@@ -14,12 +17,16 @@ pub struct Sentences<'a> {
     /// Where each alias's `name(..) := body` starts.
     pub aliases: FxHashMap<&'a str, usize>,
     pub rewrites: Vec<Axiom<'a>>,
-    /// The backend numbers every axiom, whatever it states.
-    pub axioms: usize,
+    /// Where the pattern of each starts. The backend numbers every axiom, whatever it states.
+    pub axioms: Vec<usize>,
+    pub sort_hooks: FxHashMap<&'a str, String>,
 }
 
 pub struct Declaration<'a> {
     pub name: &'a str,
+    /// Where its name starts.
+    pub offset: usize,
+    pub is_hooked: bool,
     pub arguments: Vec<&'a str>,
     pub sort: &'a str,
     pub attributes: Attributes<'a>,
@@ -51,10 +58,23 @@ impl<'a> Sentences<'a> {
             "module" => return scanner.name().map(drop),
             "endmodule" => {}
             "import" => drop(scanner.name()?),
-            "sort" | "hooked-sort" => self.sorts.push(scanner.sort()?),
-            "symbol" | "hooked-symbol" => {
+            "sort" | "hooked-sort" => {
+                let name = scanner.sort()?;
+                self.sorts.push(name);
+                self.sort_hooks.extend(scanner.attributes()?.text("hook").map(|hook| (name, hook.into())));
+                return Ok(());
+            }
+            keyword @ ("symbol" | "hooked-symbol") => {
+                let (offset, is_hooked) = (scanner.offset, keyword != "symbol");
                 let (name, arguments, sort) = head(scanner)?;
-                self.symbols.push(Declaration { name, arguments, sort, attributes: scanner.attributes()? });
+                self.symbols.push(Declaration {
+                    name,
+                    offset,
+                    is_hooked,
+                    arguments,
+                    sort,
+                    attributes: scanner.attributes()?,
+                });
                 return Ok(());
             }
             "alias" => {
@@ -75,8 +95,8 @@ impl<'a> Sentences<'a> {
     fn axiom(&mut self, text: &'a str, scanner: &mut Scanner<'a>) -> Parsed<()> {
         scanner.skip_group(*b"{}")?;
         scanner.peek();
-        let (offset, ordinal) = (scanner.offset, self.axioms);
-        self.axioms += 1;
+        let (offset, ordinal) = (scanner.offset, self.axioms.len());
+        self.axioms.push(offset);
         scanner.skip_pattern()?;
         if text[offset..].starts_with("\\rewrites") {
             self.rewrites.push(Axiom { ordinal, offset, attributes: scanner.attributes()? });

@@ -3,45 +3,33 @@
 //! A trace gives only its first and last configurations. The one before each rewrite is the rule's
 //! left side under the recorded substitution, so a step is known once the next rewrite has been read.
 
-use super::PRINTING;
+use super::calls::Calls;
+use super::event::{Event, Events};
+use super::mismatch;
 use super::rules::Rules;
 use super::symbols::Symbols;
-use super::syntax::{Scanner, decode};
-use crate::source::import::fault::{Fault, Parsed};
+use super::syntax::decode;
 use crate::source::import::kterms::Substitution;
-use crate::source::import::lines::Lines;
 use crate::term::Term;
-use crate::trace::{Recorder, Stop, Subject, ThreadId};
+use crate::trace::calls::CallTree;
+use crate::trace::{Recorder, Stop, Subject, ThreadId, Violation};
 
-const EVENTS: [&str; 11] = [
-    "version",
-    "config",
-    "rule",
-    "function",
-    "function exit",
-    "hook",
-    "hook result",
-    "arg",
-    "side condition entry",
-    "side condition exit",
-    "pattern matching failure",
-];
-
-pub fn is_event(name: &str) -> bool {
-    EVENTS.contains(&name)
-}
+/// Calls are held in memory, so a long trace keeps only its first.
+const MOST_CALLS: usize = 500_000;
 
 /// A rewrite whose result is not known yet.
 struct Applied {
     ordinal: usize,
     values: Substitution,
     thread: Option<ThreadId>,
+    /// None until the events have come to the next step's conditions.
+    calls: Option<CallTree>,
 }
 
 pub struct Hints<'r> {
-    lines: Lines,
+    events: Box<dyn Events>,
     symbols: Symbols,
-    rules: Rules,
+    rules: Rules<'r>,
     recorder: &'r mut Recorder,
     started: bool,
     applied: Option<Applied>,
@@ -50,21 +38,41 @@ pub struct Hints<'r> {
     configuration: Option<Term>,
     /// The function that the latest event says has no rule for its arguments.
     undefined: Option<String>,
+    /// None while the first configuration is built, and where calls are not kept.
+    calls: Option<Calls>,
+    /// Whether a function has been entered, and whether one has been left. Older traces do not tell of that.
+    seen: [bool; 2],
 }
 
 impl<'r> Hints<'r> {
-    pub fn new(lines: Lines, symbols: Symbols, rules: Rules, recorder: &'r mut Recorder) -> Hints<'r> {
-        Hints { lines, symbols, rules, recorder, started: false, applied: None, configuration: None, undefined: None }
+    pub fn new(events: Box<dyn Events>, symbols: Symbols, rules: Rules<'r>, recorder: &'r mut Recorder) -> Hints<'r> {
+        let (started, applied, configuration, undefined, calls, seen) = Default::default();
+        Hints { events, symbols, rules, recorder, started, applied, configuration, undefined, calls, seen }
     }
 
     pub fn read(mut self) -> Result<(), Stop> {
-        let mut whole = true;
-        while whole && self.lines.advance()? {
-            whole = self.event()?;
+        loop {
+            let wants =
+                |ordinal: Option<usize>| self.calls.is_some() || ordinal.is_some_and(|it| !self.rules.is_equation(it));
+            match self.events.next(&mut self.symbols, &wants) {
+                Ok(Some(event)) => self.event(event)?,
+                Ok(None) => return self.end(true),
+                Err(Stop::CutShort(_)) => return self.end(false),
+                Err(other) => return Err(other),
+            }
         }
-        let last = self.configuration.take().filter(|_| whole);
-        match (&last, &self.applied) {
-            (Some(last), Some(_)) => return self.reach(last),
+    }
+
+    /// `is_whole` is whether the last event is.
+    fn end(mut self, is_whole: bool) -> Result<(), Stop> {
+        let call = self
+            .calls
+            .as_ref()
+            .filter(|_| is_whole)
+            .and_then(|calls| calls.unmatched(&mut self.symbols.configurations));
+        self.close_calls();
+        match (self.configuration.take().filter(|_| is_whole), &self.applied) {
+            (Some(last), Some(_)) => return self.reach(&last),
             (Some(_), None) => return Ok(()),
             (None, None) => {}
             (None, Some(Applied { ordinal, values, .. })) => {
@@ -74,111 +82,104 @@ impl<'r> Hints<'r> {
                 self.reach(&after)?;
             }
         }
-        Err(self.lines.cut_short(&match &self.undefined {
+        if let Some(call) = call {
+            let (headline, state) =
+                (format!("the run ends in {call}, with no equation applied"), self.recorder.steps());
+            self.recorder.set_violation(Violation { headline, details: Vec::new(), state });
+        }
+        Err(self.events.cut_short(&match &self.undefined {
             Some(function) => format!("where no rule of `{function}` matched"),
             None => "before the final configuration".into(),
         }))
     }
 
-    /// Reads the event that starts on the current line, and says whether all of it is there.
-    fn event(&mut self) -> Result<bool, Stop> {
-        let line = &self.lines.text;
-        if line.is_empty() || line.starts_with(' ') {
-            return Ok(true);
+    fn event(&mut self, event: Event) -> Result<(), Stop> {
+        (self.configuration, self.undefined) = (None, None);
+        self.calls.iter_mut().for_each(|calls| calls.go_on(&mut self.symbols.configurations));
+        match &event {
+            Event::Function { .. } => self.seen[0] = true,
+            Event::FunctionExit { .. } => self.seen[1] = true,
+            Event::NoMatch { name } => self.undefined = Some(decode(name, "Lbl")),
+            Event::Condition { .. } if self.calls.as_ref().is_some_and(Calls::is_at_top) => self.close_calls(),
+            _ => {}
         }
-        let Some((event, rest)) = line.split_once(':').filter(|(event, _)| is_event(event)) else {
-            return self.cut_or(&Fault::at(0, "this is no event of a proof trace"));
-        };
-        self.configuration = None;
-        self.undefined =
-            (event == "pattern matching failure").then(|| decode(rest.trim().trim_end_matches("{}"), "Lbl"));
         match event {
-            "rule" => self.rule(),
-            "config" => match self.term(event.len() + 1) {
-                Ok(configuration) => {
-                    if !self.started {
-                        self.reach(&configuration)?;
-                    }
-                    self.configuration = Some(configuration);
-                    Ok(true)
+            Event::Configuration(configuration) => {
+                if !self.started {
+                    self.reach(&configuration)?;
+                    self.calls = (self.seen != [true, false]).then(Calls::default);
                 }
-                Err(fault) => self.cut_or(&fault),
-            },
-            _ => Ok(true),
+                self.configuration = Some(configuration);
+                Ok(())
+            }
+            Event::Rule { ordinal, values } if !self.rules.is_equation(ordinal) => self.rewrite(ordinal, values),
+            other => self.call(other),
         }
     }
 
-    /// A fault in a last line without an end only means that the trace is cut short.
-    fn cut_or(&self, fault: &Fault) -> Result<bool, Stop> {
-        if self.lines.is_whole { Err(self.lines.placed(fault).into()) } else { Ok(false) }
+    fn call(&mut self, event: Event) -> Result<(), Stop> {
+        let (Some(calls), symbols) = (&mut self.calls, &mut self.symbols) else { return Ok(()) };
+        match event {
+            Event::Rule { ordinal, values } => {
+                self.rules.equation(symbols, ordinal).into_iter().for_each(|rule| calls.rule(rule, values.clone()));
+            }
+            Event::Condition { ordinal, values } => calls.condition(self.rules.equation(symbols, ordinal), values),
+            Event::ConditionExit { holds } => calls.condition_exit(&mut symbols.configurations, holds),
+            Event::Function { name, is_root } => calls.function(&name, is_root),
+            Event::FunctionExit { is_tail } => calls.function_exit(&mut symbols.configurations, is_tail),
+            Event::Hook { name, is_root, arguments, result } => {
+                let call = symbols.configurations.vocabulary.apply(&decode(&name, "Lbl"), arguments);
+                calls.hook(&mut symbols.configurations, &call, is_root, result);
+            }
+            Event::NoMatch { .. } => calls.no_match(),
+            Event::Configuration(_) | Event::Other => {}
+        }
+        if calls.count > MOST_CALLS {
+            let step = self.recorder.steps() + 1;
+            self.recorder.notice(format!("calls are kept only before step {step}, where they pass {MOST_CALLS}"));
+            self.calls = None;
+        }
+        Ok(())
     }
 
-    /// `rule: ORDINAL COUNT`, and a line for each of that many variables.
-    fn rule(&mut self) -> Result<bool, Stop> {
-        let mut numbers = self.lines.text["rule:".len()..].split_whitespace().map(|word| word.parse::<usize>().ok());
-        let Some((ordinal, count)) = numbers.next().flatten().zip(numbers.next().flatten()) else {
-            return self.cut_or(&Fault::at(0, "expected the numbers of the rule and of its variables"));
-        };
-        if ordinal >= self.rules.axioms {
-            return self.cut_or(&mismatch(format!("the definition has no axiom {ordinal}")));
-        } else if !self.rules.rewrites.contains_key(&ordinal) {
-            return Ok(true);
+    /// The latest rewrite has made all its calls.
+    fn close_calls(&mut self) {
+        if let (Some(calls), Some(Applied { calls: own @ None, .. })) = (&mut self.calls, &mut self.applied) {
+            *own = Some(calls.take(&mut self.symbols.configurations));
         }
-        let (heading, mut values) = (self.lines.number, Substitution::default());
-        for _ in 0..count {
-            if !self.lines.advance()? {
-                return Ok(false);
-            }
-            match self.binding() {
-                Ok((variable, value)) => drop(values.insert(variable, value)),
-                Err(fault) => return self.cut_or(&fault),
-            }
-        }
-        let (vocabulary, rewrite) = (&self.symbols.configurations.vocabulary, &self.rules.rewrites[&ordinal].1);
+    }
+
+    fn rewrite(&mut self, ordinal: usize, values: Substitution) -> Result<(), Stop> {
+        self.close_calls();
+        let refuse = |cause: String| self.events.placed(mismatch(&cause));
+        let missing = || refuse(format!("the definition has no axiom {ordinal}"));
+        let (vocabulary, (_, rewrite)) =
+            (&self.symbols.configurations.vocabulary, self.rules.rewrites.get(&ordinal).ok_or_else(missing)?);
         if let Some(stranger) = rewrite.stranger(&values) {
-            let cause = format!("the rule of line {heading} has no variable `{}`", stranger.text().unwrap_or_default());
-            return self.cut_or(&mismatch(cause));
+            return Err(refuse(format!("this rule has no variable `{}`", stranger.text().unwrap_or_default())).into());
         }
         let (before, instance) = (rewrite.before(vocabulary, &values), rewrite.thread(vocabulary, &values));
         self.reach(&before)?;
         let thread = instance.and_then(|instance| self.symbols.configurations.instance_name(&instance));
-        self.applied = Some(Applied { ordinal, values, thread: thread.map(|name| self.recorder.thread_named(&name)) });
-        Ok(true)
-    }
-
-    /// `Name = kore[..]`
-    fn binding(&mut self) -> Parsed<(Term, Term)> {
-        let mut scanner = Scanner::new(&self.lines.text, 0);
-        let variable = self.symbols.configurations.vocabulary.variable(&decode(scanner.name()?, "Var"));
-        scanner.expect(b'=')?;
-        let offset = scanner.offset;
-        Ok((variable, self.term(offset)?))
-    }
-
-    /// `kore[..]`, from `offset` of the current line.
-    fn term(&mut self, offset: usize) -> Parsed<Term> {
-        let mut scanner = Scanner::new(&self.lines.text, offset);
-        scanner.name()?;
-        scanner.expect(b'[')?;
-        if scanner.peek().is_some_and(|first| first.is_ascii_digit()) {
-            return Err(Fault::at(scanner.offset, format!("the trace gives only the sizes of terms; {PRINTING}")));
+        if let Some((calls, rule)) = self.calls.as_mut().zip(self.rules.equation(&mut self.symbols, ordinal)) {
+            calls.rule(rule, values.clone());
         }
-        let term = self.symbols.pattern(&mut scanner, &|_| false)?;
-        scanner.expect(b']').map(|()| term)
+        let thread = thread.map(|name| self.recorder.thread_named(&name));
+        self.applied = Some(Applied { ordinal, values, thread, calls: None });
+        Ok(())
     }
 
     /// Records a configuration as the first state, or as the result of the rewrite before it.
     fn reach(&mut self, configuration: &Term) -> Result<(), Stop> {
         let state = self.symbols.configurations.state(configuration, None);
         self.recorder.sync_signature(&self.symbols.configurations.vocabulary.signature);
-        match self.applied.take() {
-            Some(applied) => self.recorder.push(self.rules.rewrites[&applied.ordinal].0, applied.thread, &state),
-            None if std::mem::replace(&mut self.started, true) => Ok(()),
-            None => self.recorder.start(&state),
+        let Some(Applied { ordinal, thread, calls, .. }) = self.applied.take() else {
+            return if std::mem::replace(&mut self.started, true) { Ok(()) } else { self.recorder.start(&state) };
+        };
+        self.recorder.push(self.rules.rewrites[&ordinal].0, thread, &state)?;
+        if let Some(calls) = calls.filter(|calls| calls.with_depths().next().is_some()) {
+            self.recorder.add_calls(calls);
         }
+        Ok(())
     }
-}
-
-fn mismatch(cause: String) -> Fault {
-    Fault::at(0, format!("{cause}; was the trace made with this definition?"))
 }

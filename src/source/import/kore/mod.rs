@@ -1,20 +1,30 @@
-//! The proof hints of K's LLVM backend, as `kore-proof-trace --verbose --expand-terms` prints them.
+//! The proof hints of K's LLVM backend, in binary or as `kore-proof-trace` prints them.
 
+mod binary;
+mod calls;
 mod definition;
+mod equation;
+mod event;
 mod hints;
+mod printed;
 mod rewrite;
 mod rules;
 mod symbols;
 mod syntax;
+mod tags;
 #[cfg(test)]
 mod tests;
 
 use std::path::{Path, PathBuf};
 
+use binary::Binary;
 use definition::Sentences;
+use event::Events;
 use hints::Hints;
+use printed::Printed;
 use rules::Rules;
 use symbols::Symbols;
+use tags::Tags;
 
 use super::fault::{Fault, Position};
 use super::lines::Lines;
@@ -23,32 +33,26 @@ use crate::source::{Input, Options};
 use crate::text::Diagnostic;
 use crate::trace::{Recorder, Stop};
 
-const PRINTING: &str = "print it with `kore-proof-trace --verbose --expand-terms HEADER HINTS`";
-
 pub fn recognises(input: &Input, start: &str) -> bool {
-    let mut lines = start.trim_start().lines();
-    let version = lines.next().and_then(|line| line.strip_prefix("version: "));
-    let event = lines.next().and_then(|line| line.split_once(": ")).map(|(event, _)| event);
-    is_binary(input)
-        || (version.is_some_and(|it| it.trim().parse::<u32>().is_ok()) && event.is_some_and(hints::is_event))
-}
-
-/// `HINT` and a small version number, in four bytes.
-fn is_binary(input: &Input) -> bool {
-    matches!(input.head(), [b'H', b'I', b'N', b'T', _, 0, 0, 0, ..])
+    binary::recognises(input.head()) || printed::recognises(start)
 }
 
 pub fn read(input: Input, options: &Options, recorder: &mut Recorder) -> Result<(), Stop> {
-    let name = &input.name;
-    if is_binary(&input) {
-        return Err(Diagnostic::new(format!("{name} is a proof trace in its binary form")).note(PRINTING).into());
-    }
     let path = options.definition.as_deref().map(definition_file).transpose()?.ok_or_else(|| {
-        Diagnostic::new(format!("{name} is a proof trace of K's LLVM backend, which needs its definition"))
+        Diagnostic::new(format!("{} is a proof trace of K's LLVM backend, which needs its definition", input.name))
             .note("name the `-kompiled` folder, or the `definition.kore` in it, with `-d`")
     })?;
-    let (symbols, rules) = load(&path, recorder)?;
-    Hints::new(Lines::new(input), symbols, rules, recorder).read()
+    let text = read_text(&path)?;
+    let hint = "for a proof trace, `-d` names the compiled definition: `definition.kore` or its folder";
+    let sentences = Sentences::scan(&text).map_err(|fault| placed(&path, &text, &fault).note(hint))?;
+    let mut symbols = symbols(&path, &sentences)?;
+    let rules = Rules::read(&text, &sentences, &mut symbols, recorder).map_err(|fault| placed(&path, &text, &fault))?;
+    let events: Box<dyn Events> = if binary::recognises(input.head()) {
+        Box::new(Binary::new(input, Tags::of(&text, &sentences).map_err(|fault| placed(&path, &text, &fault))?)?)
+    } else {
+        Box::new(Printed::new(Lines::new(input)))
+    };
+    Hints::new(events, symbols, rules, recorder).read()
 }
 
 fn definition_file(path: &Path) -> Result<PathBuf, Diagnostic> {
@@ -59,18 +63,20 @@ fn definition_file(path: &Path) -> Result<PathBuf, Diagnostic> {
     }
 }
 
-fn load(path: &Path, recorder: &mut Recorder) -> Result<(Symbols, Rules), Diagnostic> {
-    let placed = |path: &Path, text: &str, fault: Fault| {
-        fault.in_file(&path.display().to_string(), text.as_bytes(), Position::START)
-    };
-    let text = read_text(path)?;
-    let hint = "for a proof trace, `-d` names the compiled definition: `definition.kore` or its folder";
-    let sentences = Sentences::scan(&text).map_err(|fault| placed(path, &text, fault).note(hint))?;
+fn symbols(path: &Path, sentences: &Sentences<'_>) -> Result<Symbols, Diagnostic> {
     let syntax_path = path.with_file_name("syntaxDefinition.kore");
-    let syntax_text = (path.ends_with("definition.kore") && syntax_path.exists()).then(|| read_text(&syntax_path));
-    let syntax_text = syntax_text.transpose()?;
-    let syntax = syntax_text.as_deref().map(|text| Sentences::scan(text).map_err(|it| placed(&syntax_path, text, it)));
-    let mut symbols = Symbols::new(&sentences, &syntax.transpose()?.unwrap_or_default());
-    let rules = Rules::read(&text, &sentences, &mut symbols, recorder).map_err(|fault| placed(path, &text, fault))?;
-    Ok((symbols, rules))
+    if !path.ends_with("definition.kore") || !syntax_path.exists() {
+        return Ok(Symbols::new(sentences, &Sentences::default()));
+    }
+    let text = read_text(&syntax_path)?;
+    let syntax = Sentences::scan(&text).map_err(|fault| placed(&syntax_path, &text, &fault))?;
+    Ok(Symbols::new(sentences, &syntax))
+}
+
+fn placed(path: &Path, text: &str, fault: &Fault) -> Diagnostic {
+    fault.in_file(&path.display().to_string(), text.as_bytes(), Position::START)
+}
+
+fn mismatch(cause: &str) -> String {
+    format!("{cause}; was the trace made with this definition?")
 }

@@ -2,7 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::definition::Axiom;
+use super::definition::{ALIAS_DEPTH, Axiom};
+use super::equation::Equation;
 use super::symbols::Symbols;
 use super::syntax::Scanner;
 use crate::source::import::fault::{Fault, Parsed};
@@ -10,8 +11,6 @@ use crate::source::import::kterms::{Configurations, Substitution, Vocabulary, su
 use crate::term::{Term, with_stack};
 
 const SIDE_BYTES: usize = 2000;
-/// K's own aliases nest two deep; more than this can only be a cycle.
-const ALIAS_DEPTH: usize = 8;
 
 pub struct Rewrite {
     left: Term,
@@ -79,6 +78,10 @@ impl Rewrite {
             pending.extend(term.args());
         }
         Ok(Rewrite { left, right, requires, variables })
+    }
+
+    pub fn as_equation(&self, name: String) -> Equation {
+        Equation { name, left: self.left.clone(), right: self.right.clone(), requires: self.requires.clone() }
     }
 
     /// A variable that has a value and is not the rule's.
@@ -181,7 +184,7 @@ fn names(vocabulary: &Vocabulary, pattern: &Term) -> Substitution {
 }
 
 /// Like [`substitute`], and resolves `pattern #as Name` to the value of the name.
-fn instantiate(vocabulary: &Vocabulary, pattern: &Term, values: &Substitution) -> Term {
+pub fn instantiate(vocabulary: &Vocabulary, pattern: &Term, values: &Substitution) -> Term {
     with_stack(|| match pattern.args() {
         [] => values.get(pattern).unwrap_or(pattern).clone(),
         parts if vocabulary.head(pattern) == "\\and" => {

@@ -1,10 +1,14 @@
 //! The table of a definition's rewrite rules, by the numbers that traces know them by.
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashMap;
 
 use super::definition::{Axiom, Sentences};
+use super::equation::Equation;
 use super::rewrite::{Aliases, Rewrite};
 use super::symbols::Symbols;
+use super::syntax::Scanner;
 use crate::source::import::fault::Parsed;
 use crate::source::import::kterms::label::numbered_without_origin;
 use crate::trace::{Recorder, Rule, RuleId, RuleKind};
@@ -12,19 +16,22 @@ use crate::trace::{Recorder, Rule, RuleId, RuleKind};
 /// The modules that K copies rules from for cells that are streams.
 const STREAM_MODULES: [&str; 2] = ["STDIN-STREAM", "STDOUT-STREAM"];
 
-pub struct Rules {
+pub struct Rules<'a> {
     /// The other axioms are about functions, and are no steps.
     pub rewrites: FxHashMap<usize, (RuleId, Rewrite)>,
-    pub axioms: usize,
+    text: &'a str,
+    axioms: &'a [usize],
+    /// Those that have been asked for.
+    equations: FxHashMap<usize, Option<Rc<Equation>>>,
 }
 
-impl Rules {
+impl<'a> Rules<'a> {
     pub fn read(
-        text: &str,
-        sentences: &Sentences<'_>,
+        text: &'a str,
+        sentences: &'a Sentences<'a>,
         symbols: &mut Symbols,
         recorder: &mut Recorder,
-    ) -> Parsed<Rules> {
+    ) -> Parsed<Rules<'a>> {
         let aliases = Aliases { text, offsets: &sentences.aliases };
         let mut rewrites = FxHashMap::default();
         for axiom in &sentences.rewrites {
@@ -33,7 +40,27 @@ impl Rules {
             let rule = named(axiom, text.contains("#freezer"));
             rewrites.insert(axiom.ordinal, (recorder.add_rule(Rule { text: Some(text), writes, ..rule }), rewrite));
         }
-        Ok(Rules { rewrites, axioms: sentences.axioms })
+        Ok(Rules { rewrites, text, axioms: &sentences.axioms, equations: FxHashMap::default() })
+    }
+
+    pub fn is_equation(&self, ordinal: usize) -> bool {
+        ordinal < self.axioms.len() && !self.rewrites.contains_key(&ordinal)
+    }
+
+    /// The two sides and the condition of an equation or a rewrite. None for an axiom of another shape.
+    pub fn equation(&mut self, symbols: &mut Symbols, ordinal: usize) -> Option<Rc<Equation>> {
+        let offset = *self.axioms.get(ordinal)?;
+        let read = || {
+            let mut scanner = Scanner::new(self.text, offset);
+            scanner.skip_pattern().ok()?;
+            let name = named(&Axiom { ordinal, offset, attributes: scanner.attributes().ok()? }, false).name;
+            if let Some((_, rewrite)) = self.rewrites.get(&ordinal) {
+                return Some(Rc::new(rewrite.as_equation(name)));
+            }
+            let axiom = symbols.pattern(&mut scanner.at(offset), &|_| false).ok()?;
+            Equation::of(&symbols.configurations.vocabulary, name, &axiom).map(Rc::new)
+        };
+        self.equations.entry(ordinal).or_insert_with(read).clone()
     }
 }
 

@@ -76,14 +76,27 @@ impl Symbols {
         } else if name == "\\left-assoc" || name == "\\right-assoc" {
             return self.chain(scanner, name == "\\left-assoc", is_alias);
         }
-        let mut arguments = self.arguments(scanner, is_alias)?;
+        let arguments = self.arguments(scanner, is_alias)?;
+        if name.starts_with('\\') || is_alias(name) {
+            return Ok(self.configurations.vocabulary.apply(name, arguments));
+        }
+        self.apply(name, arguments).map_err(|cause| Fault::at(start, cause))
+    }
+
+    /// The symbol with this KORE name, applied.
+    pub fn apply(&self, name: &str, mut arguments: Vec<Term>) -> Result<Term, String> {
         Ok(match (name, arguments.len()) {
-            ("inj" | "rawTerm", 1) => arguments.remove(0),
+            ("inj" | "rawTerm" | "rawKTerm", 1) => arguments.remove(0),
+            (_, 1) if name.starts_with("rawCollection_") => arguments.remove(0),
             ("kseq" | "append", 2) => Term::apply(Symbol::SEQUENCE, arguments),
             ("dotk", 0) => Term::DOT_K,
-            _ if name.starts_with('\\') || is_alias(name) => self.configurations.vocabulary.apply(name, arguments),
-            (_, arity) => Term::apply(self.symbol(name, arity, start)?, arguments),
+            (_, arity) => Term::apply(self.symbol(name, arity)?, arguments),
         })
+    }
+
+    /// A domain value of the sort with this KORE name.
+    pub fn token(&mut self, sort: &str, text: &str) -> Term {
+        self.configurations.vocabulary.token(sort.strip_prefix("Sort").unwrap_or(sort), text)
     }
 
     fn arguments(&mut self, scanner: &mut Scanner<'_>, is_alias: &dyn Fn(&str) -> bool) -> Parsed<Vec<Term>> {
@@ -91,13 +104,12 @@ impl Symbols {
         with_stack(|| scanner.list(*b"()", |scanner| self.pattern(scanner, is_alias)))
     }
 
-    fn symbol(&self, name: &str, arity: usize, start: usize) -> Parsed<Symbol> {
+    fn symbol(&self, name: &str, arity: usize) -> Result<Symbol, String> {
         match self.declared.get(name) {
             Some(&(symbol, declared)) if declared == arity => Ok(symbol),
             _ => {
                 let label = decode(name, "Lbl");
-                let cause = format!("the definition has no symbol `{label}` that takes {arity} arguments");
-                Err(Fault::at(start, format!("{cause}; was the trace made with this definition?")))
+                Err(super::mismatch(&format!("the definition has no symbol `{label}` that takes {arity} arguments")))
             }
         }
     }
@@ -109,7 +121,7 @@ impl Symbols {
         scanner.expect(b'(')?;
         let text = if sort == "SortBytes" { scanner.raw_string()? } else { scanner.string()? };
         scanner.expect(b')')?;
-        Ok(self.configurations.vocabulary.token(sort.strip_prefix("Sort").unwrap_or(sort), &text))
+        Ok(self.token(sort, &text))
     }
 
     /// `\left-assoc{}(f{}(a, b, c))` stands for `f(f(a, b), c)`.
@@ -120,7 +132,7 @@ impl Symbols {
         let start = scanner.offset - name.len();
         let symbol = match name.starts_with('\\') {
             true => self.configurations.vocabulary.label(name, 2),
-            false => self.symbol(name, 2, start)?,
+            false => self.symbol(name, 2).map_err(|cause| Fault::at(start, cause))?,
         };
         let operands = self.arguments(scanner, is_alias)?.into_iter();
         scanner.expect(b')')?;

@@ -63,6 +63,11 @@ impl<'a> Scanner<'a> {
         Scanner { text, offset }
     }
 
+    /// Another scanner of the same text.
+    pub fn at(&self, offset: usize) -> Scanner<'a> {
+        Scanner::new(self.text, offset)
+    }
+
     pub fn expected(&self, wanted: &str) -> Fault {
         Fault::expected(self.text.as_bytes(), self.offset, wanted)
     }

@@ -1,5 +1,7 @@
 use insta::assert_snapshot;
 
+mod functions;
+
 use crate::source::Options;
 use crate::source::import::testing::{check_damage, check_every_cut, open_in, states, told};
 
@@ -152,7 +154,7 @@ fn a_run_that_crashed_ends_on_the_rules_right_side() {
 fn faults_name_their_line() {
     for (sound, broken, message) in [
         ("rule: 3 2", "rule: 9 2", "hints:19:1: the definition has no axiom 9"),
-        ("VarM =", "VarZ =", "hints:21:1: the rule of line 19 has no variable `Z`"),
+        ("VarM =", "VarZ =", "hints:19:1: this rule has no variable `Z`"),
         (
             "Var'Unds'DotVar1 = kore[dotk",
             "Var'Unds'DotVar1 = kore[Lblstop",
@@ -167,7 +169,7 @@ fn faults_name_their_line() {
     assert!(told_with(&DEFINITION.replace("alias", "alas"), HINTS).contains("d.kore:27:3: `alas` does not start"));
     assert!(told_with("module TALLY endmodule", HINTS).contains("names the compiled definition"));
     assert!(told(&[("hints", HINTS)], "hints", Options::default()).contains("needs its definition"));
-    assert!(told(&[("hints", "HINT\x0d\0\0\0")], "hints", Options::default()).contains("binary form"));
+    assert!(told_with(DEFINITION, "HINT\x0b\0\0\0").contains("of version 11, and only version 13"));
 }
 
 #[test]

@@ -87,8 +87,19 @@ impl Configurations {
 
     /// A written term on one line, in about `limit` bytes.
     pub fn text(&mut self, written: &Term, limit: usize) -> String {
-        let value = self.value(written);
+        let value = self.lone_value(written);
         text_of(&self.vocabulary.signature, &value, limit)
+    }
+
+    /// A value that is no part of a state, and so says nothing of which instance is which.
+    pub fn lone_value(&mut self, written: &Term) -> Term {
+        if self.known.len() > KNOWN_LIMIT {
+            self.known.clear();
+        }
+        let of_states = (std::mem::take(&mut self.unkeyed), std::mem::take(&mut self.instances));
+        let value = self.value(written);
+        (self.unkeyed, self.instances) = of_states;
+        value
     }
 
     fn convert(&mut self, written: &Term) -> Term {

@@ -75,8 +75,13 @@ fn without_origin<'a>(label: &'a str, arity: usize, sort: Option<&str>) -> &'a s
 /// A label and an argument's number, as in the names of freezers and heating rules, without the origin.
 pub fn numbered_without_origin(name: &str) -> String {
     let label = name.trim_end_matches(|character: char| character.is_ascii_digit());
+    format!("{}{}", without_any_origin(label), &name[label.len()..])
+}
+
+/// For a label whose number of arguments is not known.
+pub fn without_any_origin(label: &str) -> &str {
     let shortenings = (1..=label.matches('_').count()).map(|arity| without_origin(label, arity, None));
-    format!("{}{}", shortenings.min_by_key(|short| short.len()).unwrap_or(label), &name[label.len()..])
+    shortenings.min_by_key(|short| short.len()).unwrap_or(label)
 }
 
 /// The text before, between and after the arguments; none if `syntax` does not show where they go.

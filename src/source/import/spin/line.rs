@@ -121,7 +121,7 @@ pub fn is_broken(line: &str) -> bool {
         Line::Statement { text, .. } => text.matches('[').count() == text.matches(']').count() || text.contains('\''),
         Line::Message { text, .. } => text.ends_with([')', ']']),
         Line::Termination { .. } => true,
-        _ => false,
+        _ => line.contains(" creates proc "),
     };
     !is_whole && START.matches(line)
 }

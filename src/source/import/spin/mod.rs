@@ -40,6 +40,10 @@ pub fn recognises(_: &Input, start: &str) -> bool {
     is_raw_trail(start) || start.lines().any(|line| is_spins(&plain(line)))
 }
 
+fn is_chatter(line: &str) -> bool {
+    CHATTER.iter().any(|start| line.starts_with(start)) || line.contains(" creates proc ")
+}
+
 /// The verifier's own file is lines of three numbers, the first of which mark its options.
 fn is_raw_trail(start: &str) -> bool {
     let is_triple = |line: &str| line.split(':').map(|it| it.parse::<i64>().is_ok()).eq([true; 3]);
@@ -180,7 +184,9 @@ impl Replay<'_> {
             self.begin_final_state();
         } else if line.contains("<<<<<START OF CYCLE") {
             self.loop_start = Some(self.steps.count());
-        } else if self.part == Part::FinalState && line.ends_with(" created") {
+        } else if self.part != Part::Preamble
+            && (line.ends_with(" processes created") || line.ends_with(" process created"))
+        {
             self.part = Part::Afterword;
         } else if line == "timeout" {
             self.verdict.has_ended = true;
@@ -188,7 +194,7 @@ impl Replay<'_> {
             self.steps.behaviour.recorder.notice(line);
             self.verdict = Verdict::default();
             self.steps.is_limited = true;
-        } else if !self.verdict.remark(line) && !CHATTER.iter().any(|start| line.starts_with(start)) {
+        } else if !self.verdict.remark(line) && !is_chatter(line) {
             self.print(line, "\n");
         }
         Ok(())
@@ -219,6 +225,7 @@ impl Replay<'_> {
             behaviour.close_loop(start, if start == last { " (stuttering)" } else { ", which it repeats" });
         }
         if let Some((headline, details)) = self.verdict.told(self.loop_start).filter(|_| !is_limited) {
+            behaviour.locate_violation(self.verdict.error_place());
             let state = self.verdict.error_state.unwrap_or(last);
             behaviour.recorder.set_violation(Violation { headline, details, state });
         }

@@ -76,6 +76,13 @@ spin: trail ends after 2 steps\n#processes: 1\n\t\ta = 1\n  2:\tproc  0 (p) line
 }
 
 #[test]
+fn a_simulation_may_end_well() {
+    let text = "  0:\tproc  - (:root:) creates proc  0 (p)\n  1:\tproc  0 (p:1) m.pml:2 (state 1)\t[a = 1]\n\t\ta = 1
+  1:\tproc  0 (p:1)       terminates\n1 process created\n";
+    assert_eq!(told(text), "0 | a: ?\n1 a = 1 @p(0) | a: 1");
+}
+
+#[test]
 fn what_has_no_steps_says_how_to_get_them() {
     for text in ["-4:-4:-4\n1:0:2\n2:1:5\n", "pan:1: invalid end state (at depth 1)\n\n(Spin Version 6.5.2)\n"] {
         assert!(told(text).contains("replay it with `spin -t -p -g -l MODEL`"), "{text}");

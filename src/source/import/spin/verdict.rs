@@ -33,6 +33,10 @@ impl Verdict {
         self.error.get_or_insert((text.into(), place));
     }
 
+    pub fn error_place(&self) -> Option<&Place> {
+        self.error.as_ref()?.1.as_ref()
+    }
+
     pub fn has_error(&self) -> bool {
         self.error.is_some()
     }

@@ -22,8 +22,8 @@ impl Complaint {
         self.lines.is_empty()
     }
 
-    pub fn is_placed(&self) -> bool {
-        !self.is_empty() && self.innermost.is_some()
+    pub fn place(&self) -> Option<&Place> {
+        self.innermost.as_ref().map(|(_, place)| place).filter(|_| !self.is_empty())
     }
 
     pub fn add(&mut self, line: &str) {
@@ -67,6 +67,11 @@ impl Complaint {
             }
             None => sentence.trim_end_matches([':', '.']).into(),
         };
+        static PROPERTY: Pattern<1> =
+            Pattern::new(r"(?:[Ii]nvariant|[Pp]roperty) (\S+) (?:is violated|was violated|failed)");
+        if let Some(definition) = PROPERTY.groups(&sentence).and_then(|[name]| specs.definition(name)) {
+            details.push(format!("{}: {}", definition.short_place(), one_line(definition.text())));
+        }
         let Some((written, place)) = &self.innermost else { return Some((headline, details)) };
         let quoted = specs.span(place).map(|span| format!(": {}", one_line(span.text()))).unwrap_or_default();
         details.push(format!("{written}{quoted}"));

@@ -283,14 +283,13 @@ impl Output<'_> {
     }
 
     fn record_cause(&mut self) {
-        let Some((headline, details)) = self.trace.cause.take().and_then(|it| it.told(&mut self.behaviour.specs))
-        else {
-            return;
-        };
+        let Some(cause) = self.trace.cause.take() else { return };
+        let Some((headline, details)) = cause.told(&mut self.behaviour.specs) else { return };
         let states = self.behaviour.states();
         if states < self.trace.numbers.len() as u64 {
             return self.behaviour.recorder.notice(format!("TLC said of a later state: {headline}"));
         }
+        self.behaviour.locate_violation(cause.place());
         let (state, loop_start) = (states - 1, self.behaviour.lasso_start());
         let known = self.formula.is_some() || loop_start.is_some();
         let apalaches = apalache::violation(None, self.formula.as_deref(), loop_start, state).filter(|_| known);
@@ -301,7 +300,7 @@ impl Output<'_> {
         if self.trace.heading.is_some() {
             self.commit_last()?;
         }
-        if self.selection.is_empty() && self.messages.error.is_placed() {
+        if self.selection.is_empty() && self.messages.error.place().is_some() {
             self.show_error_alone()?;
         }
         let name = &self.lines.name;
