@@ -23,7 +23,7 @@ use super::selection::Selection;
 use super::specs::Specs;
 use super::values::Dialect;
 use crate::source::{Input, Options};
-use crate::text::Diagnostic;
+use crate::text::{Diagnostic, one_line};
 use crate::trace::{Recorder, Stop, Violation};
 
 const REPLAY: &str = "replay it with `spin -t -p -g -l MODEL`";
@@ -117,8 +117,12 @@ impl Replay<'_> {
             Line::Statement { printed, depth, process, text } => {
                 self.step(printed, depth, process)?.statements.push(without_outer_brackets(text).into());
             }
+            // A simulation prints both sides of a rendezvous before either's message.
+            Line::Message { depth, text, .. } if self.steps.is_at(depth) => {
+                self.steps.latest().messages.push(one_line(text));
+            }
             Line::Message { printed, depth, process, text } => {
-                self.step(printed, depth, process)?.messages.push(crate::text::one_line(text));
+                self.step(printed, depth, process)?.messages.push(one_line(text));
             }
             Line::Termination { printed, depth, pid } => {
                 let process = self.steps.process(pid);

@@ -86,6 +86,11 @@ impl<'r> Steps<'r> {
         Ok(self.count())
     }
 
+    /// Whether the latest step has this number.
+    pub fn is_at(&self, depth: u64) -> bool {
+        self.held.last().is_some_and(|step| step.depth == depth)
+    }
+
     /// Only after [`Steps::advance`].
     pub fn latest(&mut self) -> &mut Step {
         self.held.last_mut().expect("a step has been begun")

@@ -68,11 +68,12 @@ spin: trail ends after 2 steps\n#processes: 1\n\t\ta = 1\n  2:\tproc  0 (p) line
     2 terminates @proc(1) | a: 1
     notice: this trail does not say what each step wrote; replay it with `spin -t -p -g -l MODEL`
     violation in 2: invalid end state: p(0) at dead.pml:3
+      SPIN names no error here; if pan reported another, that is the cause
       p(0) at dead.pml:3 has not ended
     ");
     let pans = "  1:\tproc  0 (p) dead.pml:2 (state 1)\t[a = 1]\nspin: trail ends after 1 steps\n#processes 2:
   1:\tproc 0 (p)  dead.pml:3 (state  2) (invalid end state)\n\t\ta = 0\n  1:\tproc 1 (q)  dead.pml:5 (state  1)\n";
-    assert!(told(pans).ends_with("invalid end state: p(0) at dead.pml:3\n  p(0) at dead.pml:3 has not ended"));
+    assert!(told(pans).contains("invalid end state: p(0) at dead.pml:3\n"));
 }
 
 #[test]
@@ -80,6 +81,13 @@ fn a_simulation_may_end_well() {
     let text = "  0:\tproc  - (:root:) creates proc  0 (p)\n  1:\tproc  0 (p:1) m.pml:2 (state 1)\t[a = 1]\n\t\ta = 1
   1:\tproc  0 (p:1)       terminates\n1 process created\n";
     assert_eq!(told(text), "0 | a: ?\n1 a = 1 @p(0) | a: 1");
+}
+
+#[test]
+fn the_messages_of_a_simulated_rendezvous_are_no_steps() {
+    let text = "  1:\tproc  0 (p:1) m.pml:2 (state 1)\t[c!3]\n  1:\tproc  1 (q:1) m.pml:5 (state 1)\t[c?n]
+  1:\tproc  0 (p:1) m.pml:2 Sent 3\t-> queue 1 (c)\n  1:\tproc  1 (q:1) m.pml:5 Recv 3\t<- queue 1 (c)\n\t\tn = 3\n";
+    assert_eq!(states(&told(text)), ["0 | n: ?", "1 c!3 @p(0) | n: ?", "2 c?n @q(1) | n: 3"]);
 }
 
 #[test]

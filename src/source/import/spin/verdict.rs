@@ -8,6 +8,7 @@ use crate::source::import::specs::Place;
 
 /// The file that SPIN writes an `ltl` formula's claim to.
 const CLAIM_FILE: &str = "_spin_nvr.tmp";
+const INFERRED: &str = "SPIN names no error here; if pan reported another, that is the cause";
 
 #[derive(Default)]
 pub struct Verdict {
@@ -94,7 +95,10 @@ impl Verdict {
             _ if !self.has_ended => return None,
             (None, None, None) if self.has_claim => self.broken_claim(""),
             _ if self.waiting.is_empty() => self.verifiers.clone()?,
-            _ => format!("invalid end state: {}", self.waiting.iter().map(stands).collect::<Vec<_>>().join(", ")),
+            _ => {
+                details.extend(self.verifiers.is_none().then(|| INFERRED.into()));
+                format!("invalid end state: {}", self.waiting.iter().map(stands).collect::<Vec<_>>().join(", "))
+            }
         };
         details.extend(self.waiting.iter().map(|process| format!("{} has not ended", stands(process))));
         Some((headline, details))
