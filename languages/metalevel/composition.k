@@ -1,9 +1,11 @@
-// Composing modules. A composition is the union of what its modules declare: no module can override another, so
-// their order cannot matter, and a clash is always noticed.
+// Composing modules. A composition is the set union of what its modules declare. What two of them say alike is said
+// once, and no module can override another, so their order cannot matter.
 
+requires "library.k"
 requires "state.k"
 
 module METALEVEL-COMPOSITION
+  imports METALEVEL-LIBRARY
   imports METALEVEL-STATE
 
   // Every module is read before anything is composed.
@@ -13,17 +15,22 @@ module METALEVEL-COMPOSITION
   rule read(.Program) => .K
   rule read((module Name { Body }) Rest:Program) => keep(Name, Body) ~> read(Rest)
   rule read((module Name = Parts;) Rest:Program) => keep(Name, Parts) ~> read(Rest)
-  rule read((compose _ { _ }) Rest:Program) => read(Rest)
+  rule read(_:Section Rest:Program) => read(Rest) [owise]
 
   syntax KItem ::= keep(Id, KItem)
   rule <k> keep(Name, Body) => .K ...</k> <modules> Known => Known[Name <- Body] </modules>
     requires notBool Name in_keys(Known)
-  rule <k> keep(Name, _) => fail("error: there are two modules called " ++ text(Name)) ...</k>
-       <modules>... Name |-> _ ...</modules>
+  rule <k> keep(Name, Body) => unlessSame(Body, Other, "error: there are two modules called " ++ text(Name)) ...</k>
+       <modules>... Name |-> Other ...</modules>
+
+  syntax K ::= unlessSame(KItem, KItem, String) [function]
+  rule unlessSame(One, Other, _) => .K requires One ==K Other
+  rule unlessSame(_, _, Why) => fail(Why) [owise]
 
   rule compositions(.Program) => .K
   rule compositions((compose Parts { Asked }) Rest:Program)
     => gather(names(Parts), .Set, .Set) ~> Asked ~> compositions(Rest)
+  rule compositions(Text:SchemeText Rest:Program) => Text ~> compositions(Rest)
   rule compositions(_:Section Rest:Program) => compositions(Rest) [owise]
 
   syntax List ::= names(Sum) [function]
@@ -31,29 +38,43 @@ module METALEVEL-COMPOSITION
   rule names(First:Id + Rest:Sum) => ListItem(First) names(Rest)
 
   // Sums are opened until only a set of plain modules is left. The first set has every name that was met.
+  // The library gives the modules that the program does not define itself.
   syntax KItem ::= gather(List, Set, Set)
   rule gather(ListItem(Name) Rest => Rest, Met, _) requires Name in Met [priority(40)]
   rule <k> gather(ListItem(Name) Rest => names(Parts) Rest, Met => Met SetItem(Name), _) ...</k>
        <modules>... Name |-> Parts:Sum ...</modules>
   rule <k> gather(ListItem(Name) Rest => Rest, Met => Met SetItem(Name), Plain => Plain SetItem(Name)) ...</k>
        <modules>... Name |-> _:Declarations ...</modules>
+  rule <k> (.K => read({library(Name)}:>Section .Program)) ~> gather(ListItem(Name:Id) _, _, _) ...</k>
+    requires library(Name) =/=K notInLibrary
+    [priority(60)]
   rule gather(ListItem(Name) _, _, _) => fail("error: there is no module " ++ text(Name)) [owise]
 
   // Modules are taken in the order of their names, so that even the steps and messages are the same for A + B as
   // for B + A. Rules come after all the constructors and attributes, which they are checked against.
   syntax Pass ::= "shapes" | "definitions"
-  syntax KItem ::= addAll(Pass, List) | addEach(Pass, Id, Declarations) | add(Pass, Id, Declaration)
+  syntax KItem ::= begin(List) | addAll(Pass, List) | addEach(Pass, Id, Declarations) | add(Pass, Id, Declaration)
 
+  rule gather(.List, _, Plain) => afresh ~> begin(sorted(Set2List(Plain)))
   rule [compose]:
-    <k> gather(.List, _, Plain)
-     => addAll(shapes, sorted(Set2List(Plain))) ~> addAll(definitions, sorted(Set2List(Plain))) ...</k>
-    <composed> _ => sorted(Set2List(Plain)) </composed>
-    <constructors> _ => .Map </constructors>
-    <declared> _ => .Map </declared>
-    <rules> _ => .Map </rules>
-    <functions> _ => .Map </functions>
-    <env> _ => .Map </env>
-    (<nodes> _ </nodes> => <nodes> .Bag </nodes>)
+    <k> begin(Plain) => addAll(shapes, Plain) ~> addAll(definitions, Plain) ...</k>
+    <composed> _ => Plain </composed>
+
+  // Nothing is left of the meta-level before.
+  syntax KItem ::= "afresh"
+  rule <k> afresh => .K ...</k>
+       <tree> _ => .List </tree>
+       (<nodes> _ </nodes> => <nodes> .Bag </nodes>)
+       <moves> _ => .List </moves>
+       <env> _ => .Map </env>
+       <children> _ => .Map </children>
+       <parents> _ => .Map </parents>
+       <bequests> _ => .Map </bequests>
+       <composed> _ => .List </composed>
+       <constructors> _ => .Map </constructors>
+       <declared> _ => .Map </declared>
+       <rules> _ => .Map </rules>
+       <functions> _ => .Map </functions>
 
   rule addAll(_, .List) => .K
   rule <k> addAll(P, ListItem(Module:Id) Rest) => addEach(P, Module, Body) ~> addAll(P, Rest) ...</k>
@@ -66,8 +87,9 @@ module METALEVEL-COMPOSITION
   rule <k> add(shapes, Module, constructor Kind(Takes) of Nonterminal;) => distinct(Takes, .Set, Kind, Module) ...</k>
        <constructors> Known => Known[Kind <- constructorEntry(Takes, Nonterminal, Module)] </constructors>
     requires notBool Kind in_keys(Known)
-  rule <k> add(shapes, Module, constructor Kind(_) of _;) => clash("constructor " ++ text(Kind), Other, Module) ...</k>
-       <constructors>... Kind |-> constructorEntry(_, _, Other) ...</constructors>
+  rule <k> add(shapes, Module, constructor Kind(Takes) of Nonterminal;)
+        => unlessSame(constructorEntry(Takes, Nonterminal, Other), Known, clash("constructor " ++ text(Kind), Other, Module)) ...</k>
+       <constructors>... Kind |-> (constructorEntry(_, _, Other) #as Known) ...</constructors>
 
   syntax KItem ::= distinct(Children, Set, Id, Id)
   rule distinct(.Children, _, _, _) => .K
@@ -78,9 +100,9 @@ module METALEVEL-COMPOSITION
             ++ text(childName(First)))
     requires childName(First) in Met
 
-  syntax KItem ::= clash(String, Id, Id) [function]
+  syntax String ::= clash(String, Id, Id) [function]
   rule clash(What, First, Second)
-    => fail("conflict: " ++ What ++ " is defined twice, by modules " ++ text(First) ++ " and " ++ text(Second))
+    => "conflict: " ++ What ++ " is defined twice, by modules " ++ text(First) ++ " and " ++ text(Second)
 
   // Attributes. Declaring one twice does no harm.
   syntax KItem ::= declare(Ids, Id, Id)
@@ -94,8 +116,9 @@ module METALEVEL-COMPOSITION
   rule <k> add(definitions, Module, function Name(Takes) = Body;) => .K ...</k>
        <functions> Known => Known[Name <- functionEntry(Takes, Body, Module)] </functions>
     requires notBool Name in_keys(Known)
-  rule <k> add(definitions, Module, function Name(_) = _;) => clash("function " ++ text(Name), Other, Module) ...</k>
-       <functions>... Name |-> functionEntry(_, _, Other) ...</functions>
+  rule <k> add(definitions, Module, function Name(Takes) = Body;)
+        => unlessSame(functionEntry(Takes, Body, Other), Known, clash("function " ++ text(Name), Other, Module)) ...</k>
+       <functions>... Name |-> (functionEntry(_, _, Other) #as Known) ...</functions>
 
   // Rules.
   syntax KItem ::= addRule(Id, Target, Entry)
@@ -103,12 +126,12 @@ module METALEVEL-COMPOSITION
        <constructors>... Kind |-> _ ...</constructors>
     requires firstName(Defined) in_keys(attributesOf(Kind))
   rule <k> add(definitions, Module, Kind : Defined := _;)
-        => fail("error: the rule " ++ text(ruleOf(Kind, Defined, Module)) ++ " needs an attribute "
+        => fail("error: " ++ theRule(ruleOf(Kind, Defined, Module)) ++ " needs an attribute "
                 ++ text(firstName(Defined)) ++ " of " ++ text(Kind) ++ ", which no composed module declares") ...</k>
        <constructors>... Kind |-> _ ...</constructors>
     [priority(60)]
   rule add(definitions, Module, Kind : Defined := _;)
-    => fail("error: the rule " ++ text(ruleOf(Kind, Defined, Module)) ++ " needs a constructor " ++ text(Kind)
+    => fail("error: " ++ theRule(ruleOf(Kind, Defined, Module)) ++ " needs a constructor " ++ text(Kind)
             ++ ", which no composed module declares")
     [priority(61)]
 
@@ -116,15 +139,14 @@ module METALEVEL-COMPOSITION
        <rules> Known => Known[Kind <- under(Kind, Known)[Defined <- New]] </rules>
     requires notBool Defined in_keys(under(Kind, Known))
 
-  rule [twoRules]:
-    <k> addRule(Kind, Defined, ruleEntry(_, Module))
-     => twoRules(text(Defined), Kind, ruleOf(Kind, Defined, Other), ruleOf(Kind, Defined, Module)) ...</k>
-    <rules>... Kind |-> ((Defined |-> ruleEntry(_, Other)) _:Map) ...</rules>
+  // A different rule for the same attribute spoils only this constructor: the run stops if it is ever called.
+  rule <k> addRule(Kind, Defined, New) => .K ...</k>
+       <rules> Known => Known[Kind <- under(Kind, Known)[Defined <- united(under(Kind, Known)[Defined], New)]] </rules>
+    requires Defined in_keys(under(Kind, Known))
 
-  syntax KItem ::= twoRules(String, Id, Origin, Origin) [function]
-  rule twoRules(Name, Kind, First, Second)
-    => fail("conflict: two rules for attribute " ++ Name ++ " of constructor " ++ text(Kind) ++ ": "
-            ++ text(First) ++ " and " ++ text(Second))
+  syntax KItem ::= united(KItem, Entry) [function]
+  rule united(ruleEntry(Body, First), ruleEntry(Other, Second)) => rivalRules(First, Second) requires Body =/=K Other
+  rule united(Known, _) => Known [owise]
 
   // Every attribute that a constructor's nodes have, with the module that declares it.
   syntax Map ::= attributesOf(Id)         [function]
@@ -141,5 +163,5 @@ module METALEVEL-COMPOSITION
   rule childName(Name:Id) => Name
   rule childName(Name : _) => Name
   rule firstName(Name:Id) => Name
-  rule firstName(Name . _) => Name
+  rule firstName(Name:Id . _:Target) => Name
 endmodule

@@ -1,28 +1,32 @@
-// The language that rules are written in: functions, lists and sets, evaluated from left to right.
+// The language that rules are written in: functions, lists, tuples and sets, evaluated from left to right.
 // None of its rules has a label, so the explorer shows only what happens to attributes.
 
-requires "attributes.k"
+requires "constructors.k"
 requires "operations.k"
 
 module METALEVEL-EXPRESSIONS
-  imports METALEVEL-ATTRIBUTES
+  imports METALEVEL-CONSTRUCTORS
   imports METALEVEL-OPERATIONS
 
   // A name is a variable, else an attribute of the rule's node, a function, a constructor or a built-in.
-  // A lower priority is tried first.
-  rule <k> Name:Id => V ...</k> <env>... Name |-> V ...</env> [priority(41)]
-  rule <k> Name:Id => ask(N, Name) ...</k>
-       <env>... self |-> N:Node ...</env> <id> N </id> <attributes>... Name |-> _ ...</attributes> [priority(42)]
-  rule <k> Name:Id => closure(Takes, Body, .Map) ...</k>
-       <functions>... Name |-> functionEntry(Takes, Body, _) ...</functions> [priority(43)]
-  rule <k> Name:Id => builder(Name) ...</k> <constructors>... Name |-> _ ...</constructors> [priority(44)]
-  rule Name:Id => builtin(text(Name)) requires text(Name) in builtinNames
-  rule Name:Id => fail("error: no composed module defines " ++ text(Name)) [owise]
+  syntax KItem ::= nonlocal(Id, KItem) [format(%3)]
+                 | global(Id)          [function]
+  rule <k> Name:Id => V ...</k> <env>... Name |-> V ...</env>
+  rule <k> Name:Id => nonlocal(Name, Env[self] orDefault false) ...</k> <env> Env </env> requires notBool Name in_keys(Env)
+  rule <k> nonlocal(Name, N:Node) => ask(slot(N, Name)) ...</k> <id> N </id> <attributes>... slot(N, Name) |-> _ ...</attributes>
+  rule nonlocal(Name, _) => global(Name) [owise]
+
+  rule [[ global(Name) => closure(Takes, Body, .Map) ]] <functions>... Name |-> functionEntry(Takes, Body, _) ...</functions>
+  rule [[ global(Name) => builder(Name) ]] <functions> Defined </functions> <constructors>... Name |-> _ ...</constructors>
+    requires notBool Name in_keys(Defined)
+  rule global(Name)
+    => #if text(Name) in builtinNames #then builtin(text(Name)) #else fail("error: no composed module defines " ++ text(Name)) #fi
+    [owise]
 
   rule <k> self => N ...</k> <env>... self |-> N ...</env>
   rule self => fail("error: `self` is used outside of a rule") [owise]
 
-  rule (N:Node . Name):Exp => ask(N, Name)
+  rule (N:Node . Name):Exp => ask(slot(N, Name))
   rule (V:Value . Name):Exp => fail("error: " ++ quoted(V) ++ " is not a tree, so it has no attribute " ++ text(Name))
     requires notBool isNode(V)
 
@@ -33,12 +37,13 @@ module METALEVEL-EXPRESSIONS
   rule V:Value ~> awaiting(Rest, Done) => each(Rest, Done ListItem(V))
 
   syntax KItem ::= "intoList" | "intoSet" | callOf(Value)
-  rule [Items:Exps] => each(Items, .List) ~> intoList
-  rule {Items:Exps} => each(Items, .List) ~> intoSet
-  rule all(Items) ~> intoList => list(Items)
-  rule all(Items) ~> intoSet => set(List2Set(Items))
+  rule [Members:Exps] => each(Members, .List) ~> intoList
+  rule {Members:Exps} => each(Members, .List) ~> intoSet
+  rule all(Members) ~> intoList => list(Members)
+  rule all(Members) ~> intoSet => set(List2Set(Members))
 
-  rule list(Items)[At:Int] => Items[At] requires 0 <=Int At andBool At <Int size(Items)
+  rule list(Members)[At:Int] => Members[At] requires 0 <=Int At andBool At <Int size(Members)
+  rule tuple(Members)[At:Int] => Members[At] requires 0 <=Int At andBool At <Int size(Members)
   rule V:Value [At:Value] => fail("error: " ++ quoted(V) ++ " has no item " ++ quoted(At)) [owise]
 
   // Functions.
@@ -96,8 +101,8 @@ module METALEVEL-EXPRESSIONS
   // Comprehensions. Each turn gives a list of one item or none.
   syntax KItem ::= turns(Id, List, Exp, List) | gathering(Id, List, Exp, List)
   rule {Item for Name in Source Test:Filter} => builtin("toSet")([Item for Name in Source Test])
-  rule [_ for _ in (set(Items) => list(sorted(Set2List(Items)))) _:Filter]
-  rule [Item for Name in list(Items) where Test] => turns(Name, Items, if Test then [Item] else [.Exps], .List)
+  rule [_ for _ in (set(Members) => list(sorted(Set2List(Members)))) _:Filter]
+  rule [Item for Name in list(Members) where Test] => turns(Name, Members, if Test then [Item] else [.Exps], .List)
   rule [_ for _ in V:Value _:Filter] => fail("error: " ++ quoted(V) ++ " is not a list or a set") [owise]
 
   rule turns(_, .List, _, Done) => list(Done)

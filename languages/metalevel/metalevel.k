@@ -2,14 +2,27 @@
 //
 // A module declares constructors, attributes, and rules that give attributes their values. Modules meet only in
 // attributes, and each is assigned once, so modules that do not fit together cannot go wrong quietly.
-// A good order to read in: grammar.k, state.k, attributes.k, composition.k, expressions.k.
+// A good order to read in: grammar.k, state.k, attributes.k, composition.k, constructors.k, expressions.k.
+// The files called scheme-*.k give the same nodes and attributes a second notation.
 
+requires "automaton.k"
 requires "expressions.k"
+requires "moves.k"
+requires "notation.k"
+requires "scheme.k"
 
 module METALEVEL
+  imports METALEVEL-AUTOMATON
+  imports METALEVEL-COMMANDS
+  imports METALEVEL-MOVES
+  imports METALEVEL-NOTATION
+  imports METALEVEL-SCHEME
+endmodule
+
+// The commands of a `compose` block.
+module METALEVEL-COMMANDS
   imports METALEVEL-EXPRESSIONS
 
-  // The commands of a `compose` block.
   rule .Commands => .K
   rule First:Command Rest:Commands => First ~> Rest
 
@@ -17,7 +30,5 @@ module METALEVEL
 
   syntax KItem ::= "printLine"
   rule print Parts; => each(Parts, .List) ~> printLine
-  rule [print]:
-    <k> all(Parts) ~> printLine => .K ...</k>
-    <output>... .List => ListItem(joined(Parts, " ") ++ "\n") </output>
+  rule all(Parts) ~> printLine => emit(joined(Parts, " ") ++ "\n")
 endmodule

@@ -11,6 +11,7 @@ mod layers;
 mod limits;
 mod manual;
 mod metalevel;
+mod metalevel_scheme;
 mod places;
 mod printing;
 mod prove;

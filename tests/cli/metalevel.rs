@@ -13,12 +13,12 @@ fn run(program: &str) -> Ran {
 }
 
 #[track_caller]
-fn output(program: &str) -> String {
+pub fn output(program: &str) -> String {
     run(program).quiet_output()
 }
 
 #[track_caller]
-fn failure(program: &str) -> String {
+pub fn failure(program: &str) -> String {
     let ran = run(program);
     assert_eq!(ran.code, 1, "{program}: {ran:?}");
     ran.out
@@ -135,7 +135,8 @@ fn the_parser_follows_the_module_that_resolves_conflicts() {
     );
     let unresolved = failure(&recomposed(example!("lr"), "LR + Arithmetic { print arithmetic().parse(sample()); }"));
     assert!(unresolved.starts_with("conflict: no rule for attribute applicable of constructor Shift"), "{unresolved}");
-    let both = failure(&recomposed(example!("lr"), "LR + Precedence + PreferShift { }"));
+    let asked = "LR + Precedence + PreferShift + Arithmetic { print arithmetic().parse(sample()); }";
+    let both = failure(&recomposed(example!("lr"), asked));
     assert!(both.starts_with("conflict: two rules for attribute applicable of constructor Shift"), "{both}");
 }
 
@@ -154,11 +155,153 @@ fn the_parser_takes_other_grammars_and_refuses_bad_input() {
 #[test]
 fn the_calculus_and_the_parser_compose_unchanged() {
     assert_eq!(output(example!("composed")), "2 * 3 + 4 * 5 = 26\n");
-    for (example, first, sum) in
-        [(example!("lambda"), "module Base", "module Lambda"), (example!("lr"), "module Bnf", "module LR")]
-    {
-        assert!(example!("composed").contains(&example[example.find(first).unwrap()..example.find(sum).unwrap()]));
+}
+
+#[test]
+fn a_module_of_the_program_takes_the_place_of_the_librarys() {
+    let program = "module Con { constructor Con(n) of E; Con: eval := fun env -> n + 1; }
+        compose Lambda { print App(Abs(0, Var(0)), Con(1)).eval(empty); }";
+    assert_eq!(output(program), "2\n");
+}
+
+#[test]
+fn modules_in_files_apart_compose_when_the_files_are_joined() {
+    let shared = "module Seven { function seven() = 7; }\n";
+    let joined = format!("{shared}compose Seven {{ print seven(); }}\n{shared}");
+    let ran = Folder::with(&[]).command(&["run", "-", "-d", "metalevel", "--output", "none"]).write_stdin(joined).ok();
+    assert_eq!(ran.unwrap().stdout, b"7\n");
+}
+
+#[test]
+fn what_two_modules_write_alike_counts_once() {
+    let body = "{ constructor Leaf(n) of T; attribute double of T; function two() = 2; Leaf: double := n * two(); }";
+    let program = format!("module Left {body} module Right {body} compose Left + Right {{ print Leaf(4).double; }}");
+    assert_eq!(output(&program), "8\n");
+}
+
+#[test]
+fn two_rules_spoil_only_their_constructor() {
+    let program =
+        "module A { constructor Good() of T; constructor Bad() of T; attribute n of T; Good: n := 1; Bad: n := 1; }
+        module B { Bad: n := 1; } module C { Bad: n := 2; }
+        compose A + B + C { print Good().n; print Bad().n; }";
+    assert_eq!(
+        failure(program),
+        "1\nconflict: two rules for attribute n of constructor Bad: `Bad: n` of module A and `Bad: n` of module C\n"
+    );
+}
+
+#[test]
+fn a_long_path_goes_through_children_lazy_ones_and_grafts() {
+    let module = "module M {
+        constructor Leaf() of T; constructor Wrap(kid) of T; constructor Top(child) of T;
+        attribute mark of T; attribute extra of Wrap;
+        Wrap: extra := Wrap(Leaf()); Top: child.kid.mark := 5; Top: child.extra.kid.mark := 6;
+    }";
+    let asking = |commands: &str| format!("{module} compose M {{ {commands} }}");
+    let marks = "let top = Top(lazy Wrap(lazy Leaf())); print top.child.kid.mark, top.child.extra.kid.mark;";
+    assert_eq!(output(&asking(marks)), "5 6\n");
+    assert!(failure(&asking("print Top(Leaf());")).contains("needs an attribute extra of Leaf"));
+    assert!(failure(&asking("print Top(Wrap(3));")).contains("kid of constructor Wrap inherits attributes"));
+}
+
+#[test]
+fn names_can_be_japanese() {
+    let program = "module 式の値 { constructor 和(式1, 式2) of 式; attribute 値 of 式; 和: 値 := 式1+式2; }
+        compose　式の値 { let xの値 = 和(1, 2).値; print xの値, 和(0, 0); }";
+    assert_eq!(output(program), "3 和#1\n");
+}
+
+#[test]
+fn tuples_and_lists_in_the_notation_of_mathematics() {
+    let program = r#"module M { } compose M {
+        let t = (1, ("a", 3));
+        print t, first(t), second(second(t)), #2 #2 t * 2, t == (1, ("a", 3)), t == [1, ("a", 3)];
+        print 1 + 1 : 3 : [4] ++ [5], |[1, 2]| - |[]|, headk([1, 2, 3], 2), tailk([1, 2, 3], 2), map(first, [t, (2, 0)]);
+    }"#;
+    assert_eq!(output(program), "(1, (a, 3)) 1 3 6 true false\n[2, 3, 4, 5] 2 [1, 2] [3] [1, 2]\n");
+}
+
+#[test]
+fn a_line_of_a_module_is_not_taken_for_scheme() {
+    let program = "module M { function error(n) = n; } compose M { print\n(1 + 2)\n; print\n  (error (4)); }";
+    assert_eq!(output(program), "3\n4\n");
+}
+
+#[test]
+fn two_tokens_of_lookahead_decide_what_one_cannot() {
+    assert_eq!(output(example!("lookahead")), "x : = assigns to x\nagain : go is labelled again\n");
+    let one_token = example!("lookahead").replace("k := 2", "k := 1");
+    assert!(failure(&one_token).contains("the parser did not expect"));
+}
+
+#[test]
+fn the_automaton_is_canonical_and_sees_through_empty_productions() {
+    // Merging the two states after `c`, as LALR(1) does, would leave X and Y in conflict.
+    let program = r#"module One { Gram: k := 1; } compose LRk + One {
+        let rule = fun name, symbols -> production(name, symbols, fun parts -> [name] + concat(parts));
+        let around = fun before, name, after -> rule("S", [Term(before), NonT(name), NonT("Gap"), Term(after)]);
+        let g = grammar("S", [around("a", "X", "d"), around("b", "Y", "d"), around("a", "Y", "e"), around("b", "X", "e"),
+                              rule("X", [Term("c")]), rule("Y", [Term("c")]), rule("Gap", [])]);
+        print [[g.parse([(before, []), ("c", []), (after, [])])[1] for before in ["a", "b"]] for after in ["d", "e"]];
+    }"#;
+    assert_eq!(output(program), "[[X, Y], [Y, X]]\n");
+}
+
+/// Each shown step as its rule and note.
+fn rows(program: &str, flags: &str) -> Vec<String> {
+    let listing = Folder::with(&[("p.ag", program)]).out(&format!("steps p.ag {flags}"));
+    listing.lines().map(|line| line.split_whitespace().skip(1).collect::<Vec<_>>().join(" ")).collect()
+}
+
+#[test]
+fn a_row_names_its_node_and_attribute() {
+    let program = "module M { constructor Leaf() of T; attribute a, b of T; Leaf: a := Leaf(); }
+        compose M { let leaf = Leaf(); print leaf.a, leaf.a; print leaf.a.b; }";
+    let named = [
+        ("install", "Leaf#0.a"),
+        ("demand", "Leaf#0.a"),
+        ("install", "Leaf#1.a"),
+        ("graft", "Leaf#0.a"),
+        ("reuse", "Leaf#0.a"),
+        ("reuse", "Leaf#0.a"),
+        ("missingRule", "Leaf#1.b"),
+    ];
+    let found = rows(program, "--rule install,demand,graft,reuse,missingRule");
+    assert_eq!(found.len(), named.len(), "{found:?}");
+    for (row, (rule, slot)) in found.iter().zip(named) {
+        assert!(row.starts_with(rule) && row.contains(slot), "{row}");
     }
+}
+
+#[test]
+fn the_nodes_are_drawn_as_a_tree() {
+    let state = Folder::with(&[("p.ag", example!("resolved"))]).out("run p.ag");
+    let tree = state.split_once("<tree>").unwrap().1.split_once("</tree>").unwrap().0.trim();
+    let drawn: Vec<&str> =
+        tree.lines().map(|line| line.trim().trim_start_matches("ListItem ( ").strip_suffix(" )").unwrap()).collect();
+    insta::assert_snapshot!(drawn.join("\n"), @r#"
+    Fv#5
+    | subject: Let#4 "x"
+    | | bound: Var#0 "y"
+    | | body: App#3
+    | | | operator: Var#1 "f"
+    | | | operand: Var#2 "x"
+    | | expansion: App#7
+    | | | operator: Abs#6 "x"
+    | | | | body: App#3 (shared)
+    | | | operand: Var#0 (shared)
+    "#);
+}
+
+#[test]
+fn a_parse_is_shifts_and_reductions_with_nothing_between() {
+    let asked = r#"LR + Precedence + Arithmetic { print arithmetic().parse([("v", "a"), ("+", "+"), ("v", "b")]); }"#;
+    let found = rows(&recomposed(example!("lr"), asked), "");
+    let parse: Vec<&String> = found.iter().skip_while(|row| !row.starts_with("shift")).collect();
+    let rules: Vec<&str> = parse.iter().map(|row| row.split(' ').next().unwrap()).collect();
+    assert_eq!(rules, ["shift", "reduce", "shift", "shift", "reduce", "reduce", "accept", "print"]);
+    assert!(parse[5].contains("E = E + E"), "{parse:?}");
 }
 
 #[test]
@@ -192,6 +335,8 @@ fn each_mistake_is_named() {
         ("compose B { print 1 + \"a\"; }", "1 + \"a\" has no value"),
         ("compose B { print head([]); }", "head([]) has no value"),
         ("compose B { print [1][1]; }", "[1] has no item 1"),
+        ("compose B { print #3 (1, 2); }", "(1, 2) has no part #3"),
+        ("compose B { print 1 : 2; }", ":(1, 2) has no value"),
         ("compose B { print [n for n in 3]; }", "3 is not a list or a set"),
         ("compose B { print if 1 then 2 else 3; }", "1 is not true or false"),
     ];
