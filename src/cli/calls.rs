@@ -10,7 +10,7 @@ use super::outcome::{Exit, Failure, Outcome, note, output};
 use super::{reading, show};
 use crate::term::print::Style;
 use crate::text::{Diagnostic, sanitize, sanitize_json};
-use crate::trace::calls::{CallKind, CallQuery, ListedCall};
+use crate::trace::calls::{CallQuery, ListedCall};
 use crate::trace::{Status, Trace};
 
 const PAGE: usize = 100_000;
@@ -19,8 +19,8 @@ const DEEPEST: usize = 40;
 
 #[derive(Args)]
 #[command(after_help = "Examples:
-  kstep calls sum.imp --at 61
-  kstep calls sum.imp --at 61 --details --json
+  kstep calls sum.imp --at 14
+  kstep calls sum.imp --at 14 --details --json
 
 In the last state of a run that fails, it prints the calls of the step that could not be made.")]
 pub struct Calls {
@@ -67,9 +67,6 @@ impl Calls {
             }
         }
         out.flush()?;
-        if let (Status::Failed(faults), true) = (trace.status(), steps.last() > Some(&trace.steps())) {
-            faults.0.iter().for_each(|fault| note(&format!("the run ends here with an error: {}", fault.message)));
-        }
         Ok(Exit::FINE)
     }
 
@@ -101,6 +98,7 @@ impl Calls {
             let page = trace.calls(step, &query).map_err(Diagnostic::new)?;
             page.calls.iter().try_for_each(&mut each)?;
             if page.total <= query.range.end {
+                page.fault.as_deref().into_iter().for_each(note);
                 return Ok(());
             }
             query.range = query.range.end..query.range.end + PAGE;
@@ -110,15 +108,7 @@ impl Calls {
 
 fn write_line(ListedCall { depth, call, .. }: &ListedCall, out: &mut impl Write) -> io::Result<()> {
     let level = if *depth > DEEPEST { format!("[{depth}] ") } else { String::new() };
-    let (text, result) = (&call.text, call.result.as_deref());
-    let line = match (call.kind, result) {
-        (CallKind::Rejected, _) => format!("× {text}: {}", result.unwrap_or_default()),
-        (CallKind::Condition, _) => format!("requires {text} → {}", result.unwrap_or("fails")),
-        (_, Some(result)) => format!("{text} → {result}"),
-        (_, None) => format!("{text} fails"),
-    };
-    let equation = call.equation.as_ref().map(|equation| format!("  [{equation}]")).unwrap_or_default();
-    writeln!(out, "{}{level}{}", "  ".repeat(DEEPEST.min(*depth)), sanitize(&(line + &equation)))
+    writeln!(out, "{}{level}{}", "  ".repeat(DEEPEST.min(*depth)), sanitize(&call.to_string()))
 }
 
 #[derive(Serialize)]

@@ -95,7 +95,10 @@ impl Run {
             return Ok((wants_text.then(|| solutions.text()), Exit::FINE));
         }
         let start = setup.initial(machine, &Streams::Live)?;
-        let last = engine::Run::new(machine, start, 0, setup.seed).finish(machine, setup.depth)?;
+        let mut run = engine::Run::new(machine, start, 0, setup.seed);
+        let last = run
+            .finish(machine, setup.depth)
+            .map_err(|fault| source::with_call_stack(machine.lowered(), run.state(), fault))?;
         let text = match pattern {
             Some(_) => solutions.add(machine, &last).map(|()| wants_text.then(|| solutions.text()))?,
             None => wants_text.then(|| machine.print_state(&last)).transpose()?,

@@ -17,6 +17,8 @@ pub struct Runtime<'p> {
     pub world: World,
     /// Once set, a function that is being evaluated gives up, and is named in the error.
     pub interrupt: Arc<AtomicBool>,
+    /// How [`Runtime::show`] writes terms.
+    pub style: print::Style,
     /// The state for functions that read it; set only where one may be called.
     pub(super) state: Option<Term>,
     /// How many fresh values the step being made has taken, and how many were taken before it.
@@ -34,6 +36,7 @@ impl<'p> Runtime<'p> {
             lowered,
             world,
             interrupt: Arc::default(),
+            style: print::Style::EXACT,
             state: None,
             fresh_taken: 0,
             fresh_base: 0,
@@ -97,7 +100,7 @@ impl<'p> Runtime<'p> {
 
     /// A term for a message.
     pub fn show(&self, term: &Term) -> String {
-        show(self.lowered, term)
+        show_in(self.lowered, term, self.style)
     }
 
     /// What a call comes to when none of its equations applies: a sort test is false, a constructor stays as it is,
@@ -157,7 +160,11 @@ impl<'p> Runtime<'p> {
 }
 
 pub fn show(lowered: &Lowered<'_>, term: &Term) -> String {
-    let (text, is_whole) = print::inline(&lowered.definition.syntax.signature, term, 200);
+    show_in(lowered, term, print::Style::EXACT)
+}
+
+fn show_in(lowered: &Lowered<'_>, term: &Term, style: print::Style) -> String {
+    let (text, is_whole) = print::styled(&lowered.definition.syntax.signature, term, 200, style);
     if is_whole { text } else { text + " ..." }
 }
 

@@ -15,9 +15,7 @@ mod waits;
 
 pub use causes::Causes;
 pub use choices::possible;
-#[cfg(test)]
-pub use firing::Replay;
-pub use firing::{Transition, firing, values_in};
+pub use firing::{Replay, Transition, firing, values_in};
 pub use fit::fits;
 pub use nearest::{nearest, why};
 pub use values::Valued;

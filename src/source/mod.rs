@@ -15,5 +15,5 @@ mod unfinished;
 pub use input::Input;
 pub use open::{open, setup};
 pub use options::Options;
-pub use run::{Counterexample, Setup, Streams, failure_trace};
+pub use run::{Counterexample, Setup, Streams, failure_trace, with_call_stack};
 pub use save::{Destination, save};

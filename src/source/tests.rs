@@ -101,3 +101,16 @@ fn a_file_of_version_1_reads_as_it_did() {
     }
     insta::assert_snapshot!(text);
 }
+
+#[test]
+fn a_file_with_positions_reads_as_it_did() {
+    let sample = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/samples/version-1-positions.ktrace");
+    let trace = open(&sample, &Options::default()).unwrap();
+    let mut reader = trace.reader();
+    let mut position = |step| (reader.position(step).unwrap().depth, reader.place(step).unwrap().text().to_string());
+    let expected = [(0, "def fact(n) {"), (2, "i"), (1, "fact(i)"), (1, "size = digits last;")];
+    for (step, (depth, text)) in [1, 9, 18, trace.steps()].into_iter().zip(expected) {
+        let found = position(step);
+        assert!(found.0 == depth && found.1.starts_with(text), "step {step}: {found:?}");
+    }
+}

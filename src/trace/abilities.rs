@@ -5,6 +5,7 @@ use std::sync::atomic::AtomicBool;
 
 use super::calls::{CallPage, CallQuery};
 use super::{RuleId, Trace};
+use crate::term::print::Style;
 
 /// Why a question got no answer, in words for the user.
 pub type Refusal = String;
@@ -66,6 +67,9 @@ pub trait Abilities: Send + Sync {
     fn has(&self, _ability: Ability) -> bool {
         false
     }
+
+    /// Says how later answers about rules are to write terms. Until then, that is in K's exact form.
+    fn set_style(&self, _style: Style) {}
 
     /// Some of the calls that a step made. For the step after the last of a failed run, those that failed.
     fn calls(&self, _trace: &Trace, _step: u64, _query: &CallQuery) -> Result<CallPage, Refusal> {

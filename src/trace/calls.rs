@@ -1,5 +1,6 @@
 //! The function calls of one step, as a tree that is read a page at a time.
 
+use std::fmt;
 use std::ops::Range;
 
 use crate::term::print::Style;
@@ -52,6 +53,18 @@ pub struct Call {
     pub result: Option<String>,
 }
 
+impl fmt::Display for Call {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.kind, &self.text, self.result.as_deref()) {
+            (CallKind::Rejected, text, reason) => write!(out, "× {text}: {}", reason.unwrap_or_default()),
+            (CallKind::Condition, text, result) => write!(out, "requires {text} → {}", result.unwrap_or("fails")),
+            (_, text, Some(result)) => write!(out, "{text} → {result}"),
+            (_, text, None) => write!(out, "{text} fails"),
+        }?;
+        self.equation.iter().try_for_each(|equation| write!(out, "  [{equation}]"))
+    }
+}
+
 /// What a tree must know of its nodes.
 pub trait CallNode {
     fn kind(&self) -> CallKind;
@@ -79,7 +92,6 @@ pub struct CallQuery {
     pub range: Range<usize>,
     /// Whether to list side conditions and rejected equations. Those of a call that failed always are.
     pub details: bool,
-    #[allow(dead_code, reason = "for a source that replays steps")]
     pub style: Style,
 }
 
@@ -90,6 +102,8 @@ pub struct CallPage {
     pub total: usize,
     /// For a query without a parent, the calls in which the step failed, the outermost first. Of a deep stack, its ends.
     pub failure: Vec<ListedCall>,
+    /// Why those never returned, if the source can tell.
+    pub fault: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -147,6 +161,26 @@ impl<Node: CallNode> CallTree<Node> {
         let entry = &mut self.entries[self.open.pop()? as usize];
         entry.end = end;
         Some(&mut entry.node)
+    }
+
+    /// The innermost node that has not ended.
+    pub fn innermost(&mut self) -> Option<&mut Node> {
+        Some(&mut self.entries[*self.open.last()? as usize].node)
+    }
+
+    /// Takes that node out again, with all that is inside it.
+    pub fn discard(&mut self) {
+        self.open.pop().into_iter().for_each(|index| self.truncate(index as usize));
+    }
+
+    /// Takes out only what is inside it.
+    pub fn discard_children(&mut self) {
+        self.open.last().copied().into_iter().for_each(|index| self.truncate(index as usize + 1));
+    }
+
+    fn truncate(&mut self, len: usize) {
+        self.calls = self.entries.get(len).map_or(self.calls, |entry| entry.calls_before);
+        self.entries.truncate(len);
     }
 
     /// Adds a node that has `depth` others around it, for a source that lists each call before those that it made.

@@ -26,7 +26,7 @@ pub use handle::Trace;
 pub use read::export::{ExportError, Pace};
 pub use read::reader::Reader;
 pub use record::growth::Growth;
-pub use record::origins::Origins;
+pub use record::origins::{Origins, PieceId};
 pub use record::recorder::Recorder;
 pub use select::filter::{Filter, Level};
 pub use select::folds::Folds;

@@ -43,11 +43,12 @@ impl Title {
 
     pub fn between(signature: &Signature, before: &Term, after: &Term, thread: Option<&str>, style: Style) -> Title {
         let changes = Changes::between(signature, before, after, thread);
+        let effects = changes.note(style);
         let action = changes.computation.as_ref().map(|(_, [before, after])| {
             let [taken, pushed] = fronts(before, after);
-            Wording { signature, style }.action(&taken, &pushed)
+            Wording { signature, style }.action(&taken, &pushed, effects.is_empty())
         });
-        Title { action: action.unwrap_or_default(), effects: changes.note(style), is_since: false }
+        Title { action: action.unwrap_or_default(), effects, is_since: false }
     }
 
     /// Just the item that a step starts work on.
@@ -123,11 +124,12 @@ impl Wording<'_> {
         }
     }
 
-    fn action(self, taken: &[&Term], pushed: &[&Term]) -> String {
-        let is_freezer = |item: &Term| Head::of(self.signature, item.symbol()) == Head::Freezer;
+    /// Heating and cooling change nothing else, which tells them from a return into a saved freezer.
+    fn action(self, taken: &[&Term], pushed: &[&Term], is_all: bool) -> String {
+        let is_freezer = |item: &Term| is_all && Head::of(self.signature, item.symbol()) == Head::Freezer;
         match (taken, pushed) {
             ([whole], [part, frozen]) if is_freezer(frozen) => {
-                format!("{}: evaluate {}", self.item(whole), self.item(part))
+                format!("evaluate {} in {}", self.item(part), self.item(whole))
             }
             ([_, frozen], [whole]) if is_freezer(frozen) => format!("resume {}", self.item(whole)),
             ([whole], _) if is_split(whole, pushed.iter().copied()) => format!("next: {}", self.item(first_of(whole))),

@@ -166,6 +166,7 @@ impl Explorer {
         self.stale = true;
         self.runs.acknowledge_growth();
         self.take_successor();
+        self.walk.trace.ask().set_style(self.look.terms);
         self.walk.catch_up();
         self.ending.catch_up(&self.walk.trace);
         self.scan_on();
@@ -403,7 +404,9 @@ impl Explorer {
             Action::Hexadecimal | Action::ExactForm => {
                 self.look.terms.hex ^= action == Action::Hexadecimal;
                 self.look.terms.exact ^= action == Action::ExactForm;
+                self.walk.trace.ask().set_style(self.look.terms);
                 self.panes.timeline.forget();
+                self.panes.rule.firings.forget();
                 self.renew_overlay();
             }
             Action::NextTheme => {
@@ -590,11 +593,7 @@ impl Explorer {
             Topic::Firing => explain::firing(&mut self.walk, &self.look),
             Topic::Why(rule) => explain::why_not(&self.walk, &self.look, rule),
             Topic::Selection => export::in_full(self.selection(), &self.look, page_columns(self.screen)),
-            Topic::Outcome => {
-                let (unfinished, remark) =
-                    (self.ending.unfinished_in(self.walk.at), self.runs.reload_failure.as_deref());
-                explain::outcome(&self.walk, &self.look, &self.keys, unfinished, remark)
-            }
+            Topic::Outcome => explain::outcome(&self.walk, &self.look, &self.keys, self.runs.reload_failure.clone()),
             Topic::Failure => return,
         };
         if matches!(message, Message::Say(_)) {

@@ -1,6 +1,7 @@
 //! Tests that drive the real binary. They share one executable, since each more costs a link.
 
 mod bundled;
+mod calls;
 mod check;
 mod demo;
 mod exploring;

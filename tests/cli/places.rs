@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use crate::support::Folder;
 
-fn pocket(program: &str) -> Folder {
+pub fn pocket(program: &str) -> Folder {
     Folder::with(&[("pocket.k", include_str!("../samples/pocket.k")), ("p", program)])
 }
 
@@ -19,8 +19,8 @@ fn rows(folder: &Folder, line: &str) -> Vec<String> {
 #[test]
 fn places_hold_through_heating_and_cooling() {
     let expected = [
-        "1:1 x = 5 - 2 * 2;: evaluate 5 - 2 * 2",
-        "1:5 5 - 2 * 2: evaluate 2 * 2",
+        "1:1 evaluate 5 - 2 * 2 in x = 5 - 2 * 2;",
+        "1:5 evaluate 2 * 2 in 5 - 2 * 2",
         "1:9 2 * 2 → 4",
         "1:5 resume 5 - 4",
         "1:5 5 - 4 → 1",
@@ -50,11 +50,38 @@ fn places_hold_through_loops_and_calls_and_in_a_saved_trace() {
 }
 
 #[test]
+fn a_return_is_not_taken_for_heating() {
+    let rows = rows(&pocket("def f(n) { return 2; }\nx = f(1);"), "p -d pocket.k");
+    assert!(rows.iter().any(|row| row.starts_with("1:12 return 2; → 2 ~> x = HOLE; · ")), "{rows:?}");
+}
+
+#[test]
 fn places_hold_through_substitution() {
     let folder = Folder::with(&[("p.lambda", "(lambda f . f 2 + f 3)\n(lambda x .\n   x * x)")]);
     let mut rows = rows(&folder, "p.lambda --all");
     rows.retain(|row| row.ends_with("→ 4") || row.ends_with("→ 9") || row.ends_with("→ 13"));
     assert_eq!(rows, ["3:4 2 * 2 → 4", "3:4 3 * 3 → 9", "1:13 4 + 9 → 13"]);
+}
+
+#[test]
+fn places_hold_through_a_function_that_translates_the_program() {
+    let definition = r#"module T
+      imports INT
+      syntax Text ::= "say" Int Text | "stop"
+      syntax Code ::= emit(Int) | then(Code, Code) | "halt" | compile(Scope, Text) [function]
+      syntax Scope ::= scope(Int) | scan(Text) [function]
+      syntax Pgm ::= "begin" Text
+      configuration <k> $PGM:Pgm </k> <last> 0 </last>
+      rule scan(_) => scope(1)
+      rule compile(scope(D) #as S, say N Rest) => then(emit(N +Int D), compile(S, Rest))
+      rule compile(_, stop) => halt
+      rule begin T => compile(scan(T), T)
+      rule then(A, B) => A ~> B
+      rule <k> emit(N) => .K ...</k> <last> _ => N </last>
+    endmodule"#;
+    let mut rows = rows(&Folder::with(&[("t.k", definition), ("p", "begin\nsay 1\n  say 1\nstop")]), "p -d t.k");
+    rows.retain(|row| row.contains(" emit(2)") && !row.contains("next"));
+    assert_eq!(rows, ["2:1 emit(2) · last 0→2", "3:3 emit(2)"]);
 }
 
 #[test]

@@ -37,8 +37,13 @@ impl Run {
         Run { state, schedule: Schedule { turn, awake, first_awake: 0, awake_tier: 0 }, random: seed }
     }
 
+    /// After a fault in a function, it is the state that the step started from.
+    pub fn state(&self) -> &Term {
+        &self.state
+    }
+
     /// Runs to the end, or for `depth` steps, and gives the last state.
-    pub fn finish(mut self, machine: &mut Machine<'_>, depth: Option<u64>) -> Result<Term, Diagnostic> {
+    pub fn finish(&mut self, machine: &mut Machine<'_>, depth: Option<u64>) -> Result<Term, Diagnostic> {
         /// The most steps between two looks at the interrupt flag.
         const STRETCH: u64 = 1 << 16;
         let (depth, mut steps) = (depth.unwrap_or(u64::MAX), 0);
@@ -54,7 +59,7 @@ impl Run {
             }
             steps += 1;
         }
-        Ok(self.state)
+        Ok(self.state.clone())
     }
 
     /// Where there is one thread, makes up to `limit` steps that only change the front of its `<k>`.

@@ -9,8 +9,10 @@ use super::{Recording, Setup, answers, check, record_run};
 use crate::engine::{Compiled, Machine, Query, Run};
 use crate::explain;
 use crate::hooks::World;
+use crate::term::print::Style;
 use crate::text::{Diagnostic, Diagnostics};
 use crate::trace::abilities::{Abilities, Ability, Attempt, Choices, Firing, Refusal, Unfinished};
+use crate::trace::calls::{CallPage, CallQuery};
 use crate::trace::{RuleId, Trace};
 
 #[derive(Default)]
@@ -18,6 +20,7 @@ pub struct RunAbilities {
     /// For a file, it is loaded at the first question.
     setup: Mutex<Option<Result<Arc<Setup>, Refusal>>>,
     service: OnceLock<Result<Service, Refusal>>,
+    style: Mutex<Option<Style>>,
 }
 
 impl RunAbilities {
@@ -46,6 +49,21 @@ impl RunAbilities {
         service.as_ref().map_err(Refusal::clone)?.ask(trace, question).map_err(refusal)
     }
 
+    /// As [`RunAbilities::ask`], for an answer that holds terms for the user to read.
+    fn ask_in_style<T: Send + 'static>(
+        &self,
+        trace: &Trace,
+        question: impl FnOnce(&mut Inquiry<'_, '_>) -> Result<T, Diagnostic> + Send + 'static,
+    ) -> Result<T, Refusal> {
+        let style = self.style.lock().unwrap_or_else(PoisonError::into_inner).unwrap_or(Style::EXACT);
+        self.ask(trace, move |inquiry| {
+            inquiry.machine.runtime.style = style;
+            let answer = question(inquiry);
+            inquiry.machine.runtime.style = Style::EXACT;
+            answer
+        })
+    }
+
     /// Long work stays on the caller's thread, where it holds up no other question.
     fn work<T>(
         &self,
@@ -54,8 +72,12 @@ impl RunAbilities {
     ) -> Result<T, Refusal> {
         let setup = self.setup(trace)?;
         let compiled = Compiled::new(&setup.definition).map_err(refusal)?;
-        work(&mut Inquiry { machine: &mut Machine::new(&compiled, World::closed()), reader: &mut trace.reader() })
-            .map_err(refusal)
+        work(&mut Inquiry {
+            machine: &mut Machine::new(&compiled, World::closed()),
+            reader: &mut trace.reader(),
+            calls: &mut None,
+        })
+        .map_err(refusal)
     }
 }
 
@@ -85,8 +107,17 @@ fn reload(trace: &Trace) -> Result<Setup, Diagnostics> {
 }
 
 impl Abilities for RunAbilities {
-    fn has(&self, ability: Ability) -> bool {
-        ability != Ability::Calls
+    fn has(&self, _: Ability) -> bool {
+        true
+    }
+
+    fn set_style(&self, style: Style) {
+        *self.style.lock().unwrap_or_else(PoisonError::into_inner) = Some(style);
+    }
+
+    fn calls(&self, trace: &Trace, step: u64, query: &CallQuery) -> Result<CallPage, Refusal> {
+        let query = query.clone();
+        self.ask(trace, move |inquiry| answers::calls(inquiry, step, &query))
     }
 
     fn stuck(&self, trace: &Trace, state: u64) -> Result<Vec<Unfinished>, Refusal> {
@@ -94,11 +125,11 @@ impl Abilities for RunAbilities {
     }
 
     fn why(&self, trace: &Trace, state: u64, rule: Option<RuleId>) -> Result<Vec<Attempt>, Refusal> {
-        self.ask(trace, move |inquiry| answers::why(inquiry, state, rule))
+        self.ask_in_style(trace, move |inquiry| answers::why(inquiry, state, rule))
     }
 
     fn firing(&self, trace: &Trace, step: u64) -> Result<Firing, Refusal> {
-        self.ask(trace, move |inquiry| answers::firing(inquiry, step))
+        self.ask_in_style(trace, move |inquiry| answers::firing(inquiry, step))
     }
 
     fn choices(&self, trace: &Trace, state: u64) -> Result<Choices, Refusal> {

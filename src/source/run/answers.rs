@@ -1,5 +1,6 @@
 //! Puts the engine's findings in a trace's terms.
 
+use super::calls::Calls;
 use super::record::thread_name;
 use super::service::Inquiry;
 use crate::engine::{self, Runtime};
@@ -8,12 +9,13 @@ use crate::k::Definition;
 use crate::term::print::Style;
 use crate::term::{Term, sequence};
 use crate::text::Diagnostic;
-use crate::trace::RuleId;
 use crate::trace::abilities::{Attempt, Choice, Choices, Equation, Firing, Outcome, SortedText, Unfinished};
+use crate::trace::calls::{CallPage, CallQuery};
 use crate::trace::diff::Changes;
-use crate::trace::tree::{Segment, brief_text, styled_text};
+use crate::trace::tree::{Segment, styled_text};
+use crate::trace::{RuleId, Status};
 
-const FRONT_BYTES: usize = 48;
+const FRONT_BYTES: usize = 80;
 const COMPUTATION_BYTES: usize = 400;
 
 pub fn why(inquiry: &mut Inquiry<'_, '_>, state: u64, rule: Option<RuleId>) -> Result<Vec<Attempt>, Diagnostic> {
@@ -70,6 +72,20 @@ pub fn firing(inquiry: &mut Inquiry<'_, '_>, step: u64) -> Result<Firing, Diagno
     Ok(Firing { bindings, calls })
 }
 
+pub fn calls(inquiry: &mut Inquiry<'_, '_>, step: u64, query: &CallQuery) -> Result<CallPage, Diagnostic> {
+    let kept = inquiry.calls.take().filter(|(own, calls)| *own == step && calls.has_details() == query.details);
+    let calls = match (kept, inquiry.reader.trace().status()) {
+        (Some((_, calls)), _) => calls,
+        (None, Status::Failed(faults)) if step == inquiry.reader.trace().steps() + 1 => {
+            let (state, message) = (inquiry.state(step - 1)?, faults.0.first().map_or("", |fault| &fault.message));
+            let calls = Calls::of_failure(&mut inquiry.machine.runtime, &state, message, query.details);
+            calls.ok_or_else(|| Diagnostic::new(format!("no replay meets the run's error again: {message}")))?
+        }
+        (None, _) => with_transition(inquiry, step, |runtime, step| Calls::of_step(runtime, step, query.details))?,
+    };
+    Ok(inquiry.calls.insert((step, calls)).1.page(query))
+}
+
 pub fn choices(inquiry: &mut Inquiry<'_, '_>, number: u64) -> Result<Choices, Diagnostic> {
     let (state, definition) = (inquiry.state(number)?, inquiry.machine.definition());
     let all = explain::possible(inquiry.machine, &state)?;
@@ -116,7 +132,7 @@ pub fn stuck(inquiry: &mut Inquiry<'_, '_>, number: u64) -> Result<Vec<Unfinishe
         if let Some(front) = sequence::iter(&computation).next()
             && !explain::is_finished(&mut inquiry.machine.runtime, &computation)?
         {
-            let front = brief_text(signature, front, FRONT_BYTES, Style::default());
+            let front = styled_text(signature, front, FRONT_BYTES, Style::default());
             let computation = styled_text(signature, &computation, COMPUTATION_BYTES, Style::default());
             unfinished.push(Unfinished { thread, cell, front, computation });
         }

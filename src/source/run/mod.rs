@@ -2,6 +2,7 @@
 
 mod abilities;
 mod answers;
+mod calls;
 mod check;
 mod places;
 mod proof;
@@ -13,6 +14,7 @@ mod stdin;
 mod tests;
 
 pub use abilities::RunAbilities;
+pub use calls::with_call_stack;
 pub use check::Counterexample;
 pub use proof::failure_trace;
 pub use record::{Recording, open, record_run};

@@ -7,7 +7,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::places::origins;
+use super::calls::with_call_stack;
+use super::places::{Translations, origins};
 use super::stdin::RepeatedStdin;
 use super::{RunAbilities, Setup, Streams};
 use crate::engine::{Compiled, Fired, Machine, Run};
@@ -60,10 +61,11 @@ pub fn record_run(
 ) -> Result<(), Stop> {
     let (depth, mut outcome) = (depth.unwrap_or(u64::MAX), Ok(()));
     if recording.recorder.steps() < depth {
-        run.advance(machine, |fired, state, machine| {
+        let advanced = run.advance(machine, |fired, state, machine| {
             outcome = recording.push(machine, fired, state);
             outcome.is_ok() && recording.recorder.steps() < depth
-        })?;
+        });
+        advanced.map_err(|fault| with_call_stack(machine.lowered(), run.state(), fault))?;
     }
     outcome
 }
@@ -118,6 +120,7 @@ pub struct Recording<'r> {
     pub recorder: &'r mut Recorder,
     threads: FxHashMap<Term, ThreadId>,
     output: Output,
+    translations: Option<Translations>,
 }
 
 impl<'r> Recording<'r> {
@@ -134,7 +137,7 @@ impl<'r> Recording<'r> {
             World::new(stdin, Box::new(output.clone()), Box::new(output.clone()), setup.allow_io),
         );
         machine.runtime.interrupt = recorder.cancel_flag();
-        (Recording { recorder, threads: FxHashMap::default(), output }, machine)
+        (Recording { recorder, threads: FxHashMap::default(), output, translations: None }, machine)
     }
 
     /// Gives a new trace its symbols, its rules and the definition.
@@ -152,6 +155,7 @@ impl<'r> Recording<'r> {
             && let Ok(term) = Machine::new(compiled, World::closed()).ground(&parsed)
         {
             self.recorder.follow(origins(&setup.definition.syntax.signature, &file, &parsed, &term, state));
+            self.translations = Some(Translations::new(&compiled.lowered, state));
         }
     }
 
@@ -163,6 +167,9 @@ impl<'r> Recording<'r> {
 
     #[inline]
     pub fn push(&mut self, machine: &Machine<'_>, fired: Fired, state: &Term) -> Result<(), Stop> {
+        if let Some((translations, origins)) = self.translations.as_mut().zip(self.recorder.origins()) {
+            translations.follow(origins, machine, &fired, state);
+        }
         let thread = fired.thread.map(|name| {
             let text = |name: &Term| thread_name(machine.definition(), name);
             *self.threads.entry(name).or_insert_with_key(|name| self.recorder.thread_named(&text(name)))

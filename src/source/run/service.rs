@@ -6,6 +6,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::time::Duration;
 
 use super::Setup;
+use super::calls::Calls;
 use crate::engine::{Compiled, Machine};
 use crate::explain::fits;
 use crate::hooks::World;
@@ -24,6 +25,8 @@ pub struct Inquiry<'d, 'p> {
     /// Its world is closed, so that no question has an effect.
     pub machine: &'d mut Machine<'p>,
     pub reader: &'d mut Reader,
+    /// The step whose calls were asked for last, and those.
+    pub calls: &'d mut Option<(u64, Calls<'p>)>,
 }
 
 impl Inquiry<'_, '_> {
@@ -74,13 +77,14 @@ impl Service {
 fn serve(setup: &Setup, inbox: &Receiver<(Trace, Question)>) {
     let Ok(compiled) = Compiled::new(&setup.definition) else { return };
     let (mut machine, mut kept) = (Machine::new(&compiled, World::closed()), None::<Reader>);
+    let mut calls = None;
     loop {
         let next = if kept.is_some() { inbox.recv_timeout(READER_LIFE) } else { inbox.recv().map_err(Into::into) };
         match next {
             Ok((trace, question)) => {
                 let own = kept.take().filter(|reader| reader.trace().is(&trace));
                 let reader = kept.insert(own.unwrap_or_else(|| trace.reader()));
-                question(&mut Inquiry { machine: &mut machine, reader });
+                question(&mut Inquiry { machine: &mut machine, reader, calls: &mut calls });
             }
             Err(RecvTimeoutError::Timeout) => kept = None,
             Err(RecvTimeoutError::Disconnected) => return,

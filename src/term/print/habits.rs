@@ -35,6 +35,15 @@ pub fn clings(items: &[Item], index: usize) -> bool {
     }
 }
 
+/// Whether an infix term stands beside a sign that clings to it, and would seem to take only its first word.
+pub fn is_under_sign(signature: &Signature, inner: Symbol, parent: Option<(Symbol, usize)>) -> bool {
+    let items = |symbol: Symbol| signature[symbol].notation.items.as_slice();
+    let is_infix =
+        matches!(items(inner), [Item::Argument(_), Item::Terminal(_), Item::Argument(_)]) && !clings(items(inner), 1);
+    let is_sign = |outer: &[Item]| matches!(outer, [Item::Terminal(_), Item::Argument(_)]) && clings(outer, 1);
+    is_infix && parent.is_some_and(|(outer, _)| is_sign(items(outer)))
+}
+
 pub fn opens(items: &[Item], index: usize) -> bool {
     terminal(items, index).is_some_and(|text| text.ends_with(['(', '[', '{']))
 }

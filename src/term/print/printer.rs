@@ -131,12 +131,18 @@ impl<'s> Printer<'s> {
             let items = &self.signature[parent].notation.items;
             if habits::is_list_end(self.signature, term.symbol()) && habits::can_be_blank(items, item) {
                 return;
-            } else if !term.args().is_empty() && !habits::is_joiner(&self.signature[term.symbol()].notation.items) {
+            }
+            let is_link = (term.symbol() == parent && item + 1 == items.len())
+                || habits::is_joiner(&self.signature[term.symbol()].notation.items);
+            if !term.args().is_empty() && !is_link {
                 let Some(fewer) = levels.checked_sub(1) else { return self.text("…") };
                 self.levels = fewer;
             }
         }
         match head {
+            Some(head) if self.manner == Manner::Plain && habits::is_under_sign(self.signature, head, place.parent) => {
+                self.bracketed(node, head, place);
+            }
             Some(head) if needs_brackets(self.signature, head, place, self.manner != Manner::Krun) => {
                 self.bracketed(node, head, place)
             }

@@ -77,6 +77,9 @@ fn people_write_fewer_spaces_and_no_ends_of_lists() {
     let statement = apply(signature, "if ( _ ) { _ ; }", [negated, empty]);
     assert_eq!(plain(signature, &statement), "if (!f(1, 2)) { g(); }");
     assert_eq!(brief(signature, &statement, 20, Style::default()).0, "if (!…) { g(); }");
+    let less = apply(signature, "_ < _", [1, 2].map(Term::int));
+    let not_less = apply(signature, "! _", [less]);
+    assert_eq!(plain(signature, &not_less), "!(1 < 2)");
     let among_others = apply(signature, "h ( _ , _ )", [none, Term::int(1)]);
     assert_eq!(plain(signature, &among_others), "h(.Ids, 1)");
 }

@@ -94,6 +94,15 @@ impl Origins {
         if term.is_node() && self.is_written(term) { self.by_address.get(&term.word()).map(|it| it.1) } else { None }
     }
 
+    /// Where a piece's text is.
+    pub fn range(&self, piece: PieceId) -> Range<usize> {
+        self.pieces[piece.0 as usize].range.clone()
+    }
+
+    pub fn program_extent(&self) -> usize {
+        self.range(PieceId(0)).len()
+    }
+
     /// The first piece that a term wraps, as `run($PGM)` does.
     pub(super) fn inside(&self, term: &Term) -> Option<PieceId> {
         term.args().iter().find_map(|arg| self.of(arg))

@@ -135,6 +135,11 @@ impl Recorder {
         self.tracker.origins = Some(origins);
     }
 
+    /// Those that are followed, for a source that knows more of where a term comes from.
+    pub fn origins(&mut self) -> Option<&mut Origins> {
+        self.tracker.origins.as_mut()
+    }
+
     /// Gives the function calls that the latest step made.
     pub fn add_calls(&mut self, calls: CallTree) {
         self.shared.lock().tables.calls.push((self.steps, Arc::new(calls)));

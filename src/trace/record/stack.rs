@@ -70,7 +70,7 @@ impl Stack {
         let keeps_rest = shared.is_some_and(|(kept, _)| kept + 1 >= len);
         let is_call = !keeps_rest && len >= floor + 2 && is_saved(&self.items[len - 2].rest);
         // Only a jump far out, as by an exception, drops so much and goes on with something unknown.
-        let jumps = || len > FAR && len >= floor + 2 && rests(computation).nth(1).is_some();
+        let jumps = || len > FAR && len >= floor + NEAR && rests(computation).nth(1).is_some();
         let (kept, count) = match shared {
             _ if is_call => (len - 1, usize::MAX),
             Some(shared) => shared,

@@ -276,7 +276,7 @@ impl Panes {
             self.areas = vec![(self.focus, body)];
         }
         self.refresh(stage.walk, stage.other.as_deref_mut());
-        self.program.follow(stage.walk, !stage.unfinished.is_empty());
+        self.program.follow(stage.walk, stage.unfinished);
         for (pane, area) in self.areas.clone() {
             self.draw_pane(stage, pane, area, buffer);
         }

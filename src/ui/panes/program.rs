@@ -7,6 +7,7 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
 use crate::text::{SourceFile, Span};
+use crate::trace::abilities::Unfinished;
 use crate::trace::{Spans as StepSpans, ThreadId, Trace};
 use crate::ui::look::{Look, Role, Spans, width};
 use crate::ui::walk::Walk;
@@ -61,9 +62,13 @@ impl Program {
     }
 
     /// Turns to the piece of the current step. In a state that is stuck, that is the one left to do.
-    pub fn follow(&mut self, walk: &mut Walk, is_stuck: bool) {
+    pub fn follow(&mut self, walk: &mut Walk, unfinished: &[Unfinished]) {
         let position = walk.located(walk.at).map(|(_, position)| position).unwrap_or_default();
-        let place = if is_stuck { position.next.or(position.place) } else { position.place };
+        let stuck = unfinished.first().and_then(|first| {
+            let thread = walk.trace.threads().iter().position(|name| Some(name) == first.thread.as_ref());
+            walk.spans.standing(walk.at, thread.map(|index| ThreadId(index as u32)))
+        });
+        let place = stuck.or(position.place);
         let piece = walk.trace.violation_place(walk.at).or(place).and_then(|place| walk.trace.place(place));
         let range = |piece: &Option<Span>| piece.as_ref().map(|piece| piece.range.clone());
         if self.shown.as_ref().is_some_and(|(_, shown, step)| *step == walk.at && range(shown) == range(&piece)) {

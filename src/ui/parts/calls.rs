@@ -4,6 +4,7 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
 use crate::term::print::Style;
+use crate::text::one_line;
 use crate::trace::abilities::Refusal;
 use crate::trace::calls::{CallId, CallKind, CallPage, CallQuery, ListedCall};
 use crate::trace::{Status, Trace};
@@ -34,6 +35,7 @@ struct Splice {
     end: usize,
     rows: Vec<(usize, Row)>,
     cursor: Option<usize>,
+    fault: Option<String>,
 }
 
 pub struct Calls {
@@ -46,7 +48,8 @@ pub struct Calls {
     rows: Vec<(usize, Row)>,
     cursor: usize,
     top: usize,
-    refusal: Option<Refusal>,
+    /// Why there are no calls to show, or why some never returned.
+    fault: Option<String>,
     worker: Worker<Result<Splice, Refusal>>,
 }
 
@@ -59,15 +62,15 @@ fn rows_of(page: CallPage, query: &CallQuery, depth: usize) -> Vec<(usize, Row)>
 /// The calls that the rule made. If one failed, its stack is open down to the equations that were tried.
 fn first_rows(trace: &Trace, step: u64, query: &CallQuery) -> Result<Splice, Refusal> {
     let mut page = trace.calls(step, query)?;
-    let stack = std::mem::take(&mut page.failure);
+    let (stack, fault) = (std::mem::take(&mut page.failure), page.fault.take());
     let mut rows = rows_of(page, query, 0);
     let Some(innermost) = stack.last().map(|call| call.id) else {
         let Some((_, Row::Call(only))) = rows.first().filter(|_| rows.len() == 1) else {
-            return Ok(Splice { at: 0, end: 0, rows, cursor: None });
+            return Ok(Splice { at: 0, end: 0, rows, cursor: None, fault });
         };
         let inner = CallQuery { parent: Some(only.id), ..query.clone() };
         rows.extend(rows_of(trace.calls(step, &inner)?, &inner, 1));
-        return Ok(Splice { at: 0, end: 0, rows, cursor: None });
+        return Ok(Splice { at: 0, end: 0, rows, cursor: None, fault });
     };
     rows.retain(|(_, row)| !matches!(row, Row::Call(call) if call.id == stack[0].id));
     let (mut depth, mut expected) = (0, 0);
@@ -79,14 +82,14 @@ fn first_rows(trace: &Trace, step: u64, query: &CallQuery) -> Result<Splice, Ref
     }
     let (cursor, inner) = (rows.len() - 1, CallQuery { parent: Some(innermost), ..query.clone() });
     rows.extend(rows_of(trace.calls(step, &inner)?, &inner, depth));
-    Ok(Splice { at: 0, end: 0, rows, cursor: Some(cursor) })
+    Ok(Splice { at: 0, end: 0, rows, cursor: Some(cursor), fault })
 }
 
 impl Calls {
     /// In the last state of a run that failed, those of the step that could not be made.
     pub fn new(trace: &Trace, state: u64, style: Style, waker: &Waker) -> Calls {
         let (trace, rows, worker) = (trace.clone(), Vec::new(), Worker::new(waker));
-        let mut calls = Calls { trace, step: 0, style, details: false, rows, cursor: 0, top: 0, refusal: None, worker };
+        let mut calls = Calls { trace, step: 0, style, details: false, rows, cursor: 0, top: 0, fault: None, worker };
         calls.show(state, style);
         calls
     }
@@ -98,7 +101,7 @@ impl Calls {
     }
 
     fn start_over(&mut self) {
-        (self.rows, self.cursor, self.refusal) = (Vec::new(), 0, None);
+        (self.rows, self.cursor, self.fault) = (Vec::new(), 0, None);
         let (trace, step, query) = (self.trace.clone(), self.step, self.query(None, 0));
         self.worker.abandon();
         if step > 0 {
@@ -117,11 +120,12 @@ impl Calls {
     pub fn receive(&mut self) {
         while let Some(reply) = self.worker.reply() {
             match reply {
-                Ok(Splice { at, end, rows, cursor }) => {
+                Ok(Splice { at, end, rows, cursor, fault }) => {
+                    self.fault = fault.or(self.fault.take());
                     self.rows.splice(at..end, rows);
                     self.cursor = cursor.unwrap_or(self.cursor);
                 }
-                Err(refusal) => self.refusal = Some(refusal),
+                Err(refusal) => self.fault = Some(refusal),
             }
         }
     }
@@ -160,7 +164,7 @@ impl Calls {
         let (trace, step) = (self.trace.clone(), self.step);
         self.worker.start(move |job| {
             let rows = trace.calls(step, &query).map(|page| rows_of(page, &query, depth));
-            job.reply(rows.map(|rows| Splice { at, end, rows, cursor: None }));
+            job.reply(rows.map(|rows| Splice { at, end, rows, cursor: None, fault: None }));
         });
     }
 
@@ -204,6 +208,7 @@ impl Calls {
             CallKind::Condition => ("requires ", " → ", Role::Quiet),
             CallKind::Function | CallKind::Hook => ("", " → ", Role::Text),
         };
+        let joint = if call.result.is_some() { joint } else { " " };
         let result = match &call.result {
             Some(result) if call.kind == CallKind::Rejected => look.span(result, Role::Warning),
             Some(result) => look.span(result, Role::Added),
@@ -244,8 +249,12 @@ impl Calls {
             draw_row(look, inside, line, spans, (index == self.cursor).then_some(Role::Selection), buffer);
         }
         let mut below = self.selected_in_full(look);
-        match &self.refusal {
-            Some(refusal) => below.text(look, refusal, Role::Warning),
+        match &self.fault {
+            Some(fault) => below.short_item(
+                Vec::new(),
+                vec![look.span(one_line(fault), Role::Warning)],
+                if self.rows.is_empty() { usize::MAX } else { 2 },
+            ),
             None if !self.rows.is_empty() => {}
             None if self.is_waiting() => below.text(look, "replaying the step…", Role::Quiet),
             None if self.step == 0 => below.text(look, "No step has been made yet.", Role::Text),

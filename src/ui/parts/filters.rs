@@ -15,8 +15,10 @@ const FIRST_ROWS: Duration = Duration::from_millis(20);
 const LONGEST_INTERVAL: Duration = Duration::from_secs(1);
 /// A run without labels that shows more steps than this opens as an outline.
 const LONG_RUN: u64 = 200;
-/// In a definition of this many rules, a few labels are there for other reasons.
+/// In a definition of this many rules, labels that seldom fire are there for other reasons.
 const LARGE_DEFINITION: usize = 100;
+/// Before this many steps of a run that goes on, its labelled rules may be yet to come.
+const SETTLED_RUN: u64 = 100_000;
 
 /// A timeline cut down to a list of steps, and the filter to go back to.
 struct Narrowing {
@@ -43,13 +45,14 @@ fn counted(trace: &Trace, filter: Filter) -> Shown {
 }
 
 /// Whether a run is long, and its labels are too few to have been meant to sum it up.
-fn needs_outline(trace: &Trace) -> bool {
+fn needs_outline(trace: &Trace, is_over: bool) -> bool {
     let (rules, firings) = (trace.rules(), trace.firings());
     let of_kind = |kind: RuleKind| rules.iter().zip(&firings).filter(move |(rule, _)| rule.kind == kind);
-    let [labelled, written] = [RuleKind::Labelled, RuleKind::Written].map(|kind| of_kind(kind).count());
-    let fired = |kind: RuleKind| of_kind(kind).map(|(_, count)| count).sum::<u64>();
-    let is_stray = written >= LARGE_DEFINITION && 10 * labelled < written;
-    fired(RuleKind::Written) > LONG_RUN && (is_stray || fired(RuleKind::Labelled) == 0)
+    let [labelled, written] =
+        [RuleKind::Labelled, RuleKind::Written].map(|kind| of_kind(kind).map(|it| it.1).sum::<u64>());
+    let are_stray = of_kind(RuleKind::Written).count() >= LARGE_DEFINITION && 40 * labelled < written;
+    let is_settled = of_kind(RuleKind::Labelled).next().is_none() || is_over || written >= SETTLED_RUN;
+    written > LONG_RUN && is_settled && (labelled == 0 || are_stray)
 }
 
 impl Filters {
@@ -208,7 +211,7 @@ impl Filters {
             return;
         }
         if self.next_survey == Some(0) {
-            if *walk.filter() != Filter::default() || !needs_outline(&trace) {
+            if *walk.filter() != Filter::default() || !needs_outline(&trace, is_over) {
                 return;
             }
             walk.show(Shown::new(&trace, Filter { level: Some(Level::Written), ..Filter::default() }));

@@ -1,6 +1,6 @@
 //! The pages that answer questions about a step or a run.
 
-use crate::trace::abilities::{Ability, Unfinished};
+use crate::trace::abilities::Ability;
 use crate::trace::{RuleId, Status, Subject};
 use crate::ui::input::{Action, KeyMap};
 use crate::ui::look::{Look, Role, counted};
@@ -41,44 +41,42 @@ pub fn why_not(walk: &Walk, look: &Look, rule: Option<RuleId>) -> Message {
 }
 
 /// All that is known of how the run ends, for the state where it does. `remark` is the explorer's own.
-pub fn outcome(walk: &Walk, look: &Look, keys: &KeyMap, unfinished: &[Unfinished], remark: Option<&str>) -> Message {
-    let (trace, look, state) = (walk.trace.clone(), look.clone(), walk.at);
-    let mut document = Document::default();
-    if let Some(violation) = trace.violation() {
-        document.text(&look, &violation.headline, Role::Error);
-        document.text(&look, &violation.details.join("\n"), Role::Text);
-        document.gap();
-    }
-    let (steps, status) = (counted(trace.steps(), "step"), trace.status());
-    let (summary, role) = match &status {
-        Status::Running => (format!("The run has made {steps}, and more may come."), Role::Text),
-        Status::Paused => (format!("The run is paused after {steps}."), Role::Text),
-        Status::AtLimit(limit) => (format!("The run is {limit}."), Role::Warning),
-        Status::Finished if !unfinished.is_empty() => (format!("The run is stuck after {steps}."), Role::Error),
-        Status::Finished => (format!("The run ends after {steps}."), Role::Text),
-        Status::CutShort(reason) => (format!("The run is cut short after {steps}: {reason}"), Role::Warning),
-        Status::Failed(faults) => (format!("The run fails after {steps}.\n\n{faults}"), Role::Warning),
-    };
-    document.text(&look, &summary, role);
-    why::unfinished(&mut document, &look, unfinished, 2);
-    document.text(&look, &trace.notices().join("\n"), Role::Warning);
-    rule::notes(&mut document, &look, &trace.notes(Subject::State(state)), usize::MAX);
-    document.text(&look, remark.unwrap_or_default(), Role::Warning);
-    let hint = match status {
-        _ if !unfinished.is_empty() => None,
-        Status::Failed(_) if trace.can(Ability::Calls) => {
-            Some((Action::Calls, "shows the calls of the step that failed."))
-        }
-        _ => trace.can(Ability::Why).then_some((Action::WhyNot, "says why no rule fires here.")),
-    };
-    if let Some((action, text)) = hint {
-        document.gap();
-        document.text(&look, &format!("{} {text}", keys.name(action)), Role::Quiet);
-    }
-    let is_stuck = !unfinished.is_empty();
+pub fn outcome(walk: &Walk, look: &Look, keys: &KeyMap, remark: Option<String>) -> Message {
+    let (trace, look, keys, state) = (walk.trace.clone(), look.clone(), keys.clone(), walk.at);
     Message::ask("trying rules", move |_| {
-        if let Some(Ok(attempts)) = is_stuck.then(|| trace.ask().why(&trace, state, None)) {
+        let (steps, status, mut document) = (counted(trace.steps(), "step"), trace.status(), Document::default());
+        let has_ended_here = matches!(status, Status::Finished) && state == trace.steps();
+        let unfinished = has_ended_here.then(|| trace.ask().stuck(&trace, state).ok()).flatten().unwrap_or_default();
+        if let Some(violation) = trace.violation() {
+            document.text(&look, &violation.headline, Role::Error);
+            document.text(&look, &violation.details.join("\n"), Role::Text);
+            document.gap();
+        }
+        let (summary, role) = match &status {
+            Status::Running => (format!("The run has made {steps}, and more may come."), Role::Text),
+            Status::Paused => (format!("The run is paused after {steps}."), Role::Text),
+            Status::AtLimit(limit) => (format!("The run is {limit}."), Role::Warning),
+            Status::Finished if !unfinished.is_empty() => (format!("The run is stuck after {steps}."), Role::Error),
+            Status::Finished => (format!("The run ends after {steps}."), Role::Text),
+            Status::CutShort(reason) => (format!("The run is cut short after {steps}: {reason}"), Role::Warning),
+            Status::Failed(faults) => (format!("The run fails after {steps}.\n\n{faults}"), Role::Warning),
+        };
+        document.text(&look, &summary, role);
+        why::unfinished(&mut document, &look, &unfinished, 2);
+        document.text(&look, &trace.notices().join("\n"), Role::Warning);
+        rule::notes(&mut document, &look, &trace.notes(Subject::State(state)), usize::MAX);
+        document.text(&look, &remark.unwrap_or_default(), Role::Warning);
+        let hint = match status {
+            Status::Failed(_) if trace.can(Ability::Calls) => {
+                Some((Action::Calls, "shows the calls of the step that failed."))
+            }
+            _ => trace.can(Ability::Why).then_some((Action::WhyNot, "says why no rule fires here.")),
+        };
+        if let Some(Ok(attempts)) = (!unfinished.is_empty()).then(|| trace.ask().why(&trace, state, None)) {
             why::write(&mut document, &look, &trace.rules(), &attempts);
+        } else if let Some((action, text)) = hint {
+            document.gap();
+            document.text(&look, &format!("{} {text}", keys.name(action)), Role::Quiet);
         }
         Message::Show(Page::new(Topic::Outcome, "Outcome", vec![look.span(trace.title(), Role::Quiet)], document))
     })

@@ -198,7 +198,7 @@ impl Table<'_> {
         let mut lead = vec![look.span(format!("{}{sign}", " ".repeat(indent)), Role::Quiet)];
         if widths.rule == 0 && cells.kind == Some(RuleKind::Labelled) && cells.span.is_none() {
             lead.extend(look.clip(vec![cells.rule.clone()], widths.title / 3));
-            lead.push(look.span(" ", Role::Text));
+            lead.push(look.span(": ", Role::Quiet));
         }
         let room = widths.title.saturating_sub(width(&lead));
         let condition = walk.trace.notes(Subject::Step(number)).into_iter().find(|note| note.label == "condition");
@@ -269,6 +269,9 @@ fn fitted(look: &Look, title: &Title, room: usize, share: usize, role: Role) -> 
     if title.action.is_empty() || left < wanted.min(SHORTEST_PART).min(room) {
         return vec![effects];
     }
+    if !title.effects.is_empty() && room.saturating_sub(wanted.min(left) + 3) < effects.width().min(SHORTEST_PART) {
+        return fitted(look, &Title { action: title.action.clone(), ..Title::default() }, room, room, role);
+    }
     // A short result is worth more than the end of the item, but a scrap of one is not.
     let keeps_result = wanted <= left || (result.width() <= left / 3 && title.effects.is_empty());
     let mut spans = match keeps_result {
@@ -276,7 +279,7 @@ fn fitted(look: &Look, title: &Title, room: usize, share: usize, role: Role) -> 
         false if title.effects.is_empty() => look.clip(vec![item, result], left),
         false => look.clip(vec![item], left),
     };
-    if !title.effects.is_empty() && room.saturating_sub(width(&spans) + 3) >= effects.width().min(SHORTEST_PART) {
+    if !title.effects.is_empty() {
         spans.extend([look.span(" · ", Role::Quiet), effects]);
     }
     spans
