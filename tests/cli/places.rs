@@ -85,6 +85,19 @@ fn places_hold_through_a_function_that_translates_the_program() {
 }
 
 #[test]
+fn a_wrapper_that_walks_the_program_moves_with_it() {
+    let definition = r#"module T
+      imports INT-SYNTAX
+      syntax Text ::= "say" Int Text | "stop"
+      syntax KItem ::= walk(Text)
+      configuration <k> walk($PGM:Text) </k>
+      rule walk(say _ Rest) => walk(Rest)
+    endmodule"#;
+    let rows = rows(&Folder::with(&[("t.k", definition), ("p", "say 1\nsay 1\n say 2 stop")]), "p -d t.k");
+    assert_eq!(rows.iter().map(|row| &row[..3]).collect::<Vec<_>>(), ["1:1", "2:1", "3:2"]);
+}
+
+#[test]
 fn the_turns_of_a_loop_differ_by_what_changed_meanwhile() {
     let turns = rows(&Folder::with(&[]), "languages/imp/examples/sum.imp --rule while");
     assert_eq!(turns.iter().collect::<std::collections::BTreeSet<_>>().len(), 7);

@@ -173,9 +173,12 @@ impl Computation {
                     let source = front(&first.rest);
                     let own = origins.find(item, source, first.piece);
                     let heir_of = if resumes && source.symbol() != item.symbol() { &taken[0] } else { first };
+                    // A wrapper that goes round again, as `run(S Rest) => S ~> run(Rest)`, has moved on in the program.
+                    let moved_on =
+                        (own.is_none() && source.symbol() == item.symbol()).then(|| origins.inside(item)).flatten();
                     // An item that only has its arguments changed is still the same piece of work.
                     (
-                        own.or(heir_of.piece).or_else(|| origins.inside(item)),
+                        own.or(moved_on).or(heir_of.piece).or_else(|| origins.inside(item)),
                         own.is_some() && (own != first.piece || source.symbol() != item.symbol()),
                     )
                 }
