@@ -172,7 +172,7 @@ impl Term {
     #[inline(always)]
     pub fn args(&self) -> &[Term] {
         let shape = self.shape();
-        if shape == 0 || shape & BYTES != 0 {
+        if !self.is_node() || shape & BYTES != 0 {
             return &[];
         }
         // SAFETY: the header says how many arguments follow it.
@@ -351,6 +351,16 @@ impl<'a> TermRef<'a> {
         unsafe { &*std::ptr::from_ref(self.args()) }
     }
 
+    /// The two arguments of a node with this head.
+    #[inline(always)]
+    pub fn pair(self, symbol: Symbol) -> Option<(TermRef<'a>, TermRef<'a>)> {
+        let is_pair = self.is_node() && self.symbol() == symbol && self.shape() == 2 << FLAG_BITS;
+        match self.arguments() {
+            [first, second] if is_pair => Some((first.borrowed(), second.borrowed())),
+            _ => None,
+        }
+    }
+
     /// The part of the term that `find` picks.
     #[inline(always)]
     pub fn part(self, find: impl FnOnce(&Term) -> Option<&Term>) -> Option<TermRef<'a>> {
@@ -371,6 +381,12 @@ impl Keeper {
             self.0.borrow_mut().push(term);
         }
         TermRef(word, PhantomData)
+    }
+
+    /// Lets go of all.
+    #[inline(always)]
+    pub fn clear(&mut self) {
+        while self.0.get_mut().pop().is_some() {}
     }
 }
 

@@ -168,6 +168,7 @@ pub struct FunctionCode {
 #[derive(Debug)]
 pub struct Front {
     pub two: bool,
+    pub reads_cells: bool,
     pub first: Build,
     pub second: Option<Build>,
 }
@@ -182,7 +183,7 @@ pub struct StepCode {
     pub instructions: Box<[Instruction]>,
     pub inputs: Box<[Build]>,
     pub edits: Box<[Edit]>,
-    /// Set if the rule reads nothing but its `<k>`, and changes only the front of that.
+    /// Set if the rule changes only the front of its `<k>`, and takes no cell around that as a term.
     pub front: Option<Front>,
     /// The threadless steps that may match after this one, even though they did not before, by their turn.
     pub wakes: Box<[usize]>,

@@ -4,10 +4,10 @@ use std::cell::OnceCell;
 
 use super::code::{Build, EquationCode, Front, FunctionCode, Place, StepCode};
 use super::compile::{Compiler, Indexed};
-use super::frame::{self, AFTER_FIRST, AFTER_SECOND, FEW_REGISTERS};
-use crate::engine::lowered::{Callee, Change, Edit, Lowered, Step, Turn};
+use super::frame::{self, AFTER_FIRST, AFTER_SECOND, FEW_REGISTERS, FRONT_REGISTERS};
+use crate::engine::lowered::{Callee, Change, Edit, Lowered, Step, Template, Turn};
 use crate::k::Definition;
-use crate::term::Term;
+use crate::term::{Sort, Term};
 use crate::text::Diagnostics;
 
 /// It holds terms, so each thread compiles its own.
@@ -111,11 +111,15 @@ fn compile_step(lowered: &Lowered<'_>, step: &Step<'_>, sleepers: &[Sleeper<'_>]
 
     let mut compiler = Compiler::for_step(lowered, step.site.is_some());
     compiler.plan(&step.clause.plan);
-    let front = only_new_computation(lowered, step).and_then(|input| as_front(compiler.recipe(&step.inputs[input])));
-    let front = front.filter(|_| {
+    let front = only_new_computation(lowered, step).and_then(|input| {
+        let (recipe, input) = (compiler.recipe(&step.inputs[input]), &step.inputs[input]);
         let effects = lowered.effects_of_matching(&step.clause) | lowered.effects(&step.clause.right);
-        let is_alone = !compiler.reads_cells && !effects.reaches_out && !effects.makes_fresh && wakes.is_empty();
-        is_alone && compiler.registers as usize <= FEW_REGISTERS
+        let is_alone = !effects.reaches_out && !effects.makes_fresh && wakes.is_empty();
+        let most_registers = if compiler.reads_cells { FRONT_REGISTERS } else { FEW_REGISTERS };
+        let sees_own_cell =
+            [input, &step.clause.requires].into_iter().any(|template| holds_main_cell(lowered, template));
+        as_front(recipe, compiler.reads_cells)
+            .filter(|_| is_alone && !sees_own_cell && compiler.registers as usize <= most_registers)
     });
     let inputs = step.inputs.iter().map(|input| compiler.recipe(input)).collect();
     *registers = (*registers).max(compiler.registers as usize);
@@ -147,8 +151,20 @@ fn only_new_computation(lowered: &Lowered<'_>, step: &Step<'_>) -> Option<usize>
     (to_cell.iter().all(&mut is_on_the_way) && levels.next().is_none()).then_some(value)
 }
 
+/// Whether `<k>` may be inside the value of a term.
+fn holds_main_cell(lowered: &Lowered<'_>, template: &Template) -> bool {
+    let (configuration, signature) = (&lowered.definition.configuration, &lowered.definition.syntax.signature);
+    let around = || lowered.threads.levels.iter().map(|level| level.cell).chain([configuration.root()]);
+    // A variable among cells has their sort, so one of sort `K` or `KItem` has matched inside a leaf.
+    let is_around = |sort: Sort| {
+        !signature.is_subsort(Sort::ITEM, sort)
+            && around().any(|cell| signature.is_subsort(configuration[cell].sort, sort))
+    };
+    template.subterms().any(|inner| is_around(inner.sort()))
+}
+
 /// A new computation as a change at the front of the old one, if it is that.
-fn as_front(computation: Build) -> Option<Front> {
+fn as_front(computation: Build, reads_cells: bool) -> Option<Front> {
     let mut items = if let Build::Sequence(items) = computation { items.into_vec() } else { vec![computation] };
     let two = match items.pop()? {
         Build::Place(place) if place == Place::whole(AFTER_FIRST) => false,
@@ -157,5 +173,5 @@ fn as_front(computation: Build) -> Option<Front> {
     };
     let first = if items.is_empty() { Build::Constant(Term::DOT_K) } else { items.remove(0) };
     let second = if items.len() > 1 { Some(Build::Sequence(items.into())) } else { items.pop() };
-    Some(Front { two, first, second })
+    Some(Front { two, reads_cells, first, second })
 }

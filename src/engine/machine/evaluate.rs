@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::code::{Build, Instance, IntOp, Let, Register};
+use super::code::{Build, Instance, IntOp, Let, Place, Register};
 use super::frame::Frame;
 use super::index::Tree;
 use super::{Halt, Machine};
@@ -16,26 +16,42 @@ use crate::text::Diagnostic;
 #[derive(Clone, Copy)]
 pub(super) struct Entered {
     tree: Tree,
-    registers: usize,
-    arity: usize,
+    registers: u32,
+    arity: u32,
     /// Whether it is a function, rather than a constructor or a sort test.
     is_plain: bool,
 }
 
-/// How an equation ends.
-enum Ending {
+/// How an equation ends. It is two words, so that it comes back in registers.
+enum Ending<'p> {
     Value(Term),
     /// With a call, whose arguments are on top of the stack.
-    Call(Callee),
+    Call(&'p Callee),
 }
 
-impl Machine<'_> {
+impl<'p> Machine<'p> {
     #[inline(always)]
     pub(super) fn build(&mut self, recipe: &Build, frame: &Frame<'_, '_>) -> Result<Term, Halt> {
         match recipe {
             Build::Place(place) => Ok(Term::clone(&frame.read(*place))),
             _ => self.build_node(recipe, frame),
         }
+    }
+
+    /// As [`Machine::build`], without a call for what heating and cooling make.
+    #[inline(always)]
+    pub(super) fn build_item(&mut self, recipe: &Build, frame: &Frame<'_, '_>) -> Result<Term, Halt> {
+        let copy = |place: &Place| Term::clone(&frame.read(*place));
+        if let Build::Construct(symbol, args) = recipe {
+            match &**args {
+                [Build::Place(only)] => return Ok(Term::node(*symbol, [copy(only)])),
+                [Build::Place(first), Build::Place(second)] => {
+                    return Ok(Term::node(*symbol, [copy(first), copy(second)]));
+                }
+                _ => {}
+            }
+        }
+        self.build(recipe, frame)
     }
 
     /// The commonest recipes, kept apart so that their calls are cheap.
@@ -147,7 +163,7 @@ impl Machine<'_> {
     }
 
     /// Gives the index on the stack of the first value.
-    #[inline]
+    #[inline(always)]
     pub(super) fn push_all(&mut self, recipes: &[Build], frame: &Frame<'_, '_>) -> Result<usize, Halt> {
         let base = self.stack.len();
         for recipe in recipes {
@@ -217,115 +233,138 @@ impl Machine<'_> {
     #[inline(always)]
     fn enter(&mut self, callee: Callee) -> Entered {
         let index = self.runtime.lowered.function_index(callee);
-        self.entered[index].unwrap_or_else(|| self.enter_first(callee))
+        loop {
+            match self.entered[index] {
+                Some(Entered { tree, registers, arity, is_plain }) => {
+                    return Entered { tree, registers, arity, is_plain };
+                }
+                None => self.enter_first(callee),
+            }
+        }
     }
 
     #[cold]
     #[inline(never)]
-    fn enter_first(&mut self, callee: Callee) -> Entered {
+    fn enter_first(&mut self, callee: Callee) {
         let (compiled, lowered) = (self.compiled, self.runtime.lowered);
         // A constructor runs its narrower overloads' equations in its own frame.
         let overloads = lowered.function(callee).overloads.iter().map(|&(narrower, _)| Callee::Symbol(narrower));
         let registers = overloads.chain([callee]).map(|callee| compiled.function(callee).registers).max().unwrap_or(0);
-        let is_plain = matches!(callee, Callee::Symbol(symbol) if lowered.symbols.is_function(symbol));
-        let tree = self.equations.add_tree(&compiled.function(callee).equations);
-        *self.entered[lowered.function_index(callee)].insert(Entered {
-            tree,
-            registers,
-            arity: lowered.arity(callee),
-            is_plain,
-        })
+        self.entered[lowered.function_index(callee)] = Some(Entered {
+            tree: self.equations.add_tree(&compiled.function(callee).equations),
+            registers: registers as u32,
+            arity: lowered.arity(callee) as u32,
+            is_plain: matches!(callee, Callee::Symbol(symbol) if lowered.symbols.is_function(symbol)),
+        });
+    }
+
+    #[inline(never)]
+    fn build_call(&mut self, callee: Callee, args: &[Build], outer: &Frame<'_, '_>) -> Result<Term, Halt> {
+        with_stack(move || self.call(callee, args, outer))
     }
 
     /// An argument that is in the caller's frame is only borrowed.
     #[inline(never)]
-    fn build_call(&mut self, callee: Callee, args: &[Build], outer: &Frame<'_, '_>) -> Result<Term, Halt> {
-        let (entered, keeper) = (self.enter(callee), Keeper::default());
-        let ending = Frame::with(entered.registers, &keeper, |frame| {
-            for (arg, register) in args.iter().zip((0..).map(Register)) {
-                match arg {
-                    Build::Place(place) => frame.set(register, outer.read(*place)),
-                    _ => frame.keep(register, self.build_node(arg, outer)?),
+    fn call(&mut self, callee: Callee, args: &[Build], outer: &Frame<'_, '_>) -> Result<Term, Halt> {
+        let (entered, mut keeper, this) = (self.enter(callee), Keeper::default(), &mut *self);
+        let ending = Frame::with(
+            entered.registers as usize,
+            &keeper,
+            #[inline(always)]
+            move |frame| {
+                for (arg, register) in args.iter().zip((0..).map(Register)) {
+                    match arg {
+                        Build::Place(place) => frame.set(register, outer.read(*place)),
+                        _ => frame.keep(register, this.build_node(arg, outer)?),
+                    }
                 }
-            }
-            self.first_equation(callee, entered, frame)
-        })?;
-        drop(keeper);
+                this.first_equation(callee, entered, frame)
+            },
+        )?;
         match ending {
             Ending::Value(value) => Ok(value),
-            Ending::Call(next) => self.call_on_stack(next),
+            Ending::Call(next) => {
+                keeper.clear();
+                self.call_on_stack(*next)
+            }
         }
     }
 
     /// Makes a call whose arguments are on top of the stack, and each call that it ends in.
     #[inline(never)]
     fn call_on_stack(&mut self, mut callee: Callee) -> Result<Term, Halt> {
+        let mut keeper = Keeper::default();
         loop {
-            let (entered, keeper) = (self.enter(callee), Keeper::default());
-            let ending = Frame::with(entered.registers, &keeper, |frame| {
-                for register in (0..entered.arity as u32).rev().map(Register) {
-                    frame.keep(register, self.stack.pop().expect("the arguments are on the stack"));
-                }
-                self.first_equation(callee, entered, frame)
-            })?;
+            let (entered, this) = (self.enter(callee), &mut *self);
+            let ending = Frame::with(
+                entered.registers as usize,
+                &keeper,
+                #[inline(always)]
+                move |frame| {
+                    for register in (0..entered.arity).rev().map(Register) {
+                        frame.keep(register, this.stack.pop().expect("the arguments are on the stack"));
+                    }
+                    this.first_equation(callee, entered, frame)
+                },
+            )?;
             match ending {
                 Ending::Value(value) => return Ok(value),
-                Ending::Call(next) => callee = next,
+                Ending::Call(next) => callee = *next,
             }
+            keeper.clear();
         }
     }
 
     #[inline(always)]
-    fn first_equation(&mut self, callee: Callee, entered: Entered, frame: &Frame<'_, '_>) -> Result<Ending, Halt> {
+    fn first_equation(&mut self, callee: Callee, entered: Entered, frame: &Frame<'_, '_>) -> Result<Ending<'p>, Halt> {
         let lowered = self.runtime.lowered;
-        let (callee, entered) = match callee {
-            _ if entered.is_plain => (callee, entered),
+        let (callee, tree) = match callee {
+            _ if entered.is_plain => (callee, entered.tree),
             Callee::IsSort(sort) if lowered.has_sort(&frame.get(Register(0)), sort) => {
                 return Ok(Ending::Value(Term::TRUE));
             }
-            Callee::IsSort(_) => (callee, entered),
+            Callee::IsSort(_) => (callee, entered.tree),
             Callee::Symbol(symbol) => {
                 let narrowest =
                     Callee::Symbol(lowered.narrowest(symbol, |place| frame.get(Register(place as u32)).symbol()));
-                (narrowest, self.enter(narrowest))
+                (narrowest, self.enter(narrowest).tree)
             }
         };
+        let mut at = self.equations.candidates(tree, frame);
+        if self.equations.candidate(at).is_some() && self.runtime.must_give_up(self.depth) {
+            return Err(self.halt(self.runtime.given_up(callee, self.depth)));
+        }
         self.depth += 1;
-        let ending = with_stack(|| self.try_equations(callee, entered, frame))?;
+        let ending = loop {
+            let Some(equation) = self.equations.candidate(at) else {
+                break Ending::Value(self.without_equation(callee, entered.arity, frame)?);
+            };
+            frame.forget(Register(entered.arity));
+            if self.first_match(&equation.instructions, frame)? {
+                break self.result(&equation.result, frame)?;
+            }
+            at += 1;
+        };
         self.depth -= 1;
         Ok(ending)
     }
 
-    #[inline(never)]
-    fn try_equations(&mut self, callee: Callee, entered: Entered, frame: &Frame<'_, '_>) -> Result<Ending, Halt> {
-        let mut at = self.equations.candidates(entered.tree, frame);
-        let mut result = loop {
-            let Some(equation) = self.equations.candidate(at) else {
-                return self.without_equation(callee, entered, frame).map(Ending::Value);
-            };
-            if self.runtime.must_give_up(self.depth - 1) {
-                return Err(self.halt(self.runtime.given_up(callee, self.depth - 1)));
-            }
-            frame.forget(Register(entered.arity as u32));
-            if self.first_match(&equation.instructions, frame)? {
-                break &equation.result;
-            }
-            at += 1;
-        };
+    #[inline(always)]
+    fn result(&mut self, mut result: &'p Build, frame: &Frame<'_, '_>) -> Result<Ending<'p>, Halt> {
         loop {
             result = match result {
                 Build::If(parts) => self.branch(parts, frame)?,
                 Build::Let(binder) => self.case(binder, frame)?,
                 Build::Deep(inner) => inner,
-                Build::Call(next, args) => return self.push_all(args, frame).map(|_| Ending::Call(*next)),
+                Build::Call(next, args) => return self.push_all(args, frame).map(|_| Ending::Call(next)),
                 _ => return self.build(result, frame).map(Ending::Value),
             };
         }
     }
 
     #[inline(never)]
-    fn without_equation(&mut self, callee: Callee, entered: Entered, frame: &Frame<'_, '_>) -> Result<Term, Halt> {
-        let args = (0..entered.arity as u32).map(|register| Term::clone(&frame.get(Register(register))));
+    fn without_equation(&mut self, callee: Callee, arity: u32, frame: &Frame<'_, '_>) -> Result<Term, Halt> {
+        let args = (0..arity).map(|register| Term::clone(&frame.get(Register(register))));
         self.runtime.without_equation(callee, args).map_err(|fault| self.halt(fault))
     }
 }

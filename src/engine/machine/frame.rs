@@ -12,13 +12,16 @@ use crate::term::{Keeper, Symbol, Term, TermRef};
 const UNSET: &Term = &Term::constant(Symbol(u32::MAX));
 /// Most functions need no more registers than this.
 pub const FEW_REGISTERS: usize = 16;
+/// Nor do most steps that read other cells to change the front of `<k>`.
+pub const FRONT_REGISTERS: usize = 24;
 
 // Entering a site fills these for all its rules.
 pub const STATE: Register = Register(0);
 pub const COMPUTATION: Register = Register(1);
 pub const FIRST: Register = Register(2);
-pub const AFTER_FIRST: Register = Register(3);
-pub const SECOND: Register = Register(4);
+// Side by side, an item and its rest would be loaded as one word, which stalls where they were just stored as two.
+pub const SECOND: Register = Register(3);
+pub const AFTER_FIRST: Register = Register(4);
 pub const AFTER_SECOND: Register = Register(5);
 
 /// The register for the cell at a level of the way to `<k>`.
@@ -91,10 +94,7 @@ impl<'t> Frame<'_, 't> {
     #[inline(always)]
     pub fn split(&self, computation: TermRef<'t>, first: Register, rest: Register) {
         const EMPTY: &Term = &Term::DOT_K;
-        let (head, tail) = match computation.arguments() {
-            [head, tail] if computation.symbol() == Symbol::SEQUENCE => (head.borrowed(), tail.borrowed()),
-            _ => (computation, EMPTY.borrowed()),
-        };
+        let (head, tail) = computation.pair(Symbol::SEQUENCE).unwrap_or((computation, EMPTY.borrowed()));
         self.set(first, head);
         self.set(rest, tail);
     }

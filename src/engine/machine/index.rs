@@ -67,10 +67,11 @@ impl<'p, Rule: Guarded> Index<'p, Rule> {
     #[inline(always)]
     pub fn candidates(&mut self, Tree(mut node): Tree, frame: &Frame<'_, '_>) -> usize {
         while node & LEAF == 0 {
-            let at = node as usize;
-            let place = Place { argument: self.table[at + 1], register: Register(self.table[at]) };
-            let head = frame.read(place).symbol().index();
-            node = match self.table[at + PLACE_WORDS + head] {
+            let [register, argument, children @ ..] = &self.table[node as usize..] else {
+                unreachable!("a node has a place")
+            };
+            let head = frame.read(Place { register: Register(*register), argument: *argument }).symbol().index();
+            node = match children[head] {
                 UNGROWN => self.grow(node, head),
                 child => child,
             };

@@ -6,7 +6,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::code::{Front, StepCode};
-use super::frame::{FEW_REGISTERS, Frame, STATE};
+use super::frame::{COMPUTATION, FEW_REGISTERS, FRONT_REGISTERS, Frame, STATE};
 use super::{Fired, Halt, Machine};
 use crate::term::{Keeper, Term, sequence};
 use crate::text::Diagnostic;
@@ -66,22 +66,25 @@ impl Run {
     /// Nobody sees the states between, so it need not go down from the root for each. Gives their number.
     #[inline(always)]
     fn front_steps(&mut self, machine: &mut Machine<'_>, limit: u64) -> Result<u64, Diagnostic> {
-        let Some(computation) = machine.lowered().threads.only_computation(&mut self.state) else { return Ok(0) };
-        for made in 0..limit {
-            let keeper = Keeper::default();
+        let threads = &machine.lowered().threads;
+        let Some(place) = threads.only_computation(&mut self.state) else { return Ok(0) };
+        // It is taken out, so that it can change while the other cells are read.
+        let (mut computation, mut keeper, mut made) = (std::mem::replace(place, Term::DOT_K), Keeper::default(), 0);
+        while made < limit {
             let change = Frame::of::<FEW_REGISTERS, _>(&keeper, |frame| {
-                frame.open(computation);
-                new_front(machine, frame, self.schedule.awake_tier)
+                frame.open(&computation);
+                new_front(machine, frame, &self.state, self.schedule.awake_tier)
             });
-            drop(keeper);
+            keeper.clear();
             match change {
-                Ok(Some((front, first, second))) => sequence::replace_front(computation, front.two, first, second),
-                Ok(None) => return Ok(made),
+                Ok(Some((front, first, second))) => sequence::replace_front(&mut computation, front.two, first, second),
+                Ok(None) => break,
                 Err(step) => return Err(machine.fault_in(step)),
             }
-            self.schedule.turn = 1;
+            (made, self.schedule.turn) = (made + 1, 1);
         }
-        Ok(limit)
+        *threads.only_computation(&mut self.state).expect("only the computation has changed") = computation;
+        Ok(made)
     }
 
     /// Makes steps until `after_step` says to stop. Says whether the run came to its end instead.
@@ -108,11 +111,15 @@ impl Run {
         } else if compiled.reads_state {
             machine.runtime.look_at(&self.state);
         }
-        let keeper = Keeper::default();
-        let chosen =
-            Frame::with(compiled.registers, &keeper, |frame| self.schedule.prepare(machine, frame, &self.state));
+        let mut keeper = Keeper::default();
+        let chosen = Frame::with(
+            compiled.registers,
+            &keeper,
+            #[inline(always)]
+            |frame| self.schedule.prepare(machine, frame, &self.state),
+        );
         // Nothing may share the state while it is changed, or it would be copied.
-        drop(keeper);
+        keeper.clear();
         machine.runtime.state = None;
         let (step, fired) = match chosen {
             Ok(Some(chosen)) => chosen,
@@ -146,24 +153,65 @@ impl Run {
 /// An error is the step that was being tried; the machine holds the reason.
 type Tried<'p, T> = Result<T, &'p StepCode>;
 
-/// The new front of the computation in `frame`, if the next step changes only that.
+/// The new front of the computation in `frame`, if the next step changes only that. `state` has the other cells.
 #[inline(always)]
 fn new_front<'p>(
     machine: &mut Machine<'p>,
     frame: &Frame<'_, '_>,
+    state: &Term,
     awake_tier: u32,
 ) -> Tried<'p, Option<(&'p Front, Term, Option<Term>)>> {
     let mut at = machine.steps.candidates(machine.run_tree, frame);
     while let Some(step) = machine.steps.candidate(at) {
         let Some(front) = step.front.as_ref().filter(|_| step.tier < awake_tier) else { break };
-        if attempt(machine, step, frame)? {
-            let first = machine.build(&front.first, frame).map_err(|Halt| step)?;
-            let second = front.second.as_ref().map(|second| machine.build(second, frame));
-            return Ok(Some((front, first, second.transpose().map_err(|Halt| step)?)));
+        let mut second = None;
+        let first = match front.reads_cells {
+            true => front_among_cells(machine, step, state, &frame.get(COMPUTATION), &mut second),
+            false => front_items(machine, step, frame, &mut second),
+        };
+        if let Some(first) = first.map_err(|Halt| step)? {
+            return Ok(Some((front, first, second)));
         }
         at += 1;
     }
     Ok(None)
+}
+
+/// The new first item if the step matches, and any after it in `second`.
+#[inline(always)]
+fn front_items<'p>(
+    machine: &mut Machine<'p>,
+    step: &'p StepCode,
+    frame: &Frame<'_, '_>,
+    second: &mut Option<Term>,
+) -> Result<Option<Term>, Halt> {
+    machine.clear_for_step(frame);
+    let Some(front) = &step.front else { return Ok(None) };
+    if !machine.first_match(&step.instructions, frame)? {
+        return Ok(None);
+    }
+    let first = machine.build_item(&front.first, frame)?;
+    if let Some(recipe) = &front.second {
+        *second = Some(machine.build_item(recipe, frame)?);
+    }
+    Ok(Some(first))
+}
+
+#[inline(never)]
+fn front_among_cells<'p>(
+    machine: &mut Machine<'p>,
+    step: &'p StepCode,
+    state: &Term,
+    computation: &Term,
+    second: &mut Option<Term>,
+) -> Result<Option<Term>, Halt> {
+    let keeper = Keeper::default();
+    Frame::of::<FRONT_REGISTERS, _>(&keeper, |frame| {
+        frame.set(STATE, state.borrowed());
+        machine.enter_cells(frame, state, 0);
+        frame.open(computation);
+        front_items(machine, step, frame, second)
+    })
 }
 
 impl Schedule {

@@ -46,11 +46,16 @@ impl<'p> Machine<'p> {
     /// Fills the registers for a site. Fails if an optional cell on the way is absent.
     #[inline(always)]
     pub(super) fn enter_site<'t>(&self, frame: &Frame<'_, 't>, state: &'t Term, site: usize) -> bool {
-        let computation = self.lowered().threads.descend(state, site, |level, key, cell| {
+        self.enter_cells(frame, state, site).map(|computation| frame.open(computation)).is_some()
+    }
+
+    /// Fills the registers for the cells on the way to a site, and gives its computation.
+    #[inline(always)]
+    pub(super) fn enter_cells<'t>(&self, frame: &Frame<'_, 't>, state: &'t Term, site: usize) -> Option<&'t Term> {
+        self.lowered().threads.descend(state, site, |level, key, cell| {
             frame.set(frame::cell_register(level), cell.borrowed());
             key.into_iter().for_each(|key| frame.set(frame::key_register(level), key.borrowed()));
-        });
-        computation.map(|computation| frame.open(computation)).is_some()
+        })
     }
 
     /// Has a debug build forget what earlier steps have left in the registers.
