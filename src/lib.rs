@@ -10,6 +10,7 @@ mod explain;
 pub mod fuzz;
 mod hooks;
 mod k;
+mod lint;
 mod prove;
 mod report;
 mod source;

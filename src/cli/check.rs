@@ -87,7 +87,7 @@ impl Check {
     fn search(&self) -> Result<(Exit, Option<Trace>), Failure> {
         let run = RunOptions { seed: None, variables: self.variables.clone(), depth: None, allow_io: false };
         let setup = Arc::new(source::setup(self.program.as_deref(), &self.definition.with(&run))?);
-        setup.notice().iter().for_each(|notice| note(notice));
+        setup.notices().iter().for_each(|notice| note(notice));
         let never = self.never.as_ref().map(|text| setup.definition.parse_pattern("--never", text)).transpose()?;
         let compiled = Compiled::new(&setup.definition)?;
         let plan = Plan {

@@ -8,6 +8,7 @@ mod explorer;
 #[allow(unsafe_code)]
 mod interrupt;
 mod languages;
+mod lint;
 mod lowered;
 mod manual;
 #[allow(unsafe_code)]
@@ -82,6 +83,8 @@ enum Command {
     Prove(prove::Prove),
     /// Explore every schedule, and show a shortest counterexample
     Check(check::Check),
+    /// Say what kompile would refuse in a definition, and find likely mistakes
+    Lint(lint::Lint),
     /// List the bundled languages and their examples, or copy them out
     Languages(languages::Languages),
     /// Print a completion script for a shell
@@ -107,6 +110,7 @@ impl Command {
             Command::Report(command) => command.run(),
             Command::Prove(command) => command.run(),
             Command::Check(command) => command.run(),
+            Command::Lint(command) => command.run(),
             Command::Languages(command) => command.run(),
             Command::Completions(command) => command.run(),
             Command::Man(command) => command.run(),

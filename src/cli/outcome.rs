@@ -80,9 +80,9 @@ pub fn keep_verdict(printed: io::Result<()>) -> Result<(), Failure> {
     }
 }
 
-/// Tells the user something that is not part of the result.
+/// Tells the user something that is not part of the result. A warning says itself that it is one.
 pub fn note(text: &str) {
-    to_stderr(format_args!("note: {}", sanitize(text)));
+    to_stderr(format_args!("{}{}", if text.starts_with("warning: ") { "" } else { "note: " }, sanitize(text)));
 }
 
 fn to_stderr(text: impl Display) {

@@ -55,7 +55,7 @@ pub struct Run {
 impl Run {
     pub fn run(self) -> Outcome {
         let setup = source::setup(self.program.as_deref(), &self.definition.with(&self.run))?;
-        setup.notice().as_deref().into_iter().for_each(note);
+        setup.notices().iter().for_each(|notice| note(notice));
         let compiled = Compiled::new(&setup.definition)?;
         let out = ProgramOutput::stdout();
         let world =

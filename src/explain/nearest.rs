@@ -73,9 +73,7 @@ pub fn near_attempts<'p>(runtime: &mut Runtime<'p>, state: &Term, site: Option<&
     let mut attempts: Vec<Tried<'p>> = rules.map(|rule| attempt_rule(runtime, rule, state, site)).collect();
     attempts.sort_by_key(rank);
     let matching = attempts.iter().take_while(|tried| tried.attempt.is_complete()).count();
-    let turn =
-        |tried: &Tried<'_>| lowered.preference.iter().position(|&index| lowered.steps[index].id == tried.step.id);
-    attempts[..matching].sort_by_key(turn);
+    attempts[..matching].sort_by_key(|tried| lowered.turn_of(tried.step.id));
     let is_done = site.is_some_and(|site| is_finished(runtime, &site.computation).unwrap_or(false));
     let limit = match attempts.first().map(distance) {
         _ if is_done => Distance::Blocked,

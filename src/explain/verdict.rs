@@ -30,7 +30,10 @@ pub struct Sorted {
 /// `best` is a rule of the best priority that can fire in the state, if one is known.
 pub fn finding(runtime: &mut Runtime<'_>, tried: &Tried<'_>, site: Option<&Site>, best: Option<RuleId>) -> Finding {
     let Tried { step, attempt } = tried;
-    let better = best.filter(|&other| runtime.lowered.rule(other).priority < step.rule.priority);
+    let lowered = runtime.lowered;
+    // A run overrides some priorities, and the rule that it takes is not outranked.
+    let goes_first = |other: RuleId| lowered.turn_of(other) < lowered.turn_of(step.id);
+    let better = best.filter(|&other| lowered.rule(other).priority < step.rule.priority && goes_first(other));
     let verdict = match (&attempt.ending, better) {
         (Ending::Failed(fault), _) => Verdict::Error(fault.message.clone()),
         (Ending::Missed(miss), _) => mismatch(runtime, miss, &step.clause, attempt),

@@ -14,6 +14,7 @@ use super::parse::{Parser, Purpose};
 use super::rule::{Draft, Heading, Rule};
 use super::sentences::SentenceReader;
 use super::syntax::Syntax;
+use super::written::Written;
 use crate::term::Sort;
 use crate::text::{Diagnostic, SourceFile, Span};
 
@@ -31,13 +32,14 @@ pub struct Definition {
     pub aliases: Vec<Rule>,
     pub simplifications: Vec<Rule>,
     pub claims: Vec<Rule>,
-    /// Whether it is written for an older version of K.
+    /// Whether it shows any sign of an older K, and so is checked less strictly.
     pub is_older: bool,
     /// Whether K 7 would not take it. Its rules then go as they are written, and not as the LLVM backend picks.
     pub has_older_meaning: bool,
     /// The first place that needs a library module which it does not import, if nothing else is old.
     pub lacks_import: Option<String>,
     pub sources: Sources,
+    pub written: Written,
     pub(super) macros: Macros,
     pub(super) rule_scope: Scope,
     /// The syntax that reads a configuration variable: that which a cell's `parser` names, or the syntax module.

@@ -43,6 +43,8 @@ pub struct Files<'a> {
     /// How many of `modules` belong to K's library; they come first.
     pub library_modules: usize,
     pub older: bool,
+    /// Every `requires`: the name in it, its place, and whether the library answered it.
+    pub requires: Vec<(String, Span, bool)>,
 }
 
 impl<'a> Files<'a> {
@@ -57,6 +59,7 @@ impl<'a> Files<'a> {
             modules: Vec::new(),
             library_modules: 0,
             older: false,
+            requires: Vec::new(),
         };
         files.add_library(&[("builtin/notation.k", include_str!("notation.k"))])?;
         files.add_library(prelude::ALWAYS)?;
@@ -107,7 +110,9 @@ impl<'a> Files<'a> {
         self.sources.texts.insert(source.name.clone(), source.text.clone());
         self.older |= file.older;
         for (required, span) in &file.requires {
-            match (self.find(&source.name, required)?, prelude::required(required)) {
+            let found = self.find(&source.name, required)?;
+            self.requires.push((required.clone(), span.clone(), found.is_none()));
+            match (found, prelude::required(required)) {
                 (Some(found), _) => drop(crate::term::with_stack(|| self.add(&source.name, required, &found))?),
                 (None, Some(library)) => self.add_library(library)?,
                 (None, None) => return Err(Self::missing(required, span)),

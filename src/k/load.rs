@@ -14,8 +14,9 @@ use super::outer::SentenceKind;
 use super::rule::{Draft, Origin, Rule};
 use super::sentences::SentenceReader;
 use super::syntax::Syntax;
+use super::written::Written;
 use super::{derived, locations, missing_import, streams, strictness};
-use crate::text::{Diagnostic, Diagnostics};
+use crate::text::{Diagnostic, Diagnostics, Span};
 
 /// The module of `notation.k` that every rule sees.
 pub(super) const NOTATION: ModuleId = ModuleId(0);
@@ -56,22 +57,27 @@ impl Definition {
             main = main_module(specification, &mut files)?;
         }
         let main = request.main_module.as_ref().unwrap_or(&main);
-        let attempt = |dialect| Loader::new(request, &files, main, dialect)?.finish(files.sources.clone(), files.older);
+        let attempt = |dialect| Loader::new(request, &files, main, dialect)?.finish(&files);
         let errors = match attempt(Dialect::Current) {
             Err(errors) => errors,
             loaded => return loaded,
         };
         if files.older {
-            return attempt(Dialect::Older);
+            return attempt(Dialect::Older).map(|definition| definition.read_as_older(errors));
         }
         match attempt(Dialect::LibraryInRules).or_else(|_| attempt(Dialect::WithoutImports)) {
             Ok(definition) => {
                 let lacks_import = errors.0.iter().find_map(|error| Some(error.place.as_ref()?.0.short_place()));
-                Ok(Definition { lacks_import, ..definition })
+                Ok(Definition { lacks_import, ..definition.read_as_older(errors) })
             }
             // The shorter list is nearer to what is really wrong.
             Err(others) => Err(if others.0.len() < errors.0.len() { others } else { errors }),
         }
+    }
+
+    fn read_as_older(mut self, errors_in_k7: Diagnostics) -> Definition {
+        self.written.errors_in_k7 = errors_in_k7.0;
+        self
     }
 }
 
@@ -86,13 +92,14 @@ struct Loader {
     dialect: Dialect,
     modules: Modules,
     main: ModuleId,
+    syntax_module: ModuleId,
     /// The modules whose syntax reads the values of configuration variables.
     value_modules: Vec<(String, ModuleId)>,
     /// What every rule sees, whatever its module imports.
     common: Scope,
     syntax: Syntax,
     configuration: Configuration,
-    saw_older: bool,
+    older_sentences: Vec<Span>,
     errors: Vec<Diagnostic>,
 }
 
@@ -146,13 +153,23 @@ impl Loader {
         }
         value_modules.push(("$PGM".into(), syntax_module));
 
-        let mut syntax = Syntax::declare(&modules).map_err(Diagnostics)?;
+        let mut syntax = Syntax::declare(&modules, &semantic_modules).map_err(Diagnostics)?;
         if dialect == Dialect::Older {
             syntax.relate_lists();
         }
         let (configuration, errors) = Default::default();
-        let mut loader =
-            Loader { dialect, modules, main, value_modules, common, syntax, configuration, saw_older: false, errors };
+        let mut loader = Loader {
+            dialect,
+            modules,
+            main,
+            syntax_module,
+            value_modules,
+            common,
+            syntax,
+            configuration,
+            older_sentences: Vec::new(),
+            errors,
+        };
         let cells = loader.declare_cells(&semantic_modules);
         // A missing sort is the likelier cause of a configuration that does not parse.
         loader.errors = loader.syntax.undeclared_sorts(&loader.modules, cells.is_ok());
@@ -192,13 +209,13 @@ impl Loader {
             let mut reader = SentenceReader::new(&self.syntax, &scope, self.dialect_of(module), true);
             let texts = outlines.iter().flat_map(Outline::all).filter_map(Outline::value);
             let mut values = texts.map(|text| reader.cell_value(text)).collect::<Result<Vec<_>, _>>()?.into_iter();
-            self.saw_older |= reader.saw_older;
+            self.older_sentences.extend(reader.older);
             let home = Home { module, private: false };
             if let [only] = outlines.as_slice()
                 && let Some(main) = self.configuration.redeclared_main(only, module, &self.syntax)
             {
                 self.configuration.restart(main, values.next());
-                self.saw_older = true;
+                self.older_sentences.push(only.span.clone());
                 continue;
             }
             let tops =
@@ -244,7 +261,7 @@ impl Loader {
                     Err(error) => self.errors.push(error),
                 }
             }
-            self.saw_older |= reader.saw_older;
+            self.older_sentences.extend(reader.older);
         }
         drafts
     }
@@ -292,14 +309,18 @@ impl Loader {
         drafts.iter().filter_map(resolve).collect()
     }
 
-    fn finish(mut self, sources: Sources, has_older_words: bool) -> Result<Definition, Diagnostics> {
+    fn finish(mut self, files: &Files<'_>) -> Result<Definition, Diagnostics> {
         let derived = derived::declare(&self.modules, &self.configuration, &mut self.syntax);
         locations::declare(&self.modules, &mut self.syntax);
         self.syntax.settle(self.dialect == Dialect::Older)?;
         let mut drafts = self.parse_sentences();
+        let sentences = self.own_sentences(&drafts);
         drafts.rules.extend(derived);
         self.generate(&mut drafts);
-        let is_older = has_older_words || self.saw_older;
+        let has_older_words = files.older || !self.older_sentences.is_empty();
+        // K 7 still takes `.` for `.K`, but a definition with it was written when less was checked.
+        let is_dot = |expr: &Expr| *expr.kind() == Kind::Sequence && expr.span().text() == ".";
+        let is_older = has_older_words || sentences.iter().any(|(_, draft)| draft.body.subterms().any(is_dot));
 
         let (mut macros, mut aliases, mut simplifications, mut equations, mut steps) =
             <(Vec<_>, Vec<_>, Vec<_>, Vec<_>, Vec<_>)>::default();
@@ -318,7 +339,7 @@ impl Loader {
                 steps.push(draft);
             }
         }
-        let has_older_meaning = is_older || self.dialect != Dialect::Current;
+        let has_older_meaning = has_older_words || self.dialect != Dialect::Current;
         equations.extend(derived::overloads(&equations, has_older_meaning, &self.modules, &self.syntax));
         let macros = Macros::new(macros, &self.syntax);
         let initial = self.initial(&macros)?;
@@ -341,7 +362,7 @@ impl Loader {
             rule_scope: self.scope(self.main),
             value_scopes: self.value_modules.iter().map(with_scope).collect(),
             main_scope: self.modules.program_scope(self.main),
-            is_older: has_older_meaning || invents_names && claims.is_empty(),
+            is_older: is_older || has_older_meaning || invents_names && claims.is_empty(),
             has_older_meaning,
             lacks_import: None,
             syntax: self.syntax,
@@ -352,9 +373,33 @@ impl Loader {
             aliases,
             simplifications,
             claims,
-            sources,
+            sources: files.sources.clone(),
             macros,
+            written: Written {
+                modules: self.modules,
+                main: self.main,
+                syntax_module: self.syntax_module,
+                sentences,
+                requires: files.requires.clone(),
+                older_sentences: self.older_sentences,
+                errors_in_k7: Vec::new(),
+            },
         })
+    }
+
+    fn own_sentences(&self, drafts: &Drafts) -> Vec<(SentenceKind, Draft)> {
+        let by_kind = [
+            (SentenceKind::Rule, &drafts.rules),
+            (SentenceKind::Claim, &drafts.claims),
+            (SentenceKind::Context, &drafts.contexts),
+            (SentenceKind::ContextAlias, &drafts.context_aliases),
+        ];
+        let is_own =
+            |draft: &&Draft| self.modules.get(&draft.heading.module).is_some_and(|id| !self.modules.is_library(id));
+        by_kind
+            .into_iter()
+            .flat_map(|(kind, drafts)| drafts.iter().filter(is_own).map(move |draft| (kind, draft.clone())))
+            .collect()
     }
 
     /// In older K such a rule put terms into the sort itself. Read as today, it would leave runs stuck.

@@ -22,11 +22,15 @@ mod sentences;
 mod streams;
 mod strictness;
 mod syntax;
+mod written;
 
-pub use cells::{CellType, Configuration, Contents, Multiplicity};
+pub use cells::{CellType, Configuration, Contents, Multiplicity, Outline};
 pub use definition::Definition;
 pub use expr::{CellId, Expr, Kind, written_name};
 pub use files::Sources;
 pub use load::Request;
-pub use rule::{Origin, Rule};
-pub use syntax::Syntax;
+pub use modules::{Home, ModuleId};
+pub use parse::check_regex;
+pub use rule::{Draft, Origin, Rule};
+pub use syntax::{Production, Role, Syntax};
+pub use written::WrittenProduction;

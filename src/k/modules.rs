@@ -139,6 +139,11 @@ impl Modules {
         self.reach(self.program_variant(own).unwrap_or(own), Reader::Programs)
     }
 
+    /// What every definition has, whatever it imports.
+    pub fn runtime_scope(&self) -> Scope {
+        self.scope(self.get("#RUNTIME").expect("the notation declares it"))
+    }
+
     /// Whose sorts its productions can name. A private import hides syntax, but no sort.
     pub fn sort_scope(&self, own: ModuleId) -> Scope {
         self.reach(own, Reader::Productions)

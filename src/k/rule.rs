@@ -1,5 +1,7 @@
 //! Rules: as they are parsed or generated, and as the engine gets them.
 
+use rustc_hash::FxHashSet;
+
 use super::cells::Configuration;
 use super::expr::{Expr, Kind, written_name};
 use super::macros::Macros;
@@ -183,9 +185,9 @@ impl Rule {
 
     /// Checks that the rule can be run: that matching gives a value to every variable that it needs.
     pub fn check_variables(&self, syntax: &Syntax) -> Result<(), Diagnostic> {
-        let is_bound = |name: &str| {
-            self.context.iter().chain([&self.left]).flat_map(Expr::variables).any(|bound| &*bound.name == name)
-        };
+        let bound: FxHashSet<&str> =
+            self.context.iter().chain([&self.left]).flat_map(Expr::variables).map(|it| &*it.name).collect();
+        let is_bound = |name: &str| bound.contains(name);
         for used in [&self.right, &self.requires].into_iter().flat_map(Expr::free_variables) {
             let Some(variable) = used.as_variable().filter(|variable| !is_bound(&variable.name)) else { continue };
             let name = written_name(&variable.name).split('.').next().unwrap_or_default();

@@ -17,8 +17,8 @@ pub struct SentenceReader<'a> {
     dialect: Dialect,
     /// Tried in turn, and each built when it is first needed.
     parsers: Vec<(Purpose, Option<Parser<'a>>)>,
-    /// Whether anything read so far uses a spelling of older K.
-    pub saw_older: bool,
+    /// The texts read so far that use a spelling of older K.
+    pub older: Vec<Span>,
 }
 
 impl<'a> SentenceReader<'a> {
@@ -28,7 +28,7 @@ impl<'a> SentenceReader<'a> {
             if dialect == Dialect::Older { &[Purpose::OlderRules, Purpose::UnsortedRules] } else { &[Purpose::Rules] };
         let start = syntax.find_sort("#Sentence").filter(|_| !only_terms).unwrap_or(Sort::K);
         let parsers = purposes.iter().map(|&purpose| (purpose, None)).collect();
-        SentenceReader { syntax, scope, start, dialect, parsers, saw_older: false }
+        SentenceReader { syntax, scope, start, dialect, parsers, older: Vec::new() }
     }
 
     pub fn parse(&mut self, text: &Span, is_equation: bool) -> Result<Expr, Diagnostic> {
@@ -41,7 +41,7 @@ impl<'a> SentenceReader<'a> {
             parser.has_older_lists = self.dialect != Dialect::Current;
             match parser.parse(text, is_equation) {
                 Ok(parsed) => {
-                    self.saw_older |= parsed.older;
+                    self.older.extend(parsed.older.then(|| text.clone()));
                     return Ok(parsed.expr);
                 }
                 Err(error) => drop(first_error.get_or_insert(error)),

@@ -70,6 +70,15 @@ pub fn expand(
     ])
 }
 
+impl Production {
+    /// The indexes of the arguments that `strict` or `seqstrict` names.
+    pub fn strict_arguments(&self) -> Vec<usize> {
+        let text = self.attributes.get("strict").or(self.attributes.get("seqstrict"));
+        let places = text.and_then(|text| strict_places(text, self.argument_sorts().count(), &self.span).ok());
+        places.into_iter().flatten().map(|(place, _)| place).collect()
+    }
+}
+
 /// Reads `1, 2`, `alias` or `alias; 1; other; 2` into argument indexes, each with its aliases.
 fn strict_places(text: &str, arity: usize, span: &Span) -> Result<Vec<(usize, String)>, Diagnostic> {
     let parts: Vec<&str> = text.split(';').map(str::trim).collect();

@@ -160,6 +160,8 @@ impl Notation {
                 (_, Some('n')) => Piece::Newline,
                 (_, Some('i')) => Piece::Indent,
                 (_, Some('d')) => Piece::Dedent,
+                // These two change the colour.
+                (_, Some('c' | 'r')) => continue,
                 (_, Some(digit @ '0'..='9')) => {
                     let mut digits = String::from(digit);
                     digits.extend(std::iter::from_fn(|| chars.next_if(char::is_ascii_digit)));

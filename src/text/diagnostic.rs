@@ -15,6 +15,12 @@ pub struct Diagnostic {
     pub notes: Vec<String>,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Severity {
+    Error,
+    Warning,
+}
+
 impl Diagnostic {
     pub fn new(message: impl Into<String>) -> Diagnostic {
         Diagnostic { message: message.into(), place: None, notes: Vec::new() }
@@ -55,18 +61,24 @@ impl Diagnostic {
         self.notes.push(text.into());
         self
     }
-}
 
-/// Starts with `error: ` and has no last newline.
-impl fmt::Display for Diagnostic {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+    /// Starts with `error` or `warning`, and has no last newline.
+    pub fn render(&self, severity: Severity, code: Option<&str>) -> String {
         let snippet = self.place.as_ref().map(|(span, label)| {
             let mark = AnnotationKind::Primary.span(span.range.clone()).label((!label.is_empty()).then_some(label));
             Snippet::source(&span.file.text).path(&span.file.name).annotation(mark)
         });
         let notes = self.notes.iter().map(|note| Level::NOTE.message(note));
-        let group = Level::ERROR.primary_title(&self.message).elements(snippet).elements(notes);
-        out.write_str(&sanitize_lines(&Renderer::plain().render(&[group])))
+        let title =
+            if severity == Severity::Error { Level::ERROR } else { Level::WARNING }.primary_title(&self.message);
+        let group = code.into_iter().fold(title, |title, code| title.id(code)).elements(snippet).elements(notes);
+        sanitize_lines(&Renderer::plain().render(&[group])).into_owned()
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.render(Severity::Error, None))
     }
 }
 

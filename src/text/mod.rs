@@ -10,7 +10,7 @@ mod source;
 mod suggest;
 
 pub use decode::{DecodingReader, decode};
-pub use diagnostic::{Diagnostic, Diagnostics};
+pub use diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use lookalike::{is_odd_space, with_plain_spaces};
 pub use read::{io_cause, read_source, read_source_from, unreadable, unwritable};
 pub use sanitize::{one_line, sanitize, sanitize_json, sanitize_lines};

@@ -59,6 +59,11 @@ pub struct Span {
 }
 
 impl Span {
+    /// Whether it lies in one of the library's files, which are part of the binary.
+    pub fn is_builtin(&self) -> bool {
+        self.file.name.starts_with("builtin/")
+    }
+
     pub fn text(&self) -> &str {
         &self.file.text[self.range.clone()]
     }

@@ -13,8 +13,9 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("explain", &["term", "text", "k", "hooks", "engine"]),
     ("check", &["term", "text", "k", "hooks", "engine", "explain"]),
     ("prove", &["term", "text", "k", "hooks", "engine"]),
+    ("lint", &["term", "text", "k", "engine"]),
     ("trace", &["term", "text"]),
-    ("source", &["term", "text", "k", "hooks", "engine", "explain", "check", "prove", "trace"]),
+    ("source", &["term", "text", "k", "hooks", "engine", "explain", "check", "prove", "lint", "trace"]),
     ("report", &["term", "text", "trace"]),
     ("ui", &["term", "text", "trace", "report"]),
 ];

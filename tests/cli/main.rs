@@ -10,6 +10,7 @@ mod languages;
 mod layers;
 #[allow(unsafe_code, reason = "calls into libc")]
 mod limits;
+mod lint;
 mod manual;
 mod metalevel;
 mod metalevel_scheme;

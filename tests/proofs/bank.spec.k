@@ -24,8 +24,15 @@ module CLAIMS
   // Other clerks may do anything.
   claim [open-unknown-clerks]: <k> add(7, 3) => .K </k> <number> 7 </number> <balance> 0 => 3 </balance>
 
-  claim [holds-atomic]:
+  // Two clerks that hold the same become one when they finish.
+  claim [open-may-merge]:
     <clerks> <clerk> <k> add(1, 1) => .K </k> ...</clerk> <clerk> <k> add(1, 2) => .K </k> ...</clerk> </clerks>
+    <account> <number> 1 </number> <balance> B => B +Int 3 </balance> </account> requires B >=Int 0
+  claim [holds-atomic]:
+    <clerks>
+      <clerk> <k> add(1, 1) => .K </k> <held> 0 </held> </clerk>
+      <clerk> <k> add(1, 2) => .K </k> <held> 1 </held> </clerk>
+    </clerks>
     <account> <number> 1 </number> <balance> B => B +Int 3 </balance> </account> requires B >=Int 0
   claim [fails-race]:
     <clerks>

@@ -279,7 +279,8 @@ pub struct Step<'d> {
 pub struct Function<'d> {
     /// In the order in which they are tried.
     pub equations: Vec<Rc<Equation<'d>>>,
-    /// For a constructor whose equations do not narrow it: its narrower overloads, the narrowest first, each with the heads that its arguments need.
+    /// For a constructor whose equations do not narrow it: its narrower overloads, the narrowest first, each with
+    /// the heads that its arguments need.
     pub overloads: Vec<(Symbol, Vec<Heads>)>,
 }
 
@@ -349,6 +350,11 @@ impl Template {
         }
     }
 
+    /// The pattern without the names that `#as` gives it.
+    pub fn unnamed(&self) -> &Template {
+        self.alias().map_or(self, |(_, pattern)| pattern.unnamed())
+    }
+
     /// The pattern of the key that an entry is stored under, where it has one.
     pub fn key(&self, kind: CollectionKind) -> Option<&Template> {
         fn first_inside(cell: &Template) -> Option<&Template> {
@@ -384,10 +390,10 @@ impl Template {
 impl Clause {
     /// Whether its left side is free of patterns that match no term.
     pub fn can_match(&self) -> bool {
-        let patterns = self
-            .plan
-            .iter()
-            .filter_map(|goal| if let Test::Match { pattern, .. } = &goal.test { Some(pattern) } else { None });
+        let patterns = self.plan.iter().filter_map(|goal| match &goal.test {
+            Test::Match { pattern, .. } => Some(pattern),
+            _ => None,
+        });
         let mut pending: Vec<&Pattern> = patterns.collect();
         let mut all = std::iter::from_fn(|| pending.pop().inspect(|pattern| pending.extend(pattern.inner())));
         !all.any(|pattern| matches!(pattern.shape, Shape::Nothing(_)))

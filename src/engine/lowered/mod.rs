@@ -22,6 +22,7 @@ pub use form::{
     Binder, Change, Clause, Edit, Equation, Find, Function, Goal, Op, Path, Pattern, RuleId, Shape, Step, Template,
     Test, Turn, VariableId,
 };
+pub use order::priority_in_runs;
 pub use symbols::{Callee, Heads, Hooked, Meaning, Symbols, defined_call};
 pub use template::alternatives;
 pub use threads::{Site, Threads};
@@ -87,6 +88,11 @@ impl<'d> Lowered<'d> {
     /// The cases of a rule's `#Or`s.
     pub fn cases(&self, id: RuleId) -> &[Step<'d>] {
         &self.steps[self.steps.partition_point(|step| step.id < id)..self.steps.partition_point(|step| step.id <= id)]
+    }
+
+    /// Where a run first tries a rule, among all the steps.
+    pub fn turn_of(&self, id: RuleId) -> Option<usize> {
+        self.preference.iter().position(|&index| self.steps[index].id == id)
     }
 
     pub fn footprint(&self, id: RuleId) -> &Footprint {

@@ -45,3 +45,8 @@ fn older_rules_go_as_they_are_written() {
         rule go => f(0 +Int 0)  rule f(0) => 1  rule f(_) => 2 endmodule"#;
     gives(file, "go", "1");
 }
+
+#[test]
+fn a_run_ignores_the_priority_of_such_a_rule() {
+    gives(r#"syntax C ::= "go"  rule <k> _:C => 1 ...</k> [priority(10)]  rule go => 2"#, "go", "2");
+}

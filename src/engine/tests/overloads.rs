@@ -42,10 +42,15 @@ fn of_two_functions_with_one_name_the_narrower_is_meant() {
 }
 
 #[test]
-fn productions_with_one_symbol_are_one_constructor() {
-    let rules = r#"syntax Cmd ::= bump(Int) [symbol(bump)] | Int "++" [symbol(bump)]  rule bump(N) => N +Int 1"#;
-    gives(rules, "4 ++", "5");
-    gives(rules, "bump(6)", "7");
+fn the_syntax_module_can_spell_a_symbol_in_its_own_way() {
+    let file = r#"
+        module BASE imports INT-SYNTAX  syntax Cmd ::= bump(Int) [symbol(bump)] endmodule
+        module T-SYNTAX imports BASE  syntax Cmd ::= Int "++" [symbol(bump)] endmodule
+        module T imports BASE imports INT  rule bump(N) => N +Int 1 endmodule"#;
+    gives(file, "4 ++", "5");
+    gives(file, "bump(6)", "7");
+    // K refuses two that the rules can see. They stay apart.
+    gives(&file.replace("T imports BASE", "T imports T-SYNTAX"), "4 ++", "4 ++");
 }
 
 #[test]

@@ -14,7 +14,7 @@ const TREE: &str = r#"
 fn priorities_associativity_and_brackets() {
     gives(TREE, "1 * 2 ^ 3 ^ 4 % 5 < 6", r#""(((1*(2^(3^4)))%5)<6)""#);
     gives(TREE, "1 * (2 % 3)", r#""(1*(2%3))""#);
-    fails(TREE, "1 < 2 < 3", &["p:1:7", "unexpected `<`"]);
+    fails(TREE, "1 < 2 < 3", &["p:1:7", "associativity", "`<`"]);
 }
 
 #[test]

@@ -37,6 +37,11 @@ impl Attributes {
         Attributes(self.0.iter().filter(|(key, _)| keys.contains(&key.as_str())).cloned().collect())
     }
 
+    /// The label that `symbol(..)` gives, or `klabel(..)` beside a bare `symbol`.
+    pub fn label(&self) -> Option<&str> {
+        self.argument("symbol").or(self.argument("klabel").filter(|_| self.has("symbol")))
+    }
+
     /// Which of the four kinds of macro these attributes ask for.
     pub fn macro_kind(&self) -> Option<&'static str> {
         ["macro", "macro-rec", "alias", "alias-rec"].into_iter().find(|kind| self.has(kind))

@@ -31,6 +31,8 @@ pub struct Module {
     pub attributes: Attributes,
     pub imports: Vec<Import>,
     pub declarations: Vec<Declaration>,
+    /// The place of each of those.
+    pub declaration_spans: Vec<Span>,
     pub sentences: Vec<Sentence>,
 }
 

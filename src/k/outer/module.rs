@@ -40,6 +40,7 @@ fn module(cursor: &mut Cursor<'_>) -> Result<Module, Diagnostic> {
         attributes: Attributes::parse(cursor)?,
         imports: Vec::new(),
         declarations: Vec::new(),
+        declaration_spans: Vec::new(),
         sentences: Vec::new(),
     };
     loop {
@@ -54,6 +55,7 @@ fn module(cursor: &mut Cursor<'_>) -> Result<Module, Diagnostic> {
             continue;
         } else if cursor.eat_word("syntax") {
             module.declarations.push(production::declaration(cursor)?);
+            module.declaration_spans.push(cursor.span_from(start));
             continue;
         } else if cursor.eat_word("rule") {
             SentenceKind::Rule

@@ -210,7 +210,10 @@ impl<'a> Inference<'a> {
             None if sort == Sort::K => Expr::new(Kind::Sequence, Vec::new(), span),
             None => return fail(tokens, format!("sort {} has no empty term", syntax.signature.sort_name(sort))),
         };
-        Ok(vec![Reading::new(expr, Marks { cost: u32::from(sort != Sort::K), older: true, ..Marks::default() })])
+        Ok(vec![Reading::new(
+            expr,
+            Marks { cost: u32::from(sort != Sort::K), older: sort != Sort::K, ..Marks::default() },
+        )])
     }
 
     /// A rewrite that is the whole body of a rule.

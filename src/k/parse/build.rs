@@ -21,6 +21,8 @@ pub(super) struct Builder<'a> {
     pub purpose: Purpose,
     pub order: &'a SortOrder,
     pub drafts: Vec<Draft>,
+    /// Whether the definition's priorities and associativity hold.
+    pub is_ranked: bool,
     /// Productions that match empty text, each as its sort and the term that it then gives.
     empty: Vec<(Sort, Expr)>,
 }
@@ -44,7 +46,7 @@ impl<'a> Builder<'a> {
     pub fn new(syntax: &'a Syntax, scope: &'a Scope, order: &'a SortOrder, purpose: Purpose) -> Builder<'a> {
         let productions = syntax.productions.iter().filter(|production| scope.sees_any(&production.homes)).collect();
         let (scanner, drafts, empty) = Default::default();
-        Builder { syntax, scope, productions, scanner, purpose, order, drafts, empty }
+        Builder { syntax, scope, productions, scanner, purpose, order, drafts, is_ranked: true, empty }
     }
 
     /// The grammar, its scanner, and what empty input means.
@@ -70,6 +72,11 @@ impl<'a> Builder<'a> {
         Ok((Grammar::new(rules, slots, self.scanner.kinds()), self.scanner, nothing))
     }
 
+    /// The grammar as it would be without the definition's priorities. It has the same kinds of token.
+    pub fn unranked(self, start: Sort) -> Option<Grammar> {
+        Builder { is_ranked: false, ..self }.build(start).ok().map(|(grammar, ..)| grammar)
+    }
+
     pub fn add(&mut self, category: Category, pieces: Vec<Piece>, action: Action) {
         self.drafts.push(Draft { category, pieces, action });
     }
@@ -83,9 +90,7 @@ impl<'a> Builder<'a> {
         let mut layout: Vec<&Production> =
             self.productions.iter().copied().filter(|production| self.is_layout(production)).collect();
         if layout.is_empty() || self.purpose != Purpose::Programs {
-            let is_default = |production: &&Production| {
-                self.is_layout(production) && production.span.file.name.starts_with("builtin/")
-            };
+            let is_default = |production: &&Production| self.is_layout(production) && production.span.is_builtin();
             layout.extend(self.syntax.productions.iter().filter(is_default));
         }
         for production in layout {

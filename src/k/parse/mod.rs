@@ -10,19 +10,19 @@ mod earley;
 mod finish;
 mod grammar;
 mod infer;
+mod mistakes;
 mod notation;
 mod regex;
 mod scanner;
 mod slots;
 mod variables;
 
-use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use self::earley::Stop;
 use self::grammar::{Action, Grammar};
 use self::infer::{Cause, Failure, Inference, Pass};
-use self::scanner::{Scanner, Token, TokenKind};
+pub use self::regex::check as check_regex;
+use self::scanner::{Scanner, Token};
 use self::variables::{VariableId, Variables};
 use super::expr::Expr;
 use super::modules::Scope;
@@ -44,7 +44,10 @@ pub struct Parser<'a> {
     syntax: &'a Syntax,
     purpose: Purpose,
     start: Sort,
+    scope: &'a Scope,
     grammar: Grammar,
+    /// The grammar without priorities, once an error has needed it.
+    unranked: Option<Grammar>,
     scanner: Scanner,
     declared_order: SortOrder,
     /// In rules, an element also counts as a list of one.
@@ -64,7 +67,7 @@ pub struct Parsed {
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(syntax: &'a Syntax, scope: &Scope, purpose: Purpose, start: Sort) -> Result<Parser<'a>, Diagnostic> {
+    pub fn new(syntax: &'a Syntax, scope: &'a Scope, purpose: Purpose, start: Sort) -> Result<Parser<'a>, Diagnostic> {
         let declared_order = syntax.sort_order(|home| scope.sees(home));
         let mut order = declared_order.clone();
         for sort in syntax.signature.sorts().filter(|_| purpose != Purpose::Programs) {
@@ -87,7 +90,9 @@ impl<'a> Parser<'a> {
             syntax,
             purpose,
             start,
+            scope,
             grammar,
+            unranked: None,
             scanner,
             declared_order,
             order,
@@ -125,9 +130,9 @@ impl<'a> Parser<'a> {
             });
             match inference.root() {
                 Ok(reading) => break (inference, reading),
-                Err(failure) => {
-                    narrowed.push(self.narrowing(&inference, &failure).ok_or_else(|| inference.explain(&failure))?)
-                }
+                Err(failure) => narrowed.push(
+                    self.narrowing(&inference, &failure).ok_or_else(|| self.with_hints(inference.explain(&failure)))?,
+                ),
             }
         };
         if let Some(rivals) = &reading.marks.ambiguity {
@@ -159,58 +164,6 @@ impl<'a> Parser<'a> {
                 .strip_prefix(':')
                 .and_then(|name| self.syntax.find_sort(name.trim_start_matches([':', '>'])));
             inference.variables.occur(inference.variable_name(index), index, cast);
-        }
-    }
-
-    fn ambiguity(&self, rivals: &[Expr; 2]) -> Diagnostic {
-        let mut texts = rivals.each_ref().map(|expr| self.syntax.show(expr));
-        if texts[0] == texts[1] {
-            let origin = |side: usize| self.syntax.origin_of_difference(&rivals[side], &rivals[1 - side]);
-            texts = [0, 1].map(|side| format!("{} {}", texts[side], origin(side)));
-        }
-        let [first, second] = texts;
-        Diagnostic::at(rivals[0].span(), "this is ambiguous: it can be read in two ways")
-            .note(format!("one reading: {first}"))
-            .note(format!("the other:   {second}"))
-            .note("add brackets, or give the productions priorities or associativity")
-    }
-
-    fn explain(&self, stop: &Stop, tokens: &[Token], source: &Span) -> Diagnostic {
-        let span = |at: usize| source.file.span(tokens[at].range.clone());
-        match stop {
-            Stop::TooAmbiguous { at } => {
-                Diagnostic::at(&span(*at), "the text up to here is ambiguous in too many ways")
-                    .note("give the productions that repeat here an associativity, such as `[left]`")
-            }
-            Stop::Unexpected { at, expected } => {
-                let error = match tokens[*at].kind {
-                    TokenKind::END => Diagnostic::at(&span(*at), "the text ends too soon"),
-                    _ => Diagnostic::unexpected(&span(*at)),
-                };
-                error.label(format!("expected {}", self.describe(expected)))
-            }
-        }
-    }
-
-    fn describe(&self, expected: &FixedBitSet) -> String {
-        const MOST_NAMES: usize = 12;
-        let mut names: Vec<&str> = expected.ones().map(|kind| self.scanner.name(TokenKind(kind as u32))).collect();
-        // Whole classes of token and closing marks say more than a long row of operators.
-        let closes = |name: &str| name.contains([')', ']', '}', ';']) || name.starts_with("`</");
-        names.sort_by_key(|name| (name.starts_with('`'), !closes(name), name.len(), *name));
-        names.dedup();
-        let more = format!("one of {} others", names.len().saturating_sub(MOST_NAMES - 1));
-        if names.len() > MOST_NAMES {
-            names.truncate(MOST_NAMES - 1);
-            names.push(&more);
-        }
-        match names.split_last() {
-            Some((last, [])) => last.to_string(),
-            Some((last, others)) => format!("{} or {last}", others.join(", ")),
-            None => format!(
-                "nothing: the syntax module has no production of sort {}",
-                self.syntax.signature.sort_name(self.start)
-            ),
         }
     }
 }

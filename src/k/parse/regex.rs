@@ -37,6 +37,11 @@ impl Regex {
     }
 }
 
+/// What is wrong with a regular expression, if anything.
+pub fn check(source: &str, named: &FxHashMap<String, String>) -> Result<(), String> {
+    Regex::new(source, named).map(drop)
+}
+
 /// Older K had no scanner, so tokens said what may not stand beside them. Longest match does that job now.
 fn without_lookaround(source: &str) -> &str {
     let source = source.strip_prefix("(?<!").and_then(|rest| rest.split_once("])")).map_or(source, |(_, rest)| rest);

@@ -7,6 +7,7 @@ use super::Purpose;
 use super::build::Builder;
 use super::grammar::{Action, Part, Rule};
 use super::scanner::TokenKind;
+use crate::k::load::NOTATION;
 use crate::k::syntax::{Item, Precedence, Production, Role};
 use crate::term::{Sort, Symbol};
 
@@ -60,7 +61,8 @@ pub(super) struct Draft {
 impl Builder<'_> {
     /// The rules, and for each slot that they use the rules allowed in it.
     pub(super) fn fill_slots(&self) -> (Vec<Rule>, Vec<FixedBitSet>) {
-        let precedence = self.syntax.precedence(|home| self.scope.sees(home));
+        let precedence =
+            self.syntax.precedence(|home| self.scope.sees(home) && (self.is_ranked || home.module == NOTATION));
         let mut of_category: FxHashMap<Category, FixedBitSet> = FxHashMap::default();
         let mut of_symbol: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
         for (index, draft) in self.drafts.iter().enumerate() {

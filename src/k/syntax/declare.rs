@@ -28,14 +28,18 @@ impl Instance<'_> {
     }
 }
 
+/// A production's sort, its items, its `symbol`, and whether it is a function.
+type ProductionKey = (Option<Sort>, Vec<Item>, Option<String>, bool);
+
 struct Declarer<'a> {
     syntax: &'a mut Syntax,
     modules: &'a Modules,
+    semantics: &'a [ModuleId],
     module: ModuleId,
     /// The sorts such as `MInt{8}` that the definition declares, as name and width.
     instantiated: Vec<(String, String)>,
     /// Symbols by sort and items, since declaring one production twice gives one symbol.
-    known: FxHashMap<String, Symbol>,
+    known: FxHashMap<ProductionKey, Symbol>,
     errors: Vec<Diagnostic>,
 }
 
@@ -47,11 +51,6 @@ fn sort_declarations(
         Declaration::Sort { parameters, sort, blocks, .. } => Some((parameters, sort, blocks)),
         _ => None,
     })
-}
-
-/// The label that `symbol(..)` gives, or `klabel(..)` beside a bare `symbol`.
-fn given_label(attributes: &Attributes) -> Option<&str> {
-    attributes.argument("symbol").or(attributes.argument("klabel").filter(|_| attributes.has("symbol")))
 }
 
 fn split_width(sort: &str) -> Option<(&str, &str)> {
@@ -69,7 +68,8 @@ fn argument_sorts(production: &outer::Production) -> Vec<&SortName> {
 }
 
 impl Syntax {
-    pub fn declare(modules: &Modules) -> Result<Syntax, Vec<Diagnostic>> {
+    /// `semantics` are the main module and those that it imports.
+    pub fn declare(modules: &Modules, semantics: &[ModuleId]) -> Result<Syntax, Vec<Diagnostic>> {
         let mut syntax = Syntax::default();
         let mut instantiated = Vec::new();
         for &id in &modules.included {
@@ -89,7 +89,8 @@ impl Syntax {
         instantiated.sort();
         instantiated.dedup();
         let (known, errors) = Default::default();
-        let mut declarer = Declarer { syntax: &mut syntax, modules, module: NOTATION, instantiated, known, errors };
+        let mut declarer =
+            Declarer { syntax: &mut syntax, modules, semantics, module: NOTATION, instantiated, known, errors };
         for &id in &modules.included {
             declarer.module = id;
             modules[id].declarations.iter().for_each(|declaration| declarer.declaration(declaration));
@@ -323,14 +324,18 @@ impl Declarer<'_> {
 
     /// The symbol that a production only spells anew: an earlier one has its `symbol` and sorts, and other terminals.
     fn shared_symbol(&self, sort: Option<Sort>, items: &[Item], attributes: &Attributes) -> Option<Symbol> {
-        let label = given_label(attributes)?;
+        let label = attributes.label()?;
         let first = &self.syntax[self.syntax.labelled(label)?];
+        // K refuses two in the semantics, and rules there may tell them apart.
+        if self.semantics.contains(&self.module) {
+            return None;
+        }
         let sorts =
             items.iter().filter_map(|item| if let Item::Argument { sort, .. } = item { Some(*sort) } else { None });
         let is_alike =
             first.sort == sort && first.argument_sorts().eq(sorts) && first.is_function() == attributes.has("function");
         let is_new = !self.syntax.productions.iter().any(|known| known.symbol == first.symbol && known.items == items);
-        (is_alike && is_new && first.role == Role::Plain && given_label(&first.attributes) == Some(label))
+        (is_alike && is_new && first.role == Role::Plain && first.attributes.label() == Some(label))
             .then_some(first.symbol)
     }
 
@@ -369,13 +374,13 @@ impl Declarer<'_> {
         written: &outer::Production,
     ) -> &mut Production {
         let home = self.home(&attributes);
-        let key = format!("{sort:?}{items:?}{:?}{}", attributes.get("symbol"), attributes.has("function"));
+        let key = (sort, items.clone(), attributes.get("symbol").map(String::from), attributes.has("function"));
         if let Some(symbol) = self.known.get(&key) {
             let production = &mut self.syntax.productions[self.syntax.by_symbol[symbol]];
             production.homes.push(home);
             return production;
         }
-        let (legacy_label, given) = (attributes.argument("klabel"), given_label(&attributes));
+        let (legacy_label, given) = (attributes.argument("klabel"), attributes.label());
         let label = given.map_or_else(|| self.label(sort, &items), String::from);
         let production = self.syntax.add_production(&label, sort, items, attributes.clone(), Some(home), &written.span);
         let (symbol, record_format) = (production.symbol, record_format(production));

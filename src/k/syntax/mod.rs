@@ -28,7 +28,7 @@ pub struct Production {
     pub span: Span,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Item {
     Terminal(String),
     Regex(String),

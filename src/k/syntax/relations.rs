@@ -124,7 +124,7 @@ impl Syntax {
     }
 
     /// The symbols that each tag of `syntax priority` stands for: a group, a label, or in older K any attribute.
-    fn tags(&self) -> FxHashMap<&str, Vec<usize>> {
+    pub fn tags(&self) -> FxHashMap<&str, Vec<usize>> {
         let priorities = self.priorities.iter().flat_map(|(_, groups)| groups);
         let groups = priorities.chain(self.associativities.iter().map(|(_, _, group)| group));
         let tags = groups.flat_map(|group| if let Group::Tags(tags) = group { tags.as_slice() } else { &[] });

@@ -135,17 +135,17 @@ fn try_rule<'p>(
 
 fn valueless(simplifier: &Simplifier<'_>, ceil: &Value) -> Diagnostic {
     if ceil.is_false() {
-        return Diagnostic::new("simplifier rule's result has no value")
+        return Diagnostic::new("this rule's result has no value")
             .note("it divides by zero, looks up a missing key, has a key twice, or casts to the wrong sort");
     }
-    Diagnostic::new(format!("simplifier rule's result has a value only if `{}`", simplifier.show(ceil)))
+    Diagnostic::new(format!("this rule's result has a value only if `{}`", simplifier.show(ceil)))
         .note("say so in the claim's `requires`, or mark a function that always has a value as `total`")
 }
 
 fn too_unknown(simplifier: &Simplifier<'_>, subject: &Value) -> Diagnostic {
     let mut parts = subject.items().iter().flat_map(Value::parts);
     let unknown = parts.find(|part| part.is_opaque()).unwrap_or(subject);
-    Diagnostic::new(format!("whether simplifier rule applies depends on what `{}` holds", simplifier.show(unknown)))
+    Diagnostic::new(format!("whether this rule applies depends on what `{}` holds", simplifier.show(unknown)))
         .note("a proof does not look into unknown computations, lists or repeated cells; write out what is there")
 }
 
@@ -160,7 +160,7 @@ fn rewrite(
     let configuration = &simplifier.theory.definition.configuration;
     let (place, mut taken) = (configuration.place(configuration.fresh_counter()), 0);
     let counter = |root: &Value| root.args().get(place)?.args().first().cloned();
-    let uncounted = || Diagnostic::new("a proof cannot make simplifier rule's fresh values");
+    let uncounted = || Diagnostic::new("a proof cannot make this rule's fresh values");
     for slot in right.slots().into_iter().chain(ensures.slots()) {
         let Some(name) = slot.name().filter(|_| !bindings.contains_key(&slot)) else { continue };
         let value = if name.starts_with('!') {
@@ -185,8 +185,9 @@ fn rewrite(
     let is_fresh = definedness(&fresh);
     // A key that is certainly in use is not fresh, and to assume so would prove anything.
     if !simplifier.may_hold(&is_fresh) {
-        return Err(Diagnostic::new("simplifier rule's fresh key is in use already")
-            .note("give `<generatedCounter>` a higher value"));
+        return Err(
+            Diagnostic::new("this rule's fresh key is in use already").note("give `<generatedCounter>` a higher value")
+        );
     }
     Ok([result, Value::all([promised, is_fresh]), definedness(&others)])
 }

@@ -144,7 +144,7 @@ impl<'r> Recording<'r> {
     pub fn describe(&mut self, setup: &Arc<Setup>, compiled: &Compiled<'_>) {
         self.recorder.sync_signature(&setup.definition.syntax.signature);
         add_rules(self.recorder, compiled);
-        setup.notice().into_iter().for_each(|notice| self.recorder.notice(notice));
+        setup.notices().into_iter().for_each(|notice| self.recorder.notice(notice));
         self.recorder.attach(setup.attachment());
         self.recorder.set_abilities(RunAbilities::of(setup));
     }

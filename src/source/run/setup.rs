@@ -7,11 +7,13 @@ use serde::{Deserialize, Serialize};
 
 use crate::engine::Machine;
 use crate::k::{Definition, Expr, Request, Sources, bundled};
+use crate::lint;
 use crate::source::Options;
 use crate::term::{Symbol, Term, literal};
 use crate::text::{Diagnostic, Diagnostics, SourceFile};
 
 const OLDER_NOTE: &str = "this definition is written for an older version of K, and is read as that version would";
+const MOST_WARNINGS: usize = 5;
 
 pub struct Setup {
     pub definition: Definition,
@@ -91,11 +93,22 @@ impl Setup {
     }
 
     /// What the user should know about how the definition was read.
-    pub fn notice(&self) -> Option<String> {
-        match &self.definition.lacks_import {
-            Some(place) => Some(format!("{place} uses K's library without importing it, as only older K allows")),
-            None => self.definition.is_older.then(|| OLDER_NOTE.into()),
+    pub fn notices(&self) -> Vec<String> {
+        if let Some(place) = &self.definition.lacks_import {
+            return vec![format!("{place} uses K's library without importing it, as only older K allows")];
+        } else if self.definition.has_older_meaning {
+            return vec![OLDER_NOTE.into()];
         }
+        let refusals = lint::refusals(&self.definition);
+        let warning = |lint::Finding { diagnostic, .. }: &lint::Finding| {
+            let place = diagnostic.place.as_ref().map_or(String::new(), |(span, _)| format!("{span}: "));
+            format!(
+                "warning: {place}{}",
+                [std::slice::from_ref(&diagnostic.message), &diagnostic.notes].concat().join("; ")
+            )
+        };
+        let summary = (!refusals.is_empty()).then(|| "kompile would refuse this definition; see `kstep lint`".into());
+        refusals.iter().take(MOST_WARNINGS).map(warning).chain(summary).collect()
     }
 
     pub fn reads_input(&self) -> bool {

@@ -37,29 +37,42 @@ pub fn of_steps(symbols: &Symbols<'_>, threads: &Threads, steps: &mut [Step<'_>]
     order
 }
 
-fn contender<'t>(symbols: &Symbols<'_>, step: &'t Step<'_>) -> Contender<'t> {
-    let (configuration, left) = (&symbols.definition.configuration, &step.clause.left);
+/// The items that a step matches in each `<k>` cell.
+fn computations<'t>(symbols: &Symbols<'_>, step: &'t Step<'_>) -> Vec<&'t [Template]> {
+    let configuration = &symbols.definition.configuration;
     let main = configuration.main_cell().map(|cell| configuration[cell].symbol);
-    let cells = left.subterms().filter(|cell| main.is_some() && cell.constructor() == main);
-    let computations: Vec<&[Template]> = cells.filter_map(|cell| Some(cell.args().first()?.items())).collect();
+    let cells = step.clause.left.subterms().filter(|cell| main.is_some() && cell.constructor() == main);
+    cells.filter_map(|cell| Some(cell.args().first()?.items())).collect()
+}
+
+/// The priority that the backend gives a step when it runs, rather than searches.
+pub fn priority_in_runs(symbols: &Symbols<'_>, step: &Step<'_>) -> u32 {
     let starts_with_variable = |items: &&[Template]| items.len() > 1 && items[0].as_variable().is_some();
     let attributes = &step.rule.heading.attributes;
-    let priority = if attributes.has("owise") {
+    if attributes.has("owise") {
         step.rule.priority
     } else if attributes.has("cool") {
         COOL
-    } else if computations.iter().any(starts_with_variable) {
+    } else if computations(symbols, step).iter().any(starts_with_variable) {
         COOL_LIKE
     } else {
         step.rule.priority
-    };
-    let telling = if let [only] = computations[..] { only } else { &[] };
-    Contender { rule: step.rule, priority, patterns: vec![(left, left.sort())], telling }
+    }
+}
+
+fn contender<'t>(symbols: &Symbols<'_>, step: &'t Step<'_>) -> Contender<'t> {
+    let (left, telling) = (&step.clause.left, if let [only] = computations(symbols, step)[..] { only } else { &[] });
+    Contender {
+        rule: step.rule,
+        priority: priority_in_runs(symbols, step),
+        patterns: vec![(left, left.sort())],
+        telling,
+    }
 }
 
 pub fn of_equations<'d>(symbols: &Symbols<'_>, equations: &mut Vec<Rc<Equation<'d>>>) {
     // The library's own equations are written for the order in which they stand.
-    let is_builtin = |rule: &Rule| rule.heading.span.file.name.starts_with("builtin/");
+    let is_builtin = |rule: &Rule| rule.heading.span.is_builtin();
     if equations.len() < 2 || symbols.definition.has_older_meaning || equations.iter().all(|it| is_builtin(it.rule)) {
         return equations.sort_by_key(|equation| (equation.rule.priority, !equation.rule.is_overload()));
     }

@@ -101,13 +101,6 @@ impl<'t> Row<'t> {
     }
 }
 
-fn without_name(mut template: &Template) -> &Template {
-    while let Some((_, pattern)) = template.alias() {
-        template = pattern;
-    }
-    template
-}
-
 impl<'t> Walk<'t> {
     /// The pairs that no head tells apart at a glance.
     fn pairs(&self, group: &[usize]) -> Vec<Pair> {
@@ -160,13 +153,13 @@ impl<'t> Walk<'t> {
     fn first_test(&self, asked: Asked<'t>, place: Sort) -> Option<(Asked<'t>, Test<'t>)> {
         let template = match asked {
             Asked::Items([]) => return Some((asked, Test::End)),
-            Asked::Items([rest]) if rest.sort() == Sort::K => without_name(rest),
+            Asked::Items([rest]) if rest.sort() == Sort::K => rest.unnamed(),
             Asked::Items(_) => return Some((asked, Test::Item)),
             Asked::Entries(0, _) => return None,
             Asked::Entries(_, instance) => {
                 return Some((asked, Test::Entry(instance.map_or(Sort::ITEM, Template::sort))));
             }
-            Asked::Term(template) => without_name(template),
+            Asked::Term(template) => template.unnamed(),
         };
         let is_pattern = matches!(template.op(), Op::Variable(_) | Op::Literal(_) | Op::Collection(..))
             || template.constructor().is_some();
@@ -263,10 +256,18 @@ impl<'t> Walk<'t> {
     }
 
     fn common_branch(&self, one: (Asked<'t>, Test<'t>), other: (Asked<'t>, Test<'t>)) -> Option<Test<'t>> {
-        let are_sorts = matches!((one.1, other.1), (Test::Injection(_), Test::Injection(_)));
-        let lower_sorts = self.definition.syntax.signature.sorts().take_while(|_| are_sorts).map(Test::Injection);
+        let signature = &self.definition.syntax.signature;
+        let below_both = || match (one.1, other.1) {
+            (Test::Injection(one), Test::Injection(other)) => {
+                signature.sorts().find(|&sort| signature.is_subsort(sort, one) && signature.is_subsort(sort, other))
+            }
+            _ => None,
+        };
         let suits_both = |&branch: &Test<'t>| self.below(one, branch).is_some() && self.below(other, branch).is_some();
-        [one.1, other.1].into_iter().chain(lower_sorts).find(suits_both)
+        let is_variable = |asked: Asked<'t>| matches!(asked, Asked::Term(template) if template.as_variable().is_some());
+        let narrower =
+            || (is_variable(one.0) && is_variable(other.0)).then(below_both)?.map(Test::Injection).filter(suits_both);
+        [one.1, other.1].into_iter().find(suits_both).or_else(narrower)
     }
 
     /// The rows that are left when the term in `column` passes `branch`, or else none of its tests.
