@@ -1,6 +1,7 @@
 //! `kstep run`
 
 use std::io::{self, IsTerminal, Write};
+use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -54,9 +55,10 @@ pub struct Run {
 
 impl Run {
     pub fn run(self) -> Outcome {
-        let setup = source::setup(self.program.as_deref(), &self.definition.with(&self.run))?;
+        // Freeing a definition just before the exit would take a fifth of a short run.
+        let setup = ManuallyDrop::new(source::setup(self.program.as_deref(), &self.definition.with(&self.run))?);
         setup.notices().iter().for_each(|notice| note(notice));
-        let compiled = Compiled::new(&setup.definition)?;
+        let compiled = ManuallyDrop::new(Compiled::new(&setup.definition)?);
         let out = ProgramOutput::stdout();
         let world =
             World::new(Box::new(io::stdin()), Box::new(out.clone()), Box::new(ProgramOutput::stderr()), setup.allow_io);

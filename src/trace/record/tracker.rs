@@ -4,8 +4,6 @@
 //! another goes on with that one's span, unless it is a piece of the program itself. So the statements of
 //! a block and the turns of a loop stand side by side, and the parts of an expression nest.
 
-use smallvec::SmallVec;
-
 use super::origins::{Origins, PieceId};
 use super::stack::{Item, Rewrite, Stack, front};
 use crate::term::{Signature, Symbol, Term, list, map};
@@ -31,6 +29,8 @@ struct Computation {
     stack: Stack,
     /// The spans that have not ended, the outermost first.
     spans: Vec<OpenSpan>,
+    /// Room for the items of one step, kept so that none has to be allocated.
+    new_items: Vec<Item>,
 }
 
 struct OpenSpan {
@@ -94,7 +94,10 @@ fn worked_on<'r>(
     };
     match known(change) {
         Some(at) => computations.swap(0, at),
-        None => computations.insert(0, Computation { cell: change.cell, stack: Stack::default(), spans: Vec::new() }),
+        None => computations.insert(
+            0,
+            Computation { cell: change.cell, stack: Stack::default(), spans: Vec::new(), new_items: Vec::new() },
+        ),
     }
     Some(change)
 }
@@ -159,7 +162,6 @@ impl Computation {
     #[inline]
     fn apply(&mut self, rewrite: &Rewrite<'_>, heads: &[Head], mut origins: Option<&mut Origins>) {
         let taken = &self.stack.items[rewrite.kept..];
-        let mut items: SmallVec<[Item; 4]> = SmallVec::new();
         for (index, &rest) in rewrite.pushed.iter().enumerate() {
             let (item, is_last) = (front(rest), index + 1 == rewrite.pushed.len());
             let resumes = is_last && taken.len() > 1;
@@ -183,9 +185,9 @@ impl Computation {
                     )
                 }
             };
-            items.push(Item { rest: rest.clone(), piece, starts_span: is_own && !resumes });
+            self.new_items.push(Item { rest: rest.clone(), piece, starts_span: is_own && !resumes });
         }
-        self.stack.apply(rewrite, items.into_iter());
+        self.stack.apply(rewrite, self.new_items.drain(..));
     }
 }
 
