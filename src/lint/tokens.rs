@@ -88,10 +88,9 @@ fn wide_in_class(regex: &str) -> Option<char> {
             '\\' => is_escaped = true,
             '[' if !is_in_class => (is_in_class, is_negated) = (true, letters.get(index + 1) == Some(&'^')),
             ']' => is_in_class = false,
-            _ if is_in_class && !letter.is_ascii() => {
-                if is_negated || letters[index - 1] == '-' || letters.get(index + 1) == Some(&'-') {
-                    return Some(letter);
-                }
+            _ if !is_in_class || letter.is_ascii() => {}
+            _ if is_negated || letters[index - 1] == '-' || letters.get(index + 1) == Some(&'-') => {
+                return Some(letter);
             }
             _ => {}
         }
