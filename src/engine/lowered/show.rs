@@ -62,6 +62,7 @@ impl<'a> Printer<'a> {
     fn template(&self, template: &Template) -> String {
         match *template.op() {
             Op::Variable(variable) => self.variable(variable),
+            Op::Sequence if template.args().len() == 1 => self.template(&template.args()[0]),
             _ => self.lowered.definition.syntax.show(template.source()),
         }
     }
