@@ -75,3 +75,19 @@ fn files_are_touched_only_when_allowed() {
     folder.out("run p -d t.k --allow-io");
     assert_eq!(folder.read("made"), "text");
 }
+
+#[test]
+fn a_failed_call_at_the_front_of_k_gives_the_same_stack_with_or_without_a_seed() {
+    let definition = "module T imports INT
+        syntax KItem ::= \"start\" | go(Int)
+        syntax Int ::= outer(Int) [function] | inner(Int) [function]
+        rule outer(N) => inner(N) +Int 1
+        rule inner(0) => 0
+        rule <k> start => go(1) ...</k>
+        rule <k> go(N) => outer(N) ...</k>
+        endmodule";
+    let folder = Folder::with(&[("t.k", definition), ("p", "start")]);
+    let (plain, seeded) = (folder.run("run p -d t.k"), folder.run("run p -d t.k --seed 1"));
+    assert!(plain.err.contains("outer(1)"), "{plain:?}");
+    assert_eq!(plain.err, seeded.err);
+}

@@ -70,21 +70,24 @@ impl Run {
         let Some(place) = threads.only_computation(&mut self.state) else { return Ok(0) };
         // It is taken out, so that it can change while the other cells are read.
         let (mut computation, mut keeper, mut made) = (std::mem::replace(place, Term::DOT_K), Keeper::default(), 0);
-        while made < limit {
+        let mut failed = None;
+        while made < limit && failed.is_none() {
             let change = Frame::of::<FEW_REGISTERS, _>(&keeper, |frame| {
                 frame.open(&computation);
                 new_front(machine, frame, &self.state, self.schedule.awake_tier)
             });
             keeper.clear();
             match change {
-                Ok(Some((front, first, second))) => sequence::replace_front(&mut computation, front.two, first, second),
+                Ok(Some((front, first, second))) => {
+                    sequence::replace_front(&mut computation, front.two, first, second);
+                    (made, self.schedule.turn) = (made + 1, 1);
+                }
                 Ok(None) => break,
-                Err(step) => return Err(machine.fault_in(step)),
+                Err(step) => failed = Some(step),
             }
-            (made, self.schedule.turn) = (made + 1, 1);
         }
         *threads.only_computation(&mut self.state).expect("only the computation has changed") = computation;
-        Ok(made)
+        failed.map_or(Ok(made), |step| Err(machine.fault_in(step)))
     }
 
     /// Makes steps until `after_step` says to stop. Says whether the run came to its end instead.
