@@ -7,7 +7,7 @@ use super::Implementation;
 use super::call::{Call, Outcome, excerpt, undefined, wrong_sort};
 use super::mint::{self, unsigned};
 use super::value::{big, blob, check_bytes, clamped, integer, joined, latin1, narrowed, natural, raw, size};
-use super::value::{string, take, text};
+use super::value::{hexadecimal, string, take, text};
 use crate::term::{Symbol, Term};
 
 pub fn lookup(name: &str) -> Option<Implementation> {
@@ -57,11 +57,7 @@ pub fn lookup(name: &str) -> Option<Implementation> {
         }),
         "bytes2string" => hook!(|_, array| latin1(raw(array)?)),
         "string2bytes" => hook!(|_, contents| bytes(&narrowed(text(contents)?))),
-        "bytes2hex" => hook!(|_, array| {
-            check_bytes(raw(array)?.len() * 2)?;
-            let digits = raw(array)?.iter().flat_map(|byte| [byte >> 4, byte & 15]);
-            string(&digits.filter_map(|digit| char::from_digit(digit.into(), 16)).collect::<String>())
-        }),
+        "bytes2hex" => hook!(|_, array| hexadecimal(raw(array)?)),
         "encodeBytes" => hook!(|_, encoding, contents| encode(text(encoding)?, text(contents)?)),
         "decodeBytes" => hook!(|_, encoding, array| decode(text(encoding)?, raw(array)?)),
         _ => return None,

@@ -49,8 +49,9 @@ impl Fixture {
             ".JSONs JSONnull .RangeMap bigEndianBytes littleEndianBytes signedBytes unsignedBytes \
              #EOF #EBADF #EINVAL #ENOENT #ESPIPE",
             "JSONList JSONObject",
-            "app JSONs JSONEntry Rat:fraction RangeMap:Range _r|->_ _RangeMap_ #tempFile",
+            "app JSONs JSONEntry Rat:fraction RangeMap:Range _r|->_ _RangeMap_ #tempFile g1Point",
             "Array:value #systemResult",
+            "g2Point",
         ];
         for (arity, labels) in by_arity.into_iter().enumerate() {
             for label in labels.split(' ') {

@@ -27,6 +27,7 @@ mod io;
 mod json;
 mod known;
 mod kore;
+mod krypto;
 mod library;
 mod list;
 mod logic;
@@ -68,6 +69,7 @@ pub fn lookup(name: &str) -> Option<Implementation> {
         "JSON" => json::lookup(name),
         "KEQUAL" => logic::lookup_equality(name),
         "KREFLECTION" if name == "printKORE" => Some(hook!(|call, term| kore::unparse(call.signature, term))),
+        "KRYPTO" => krypto::lookup(name),
         "LIST" => list::lookup(name),
         "MAP" => map::lookup_map(name),
         "MINT" => mint::lookup(name),

@@ -88,6 +88,13 @@ pub fn string(text: &str) -> Outcome {
     blob(Symbol::STRING, text.as_bytes())
 }
 
+/// The string with two digits for each byte.
+pub fn hexadecimal(bytes: &[u8]) -> Outcome {
+    check_bytes(bytes.len() * 2)?;
+    let digits = bytes.iter().flat_map(|byte| [byte >> 4, byte & 15]);
+    string(&digits.filter_map(|digit| char::from_digit(digit.into(), 16)).collect::<String>())
+}
+
 /// The contents of `left` and then of `right`.
 pub fn joined(symbol: Symbol, left: &Term, right: &Term) -> Outcome {
     let (first, second) = (raw(left)?, raw(right)?);
