@@ -9,6 +9,7 @@ mod explain;
 #[cfg(any(test, fuzzing))]
 pub mod fuzz;
 mod hooks;
+mod host;
 mod k;
 mod lint;
 mod prove;

@@ -38,8 +38,8 @@ pub enum Conclusion {
 pub enum Bound {
     States,
     Depth,
-    /// The caller's watch said to stop.
-    Watch,
+    /// It says what was growing.
+    Memory(String),
     Interrupt,
     /// This rule takes a value from outside the state, so not all its outcomes can be tried.
     Unpredictable(RuleId),

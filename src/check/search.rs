@@ -10,9 +10,10 @@ use smallvec::{SmallVec, smallvec};
 use super::independence::Independence;
 use super::settle::{Reached, Settler};
 use super::{Bound, Conclusion, Flaw, Plan, Tally};
-use crate::engine::{Compiled, Fired, Machine, Query, RuleId, without_history};
+use crate::engine::{Compiled, Fired, Machine, Query, RuleId, out_of_memory, with_largest_cell, without_history};
 use crate::explain::has_work_left;
 use crate::hooks::World;
+use crate::host::memory;
 use crate::k::Multiplicity;
 use crate::term::Term;
 use crate::text::Diagnostic;
@@ -73,8 +74,8 @@ impl<'p> Checker<'p> {
         })
     }
 
-    /// `watch` is called every so often, and says whether to go on.
-    pub fn run(&mut self, start: Term, watch: &mut dyn FnMut(&Tally) -> bool) -> Conclusion {
+    /// `watch` is called every so often.
+    pub fn run(&mut self, start: Term, watch: &mut dyn FnMut(&Tally)) -> Conclusion {
         if let Some(rule) = self.undecided {
             return Conclusion::NoVerdict(Bound::Unpredictable(rule));
         }
@@ -93,19 +94,30 @@ impl<'p> Checker<'p> {
                 // Long stretches of steps take time and memory too.
                 let is_due = examined % STATES_PER_WATCH == 0 || distance > depth_watched + STRETCH;
                 depth_watched = if is_due { distance } else { depth_watched };
+                if is_due {
+                    watch(&self.tally);
+                }
                 return match outcome {
                     _ if self.machine.runtime.interrupt.load(Relaxed) => Conclusion::NoVerdict(Bound::Interrupt),
+                    Err(fault) if memory::is_short() => self.out_of_memory(number, fault),
+                    Ok(None) if memory::is_short() => self.out_of_memory(number, out_of_memory(format_args!(""))),
                     Err(fault) => Conclusion::Found(Flaw::Fault(fault), number),
                     Ok(Some(conclusion)) => conclusion,
                     Ok(None) if self.nodes.len() > self.plan.max_states.unwrap_or(i32::MAX as usize) => {
                         Conclusion::NoVerdict(Bound::States)
                     }
-                    Ok(None) if is_due && !watch(&self.tally) => Conclusion::NoVerdict(Bound::Watch),
                     Ok(None) => continue,
                 };
             }
         }
         Conclusion::Holds
+    }
+
+    fn out_of_memory(&self, number: usize, fault: Diagnostic) -> Conclusion {
+        let latest = &self.nodes.last().unwrap_or(&self.nodes[number]).state;
+        Conclusion::NoVerdict(Bound::Memory(
+            with_largest_cell(&self.machine.definition().configuration, latest, fault).message,
+        ))
     }
 
     /// Tests a state, and stores those that follow it.
@@ -146,7 +158,9 @@ impl<'p> Checker<'p> {
             return settler.settle(&mut self.machine, rule, state);
         }
         let mut steps = 0;
-        while let Some((_, next)) = (steps < STRETCH && !self.plan.unreduced).then(|| self.forced(&state)).flatten() {
+        while let Some((_, next)) =
+            (steps < STRETCH && !self.plan.unreduced && !memory::is_short()).then(|| self.forced(&state)).flatten()
+        {
             (state, steps) = (next, steps + 1);
         }
         smallvec![(state, steps)]

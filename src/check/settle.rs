@@ -10,6 +10,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::independence::{Independence, Reach};
 use crate::engine::{Fired, Machine, RuleId, Successor};
+use crate::host::memory;
 use crate::term::{Term, map};
 
 /// How many values of a thread are followed at one go. It goes on from there after the next step.
@@ -151,7 +152,11 @@ impl Settler {
         let (mut scratch, mut place) = (state.clone(), 0);
         while let Some((thread, &(distance, _))) = paths.values.get_index(place) {
             self.put(&mut scratch, entry.key(), thread);
-            let next = if place < REACH { self.local_steps(machine, &scratch, site) } else { Vec::new() };
+            let next = if place < REACH && !memory::is_short() {
+                self.local_steps(machine, &scratch, site)
+            } else {
+                Vec::new()
+            };
             paths.ends.extend(next.is_empty().then_some(place));
             for Successor { fired, state, .. } in next {
                 let thread = map::get(self.threads(&state), entry.key()).unwrap_or(entry.value());

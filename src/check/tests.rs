@@ -98,7 +98,7 @@ fn search(compiled: &Compiled<'_>, text: &str, plan: Plan<'_>) -> (bool, usize, 
     let value = compiled.lowered.definition.parse_value(variable, &SourceFile::new("p", text)).unwrap();
     let mut checker = Checker::new(compiled, plan).unwrap();
     let start = checker.machine.initial(&[(variable.name.clone(), value)]).unwrap();
-    let found = match checker.run(start.clone(), &mut |_| true) {
+    let found = match checker.run(start.clone(), &mut |_| {}) {
         Conclusion::Holds => false,
         Conclusion::NoVerdict(bound) => panic!("{bound:?}"),
         Conclusion::Found(_, end) => {

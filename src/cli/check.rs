@@ -9,13 +9,13 @@ use clap::{Args, ValueHint};
 use indicatif::HumanCount;
 
 use super::explorer::{self, ExplorerOptions};
-use super::memory::peak_memory_mib;
-use super::options::{DefinitionOptions, RunOptions, assignment, check_spared};
+use super::options::{DefinitionOptions, RunOptions, assignment};
 use super::outcome::{Exit, Failure, Outcome, keep_verdict, note, output};
 use super::progress;
 use super::run::{all_input, stop_on_interrupt};
 use crate::check::{Bound, Checker, Conclusion, Flaw, Plan, Tally};
 use crate::engine::Compiled;
+use crate::host::memory;
 use crate::k::Definition;
 use crate::source::{self, Counterexample, Streams};
 use crate::text::sanitize;
@@ -60,9 +60,6 @@ pub struct Check {
     /// Give up at states more than N steps from the start
     #[arg(long, alias = "max-depth", value_name = "N", help_heading = "Bounds")]
     depth: Option<u64>,
-    /// Give up once this much memory is in use
-    #[arg(long, value_name = "MIB", default_value_t = 2048, help_heading = "Bounds")]
-    max_memory: u64,
     #[command(flatten)]
     definition: DefinitionOptions,
     #[command(flatten)]
@@ -71,9 +68,6 @@ pub struct Check {
 
 impl Check {
     pub fn run(self) -> Outcome {
-        if let Some(output) = &self.output {
-            check_spared(self.program.iter().chain(&self.definition.definition), output)?;
-        }
         let explores = self.output.is_none() && io::stdout().is_terminal();
         let settings = explores.then(|| self.looks.settings()).transpose()?;
         let (exit, trace) = self.search()?;
@@ -87,6 +81,7 @@ impl Check {
     fn search(&self) -> Result<(Exit, Option<Trace>), Failure> {
         let run = RunOptions { seed: None, variables: self.variables.clone(), depth: None, allow_io: false };
         let setup = Arc::new(source::setup(self.program.as_deref(), &self.definition.with(&run))?);
+        self.output.iter().try_for_each(|output| source::check_spared(output))?;
         setup.notices().iter().for_each(|notice| note(notice));
         let never = self.never.as_ref().map(|text| setup.definition.parse_pattern("--never", text)).transpose()?;
         let compiled = Compiled::new(&setup.definition)?;
@@ -101,7 +96,14 @@ impl Check {
         let mut checker = Checker::new(&compiled, plan)?;
         let input = all_input(&setup)?;
         stop_on_interrupt(&checker.machine.runtime.interrupt)?;
-        let start = setup.initial(&mut checker.machine, &Streams::Buffered(&input))?;
+        let start = setup.initial(&mut checker.machine, &Streams::Buffered(&input));
+        let start = match start {
+            Err(fault) if memory::is_short() => {
+                let reason = format!("no verdict: {}", self.reason(&Bound::Memory(fault.message), &setup.definition));
+                return self.report(&[reason]).map(|()| (Exit::NO_VERDICT, None));
+            }
+            start => start?,
+        };
 
         let (began, line) = (Instant::now(), progress::line());
         let conclusion = checker.run(start, &mut |tally| {
@@ -112,7 +114,6 @@ impl Check {
                     tally.depth
                 ));
             }
-            peak_memory_mib() <= self.max_memory
         });
         line.finish_and_clear();
         let figures = figures(&checker.tally, began.elapsed());
@@ -173,7 +174,7 @@ impl Check {
         match bound {
             Bound::States => "there are more states than --max-states allows".into(),
             Bound::Depth => "some schedules are longer than --depth allows".into(),
-            Bound::Watch => format!("the search needs more than {} MiB; raise --max-memory", self.max_memory),
+            Bound::Memory(cause) => format!("{cause}; {}", memory::HINT),
             Bound::Interrupt => "the search was interrupted".into(),
             Bound::Unpredictable(rule) => {
                 let heading = &definition.rules[rule.index()].heading;

@@ -1,26 +1,31 @@
-//! Ends the process tidily when the system refuses memory. Rust would abort, and leave the terminal raw.
+//! Counts what the process allocates, and ends it tidily when no more can be had. Rust would abort, and leave the terminal raw.
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::io::Write;
+use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 use super::outcome::Exit;
+use crate::host::memory;
 
-struct Reporting;
+struct Counting;
 
 #[global_allocator]
-static ALLOCATOR: Reporting = Reporting;
+static ALLOCATOR: Counting = Counting;
+
+static EXIT_AT_LIMIT: AtomicU8 = AtomicU8::new(Exit::BAD_INPUT.0);
 
 // SAFETY: every call goes to `System` unchanged.
-unsafe impl GlobalAlloc for Reporting {
+unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        granted(unsafe { System.alloc(layout) })
+        granted(layout.size(), || unsafe { System.alloc(layout) })
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        granted(unsafe { System.alloc_zeroed(layout) })
+        granted(layout.size(), || unsafe { System.alloc_zeroed(layout) })
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        granted(unsafe { System.realloc(block, layout, size) })
+        granted(size.saturating_sub(layout.size()), || unsafe { System.realloc(block, layout, size) })
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
@@ -28,28 +33,32 @@ unsafe impl GlobalAlloc for Reporting {
     }
 }
 
+/// `exit` is for work that goes on past the limit without looking at it, such as parsing or printing.
+pub fn limit(mib: Option<usize>, exit: Exit) {
+    memory::set_limit(mib);
+    EXIT_AT_LIMIT.store(exit.0, Relaxed);
+}
+
 #[inline]
-fn granted(block: *mut u8) -> *mut u8 {
-    if block.is_null() { give_up() } else { block }
+fn granted(bytes: usize, allocate: impl FnOnce() -> *mut u8) -> *mut u8 {
+    if !memory::count(bytes) {
+        give_up(format_args!("{}; {}", memory::shortage(), memory::HINT), Exit(EXIT_AT_LIMIT.load(Relaxed)));
+    }
+    let block = allocate();
+    if block.is_null() {
+        give_up(format_args!("out of memory; with a lower --max-memory, kstep can say what grows"), Exit::BAD_INPUT);
+    }
+    block
 }
 
 #[cold]
-fn give_up() -> ! {
-    const MESSAGE: &str = "error: out of memory; if the run's state grows without end, stop it sooner with --depth\n";
+fn give_up(cause: std::fmt::Arguments<'_>, exit: Exit) -> ! {
+    let mut line = std::io::Cursor::new([0; 256]);
+    let _ = writeln!(line, "error: {cause}");
     crate::ui::give_terminal_back();
-    // SAFETY: the buffer is valid for its length. Neither call allocates.
+    // SAFETY: the buffer is valid up to the position. Neither call allocates.
     unsafe {
-        libc::write(libc::STDERR_FILENO, MESSAGE.as_ptr().cast(), MESSAGE.len());
-        libc::_exit(Exit::BAD_INPUT.0.into())
+        libc::write(libc::STDERR_FILENO, line.get_ref().as_ptr().cast(), line.position() as usize);
+        libc::_exit(exit.0.into())
     }
-}
-
-pub fn peak_memory_mib() -> u64 {
-    // SAFETY: all zeroes is a valid `rusage`, which the call fills in.
-    let usage = unsafe {
-        let mut usage: libc::rusage = std::mem::zeroed();
-        libc::getrusage(libc::RUSAGE_SELF, &mut usage);
-        usage
-    };
-    usage.ru_maxrss as u64 >> if cfg!(target_os = "macos") { 20 } else { 10 }
 }

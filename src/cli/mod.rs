@@ -28,12 +28,13 @@ mod view;
 mod why;
 
 use std::ffi::{OsStr, OsString};
+use std::num::NonZeroUsize;
 use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use self::outcome::Outcome;
+use self::outcome::{Exit, Outcome};
 use crate::text::suggest;
 
 const EXAMPLES: &str = "Examples:
@@ -57,6 +58,9 @@ Exit codes: 0 fine, 1 a counterexample or a difference, 2 bad input, 3 no verdic
 struct Cli {
     #[command(subcommand)]
     command: Command,
+    /// Stop once this much memory is in use [default: half of the machine's or the cgroup's]
+    #[arg(long, global = true, value_name = "MIB", help_heading = "Bounds")]
+    max_memory: Option<NonZeroUsize>,
 }
 
 #[derive(Subcommand)]
@@ -125,7 +129,10 @@ pub fn main() -> ExitCode {
     if !args.get(1).is_some_and(|first| is_command(first)) {
         args.insert(args.len().min(1), "view".into());
     }
-    outcome::finish(Cli::parse_from(args).command.run())
+    let Cli { command, max_memory } = Cli::parse_from(args);
+    let gives_verdict = matches!(command, Command::Check(_) | Command::Prove(_));
+    memory::limit(max_memory.map(NonZeroUsize::get), if gives_verdict { Exit::NO_VERDICT } else { Exit::BAD_INPUT });
+    outcome::finish(command.run())
 }
 
 /// A word that is near a command and names no file counts too, so that the command is suggested.

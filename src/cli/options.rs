@@ -1,13 +1,12 @@
 //! The groups of flags that several commands share.
 
-use std::os::unix::fs::MetadataExt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::str::FromStr;
 
 use clap::{Args, ValueHint};
 
 use crate::source;
-use crate::text::{Diagnostic, Diagnostics};
+use crate::text::Diagnostics;
 use crate::trace::{Filter, Level, Trace};
 
 #[derive(Args, Clone, Debug)]
@@ -147,19 +146,6 @@ impl TraceOptions {
     pub fn open(&self) -> Result<Trace, Diagnostics> {
         super::interrupt::open(&self.input, &self.source.options())
     }
-
-    /// Fails if writing `output` would destroy the input or its definition.
-    pub fn check_spared_by(&self, output: &Path) -> Result<(), Diagnostic> {
-        check_spared([&self.input].into_iter().chain(&self.source.definition.definition), output)
-    }
-}
-
-pub fn check_spared<'a>(mut inputs: impl Iterator<Item = &'a PathBuf>, output: &Path) -> Result<(), Diagnostic> {
-    let identity = |path: &Path| path.metadata().ok().filter(|it| it.is_file()).map(|it| (it.dev(), it.ino()));
-    if identity(output).is_some_and(|output| inputs.any(|input| identity(input) == Some(output))) {
-        return Err(Diagnostic::new(format!("{} is an input: name another file with `-o`", output.display())));
-    }
-    Ok(())
 }
 
 /// The value of `--at`.

@@ -8,7 +8,7 @@ use clap::{Args, ValueHint, value_parser};
 use indicatif::ProgressBar;
 
 use super::explorer::{self, ExplorerOptions};
-use super::options::{DefinitionOptions, check_spared};
+use super::options::DefinitionOptions;
 use super::outcome::{Exit, Outcome, keep_verdict, note, output};
 use crate::engine::Compiled;
 use crate::k::{Definition, Origin, Request, Rule, bundled};
@@ -71,6 +71,7 @@ impl Prove {
             let fault = Diagnostic::new(format!("{title} has no `claim`"));
             return Err(fault.note("claims are taken from one module and its imports; --spec-module picks it").into());
         }
+        self.output.iter().try_for_each(|output| source::check_spared(output))?;
         let compiled = Compiled::new(&definition)?;
         let spinner = ProgressBar::new_spinner();
         spinner.enable_steady_tick(SPINNER_TICK);
@@ -99,7 +100,7 @@ impl Prove {
         if output.as_os_str() == "-" {
             return Err(Diagnostic::new("the verdict goes to standard output: name a file with `-o`"));
         }
-        check_spared([&self.spec].into_iter().chain(&self.definition.definition), output)
+        Ok(())
     }
 
     fn request(&self) -> Request {

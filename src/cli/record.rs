@@ -1,6 +1,6 @@
 //! `kstep record`
 
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
@@ -28,7 +28,7 @@ const REPEAT_DELAY: Duration = Duration::from_secs(1);
   kstep record run.itf.json -o run.jsonl
   ssh lab kstep record p.imp -o - | kstep -
 
-Ctrl-C stops the run and leaves a whole file. An existing file is replaced only by a whole one.")]
+Ctrl-C stops the run and keeps its steps. An existing file is replaced only by a whole trace.")]
 pub struct Record {
     /// The file to write: JSON Lines if it ends in .jsonl, else a .ktrace; - for standard output
     #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
@@ -53,24 +53,27 @@ impl Record {
         // In a pipe the terminal may belong to an explorer.
         let to_file = self.output.as_os_str() != "-";
         let progress = to_file.then(|| Progress::of(&trace, "recording"));
-        destination.write(&trace)?;
+        let written = destination.write(&trace);
         drop(progress);
+        let exit = match signal.load(Relaxed) {
+            0 => Exit::FINE,
+            number => Exit(128 + number as u8),
+        };
+        if let Err(faults) = written {
+            let _ = writeln!(io::stderr(), "{faults}");
+            return Ok(if exit == Exit::FINE { Exit::BAD_INPUT } else { exit });
+        }
         if to_file && io::stderr().is_terminal() {
             note(&format!("recorded up to step {} in {}", trace.steps(), self.output.display()));
         }
-        if to_file || signal.load(Relaxed) == 0 {
+        if to_file || exit == Exit::FINE {
             reading::conclude(&trace)?;
         }
-        Ok(match signal.load(Relaxed) {
-            0 => Exit::FINE,
-            number => Exit(128 + number as u8),
-        })
+        Ok(exit)
     }
 
     fn check_output(&self) -> Result<(), Diagnostic> {
-        if self.output.as_os_str() != "-" {
-            return self.trace.check_spared_by(&self.output);
-        } else if !self.json && io::stdout().is_terminal() {
+        if self.output.as_os_str() == "-" && !self.json && io::stdout().is_terminal() {
             let fault = Diagnostic::new("a .ktrace is binary, and standard output is a terminal");
             return Err(fault.note("name a file with `-o`, pipe it into `kstep -`, or add `--json`"));
         }

@@ -8,8 +8,10 @@ use clap::{Args, ValueHint};
 
 use super::options::{FilterOptions, TraceOptions};
 use super::outcome::{Outcome, output};
-use super::reading;
-use crate::report;
+use super::{interrupt, reading};
+use crate::text::Diagnostic;
+use crate::trace::Status;
+use crate::{report, source};
 
 #[derive(Args)]
 #[command(after_help = "Examples:
@@ -37,14 +39,21 @@ pub struct Report {
 impl Report {
     pub fn run(self) -> Outcome {
         let file = self.output.filter(|path| path.as_os_str() != "-");
-        file.iter().try_for_each(|path| self.trace.check_spared_by(path))?;
         let (trace, filter) = (self.trace.open()?, self.filter.filter());
+        file.iter().try_for_each(|path| source::check_spared(path))?;
         reading::wait_for(&trace, u64::MAX, &filter);
         reading::check_filter(&trace, &filter)?;
 
         let options = report::Options { filter, join: self.join, changed_only: self.changed_only, limit: self.limit };
         let (never, mut out) = (AtomicBool::new(false), output());
         match file {
+            Some(path)
+                if path.is_file() && (interrupt::has_happened() || matches!(trace.status(), Status::CutShort(_))) =>
+            {
+                reading::conclude(&trace)?;
+                let message = format!("the trace is not whole, so {} is left as it was", path.display());
+                return Err(Diagnostic::new(message).note("name a new file with `-o`").into());
+            }
             Some(path) => drop(report::save(&trace, &options, &path, &never)?),
             None => match report::write(&trace, &options, &mut out, &never) {
                 Err(report::Error::Output(error)) => return Err(error.into()),

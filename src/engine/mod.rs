@@ -10,6 +10,7 @@ pub mod reference;
 mod results;
 mod runtime;
 mod search;
+mod shortage;
 #[cfg(test)]
 mod tests;
 mod update;
@@ -19,3 +20,4 @@ pub use machine::{Compiled, Fired, Machine, Query, Run, Successor};
 pub use results::Solutions;
 pub use runtime::Runtime;
 pub use search::{Limits, final_states, without_history};
+pub use shortage::{out_of_memory, with_largest_cell};

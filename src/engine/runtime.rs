@@ -4,13 +4,17 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::lowered::{Callee, Hooked, Lowered, Template};
+use super::shortage::out_of_memory;
 use crate::hooks::{Call, Hook, HookError, World};
+use crate::host::memory;
 use crate::k::{Rule, written_name};
 use crate::term::{Form, Sort, Symbol, Term, print, with_stack};
 use crate::text::Diagnostic;
 
 /// Calls that wait for another's value. A call that is a rule's whole result does not count.
 const MAX_CALL_DEPTH: usize = 1_000_000;
+/// Calls nested deeper than this may be what takes the memory.
+const DEEP: usize = 1000;
 
 pub struct Runtime<'p> {
     pub lowered: &'p Lowered<'p>,
@@ -95,7 +99,7 @@ impl<'p> Runtime<'p> {
     /// Whether a call at this depth is not to be made.
     #[inline(always)]
     pub(super) fn must_give_up(&self, depth: usize) -> bool {
-        depth > MAX_CALL_DEPTH || self.interrupt.load(Relaxed)
+        depth > MAX_CALL_DEPTH || self.interrupt.load(Relaxed) || memory::is_short()
     }
 
     /// A term for a message.
@@ -135,10 +139,14 @@ impl<'p> Runtime<'p> {
             Callee::IsSort(_) => None,
         };
         let name = production.map_or("a sort test".into(), |production| format!("`{}`", production.shape()));
-        let fault = Diagnostic::new(match depth > MAX_CALL_DEPTH {
-            true => format!("calls of {name} are nested more than {MAX_CALL_DEPTH} deep; does it ever return?"),
-            false => format!("interrupted while evaluating {name}"),
-        });
+        let fault = if depth > MAX_CALL_DEPTH {
+            Diagnostic::new(format!("calls of {name} are nested more than {MAX_CALL_DEPTH} deep; does it ever return?"))
+        } else if memory::is_short() {
+            let nesting = if depth > DEEP { format!(", {depth} calls deep") } else { String::new() };
+            out_of_memory(format_args!(" while evaluating {name}{nesting}"))
+        } else {
+            Diagnostic::new(format!("interrupted while evaluating {name}"))
+        };
         production.into_iter().fold(fault, |fault, production| fault.or_at(&production.span))
     }
 

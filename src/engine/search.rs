@@ -5,6 +5,8 @@ use std::sync::atomic::Ordering::Relaxed;
 use rustc_hash::FxHashSet;
 
 use super::machine::Machine;
+use super::shortage::{out_of_memory, with_largest_cell};
+use crate::host::memory;
 use crate::k::{CellId, Configuration, Multiplicity};
 use crate::term::{Term, map};
 use crate::text::Diagnostic;
@@ -29,6 +31,9 @@ pub fn final_states<'p>(
         for state in std::mem::take(&mut frontier) {
             if machine.runtime.interrupt.load(Relaxed) {
                 return Err(Diagnostic::new(format!("interrupted after {} states", seen.len())));
+            } else if memory::is_short() {
+                let fault = out_of_memory(format_args!(" after {} states", seen.len()));
+                return Err(with_largest_cell(configuration, &state, fault));
             }
             let successors = if limits.depth == Some(depth) { Vec::new() } else { machine.successors(&state)? };
             if successors.is_empty() && found(machine, &state)? {

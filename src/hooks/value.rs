@@ -4,6 +4,7 @@ use num_bigint::BigInt;
 use num_traits::Signed;
 
 use super::call::{Call, HookError, Outcome, refused, undefined, wrong_sort};
+use crate::host::memory;
 use crate::term::{CollectionKind, Symbol, Term};
 
 pub const MAX_INT_BITS: u64 = 1 << 24;
@@ -63,11 +64,16 @@ pub fn check_bits(bits: u64) -> Outcome<()> {
 }
 
 pub fn check_bytes(len: usize) -> Outcome<usize> {
-    if len > MAX_BYTES { Err(too_large(MAX_BYTES as u64, "bytes")) } else { Ok(len) }
+    if len > MAX_BYTES { Err(too_large(MAX_BYTES as u64, "bytes")) } else { check_room(len).map(|()| len) }
 }
 
 pub fn check_items(len: usize) -> Outcome<usize> {
     if len > MAX_ITEMS { Err(too_large(MAX_ITEMS as u64, "items")) } else { Ok(len) }
+}
+
+#[inline]
+fn check_room(bytes: usize) -> Outcome<()> {
+    if memory::has_room_for(bytes) { Ok(()) } else { Err(refused(memory::shortage().to_string())) }
 }
 
 fn too_large(limit: u64, unit: &str) -> HookError {

@@ -77,6 +77,7 @@ fn replace(trace: &Trace, options: &Options, path: &Path, cancel: &AtomicBool) -
     text.rewind()?;
     let mut draft = tempfile::Builder::new().permissions(Permissions::from_mode(0o666)).tempfile_in(folder)?;
     io::copy(&mut text, draft.as_file_mut())?;
+    let _reserved = crate::host::files::reserve(&path)?;
     draft.persist(&path).map_err(io::Error::from)?;
     Ok(drawn)
 }

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use super::Options;
 use super::unfinished::{Unfinished, Writer};
+use crate::host::files;
 use crate::k::bundled;
 use crate::text::{DecodingReader, Diagnostic, SourceFile, read_source_from, unreadable};
 use crate::trace::Growth;
@@ -111,7 +112,7 @@ pub(super) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
 
 /// Where there is no such file, a path that `kstep languages` lists is the bundled one.
 fn open_file(path: &Path) -> io::Result<File> {
-    File::open(path).or_else(|error| {
+    files::open(path).or_else(|error| {
         let source = bundled::standing_in_for(path).ok_or(error)?;
         let copy = tempfile::tempfile()?;
         std::os::unix::fs::FileExt::write_all_at(&copy, source.text.as_bytes(), 0)?;

@@ -16,4 +16,4 @@ pub use input::Input;
 pub use open::{open, setup};
 pub use options::Options;
 pub use run::{Counterexample, Setup, Streams, failure_trace, with_call_stack};
-pub use save::{Destination, save};
+pub use save::{Destination, check_spared, save};

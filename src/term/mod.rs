@@ -27,5 +27,12 @@ pub use signature::{
 /// Every function that recurses on the depth of a term or a pattern goes through this.
 #[inline]
 pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 * 1024, 8 * 1024 * 1024, work)
+    if stacker::remaining_stack().is_some_and(|left| left >= 128 * 1024) { work() } else { on_new_stack(work) }
+}
+
+#[cold]
+fn on_new_stack<T>(work: impl FnOnce() -> T) -> T {
+    const BYTES: usize = 8 * 1024 * 1024;
+    crate::host::memory::count(BYTES);
+    stacker::grow(BYTES, work)
 }

@@ -1,18 +1,18 @@
 //! Reads a definition or a program whole.
 
-use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 use std::sync::Arc;
 
 use super::{Diagnostic, SourceFile, decode};
+use crate::host::files;
 
 const MAX_SOURCE_MIB: u64 = 64;
 
 /// The decoded text of the file at `path`, named as the path is written.
 pub fn read_source(path: impl AsRef<Path>) -> Result<Arc<SourceFile>, Diagnostic> {
     let name = path.as_ref().display().to_string();
-    let file = File::open(path).map_err(|error| unreadable(&name, &error))?;
+    let file = files::open(path).map_err(|error| unreadable(&name, &error))?;
     read_source_from(&name, file)
 }
 

@@ -3,8 +3,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-/// Each layer, and those that it may use.
+/// Each layer, and those that it may use besides `host`.
 const LAYERS: &[(&str, &[&str])] = &[
+    ("host", &[]),
     ("term", &[]),
     ("text", &[]),
     ("k", &["term", "text"]),
@@ -33,7 +34,11 @@ fn a_layer_uses_only_those_above_it() {
             let text = fs::read_to_string(&file).unwrap();
             for path in text.split("#[cfg(test)]\nmod tests {").next().unwrap().split("crate::").skip(1) {
                 let used = path.split(|letter: char| !letter.is_alphabetic()).next().unwrap();
-                assert!(used == *layer || allowed.contains(&used), "{} uses `{used}`", file.display());
+                assert!(
+                    [*layer, "host"].contains(&used) || allowed.contains(&used),
+                    "{} uses `{used}`",
+                    file.display()
+                );
             }
         }
     }

@@ -12,7 +12,7 @@ const TERMS: &str = r#"syntax E ::= "z" | s(E) | pair(E, E) | grow(E) [macro-rec
 
 /// Holds a definition with these sentences, and the program `go`.
 fn defining(sentences: &str) -> Folder {
-    let start = r#"module T imports DOMAINS syntax KItem ::= "go" syntax Int ::= f(Int) [function]"#;
+    let start = r#"module T imports DOMAINS imports BYTES syntax KItem ::= "go" syntax Int ::= f(Int) [function]"#;
     Folder::with(&[("t.k", &format!("{start}\n{sentences}\nendmodule\n")), ("go.txt", "go")])
 }
 
@@ -107,10 +107,9 @@ fn deep_terms_are_read_run_and_printed() {
 
 #[test]
 fn endless_recursion_names_its_function() {
-    check_refused(
-        "syntax Int ::= g(Int) [function] rule go => g(0) rule g(N) => 1 +Int g(N)",
-        "calls of `g(_)` are nested",
-    );
+    let folder = defining("syntax Int ::= g(Int) [function] rule go => g(0) rule g(N) => 1 +Int g(N)");
+    let message = folder.refusal(&format!("{RUN} --max-memory 64000"));
+    assert!(message.contains("calls of `g(_)` are nested") && message.contains("t.k:2:"), "{message}");
 }
 
 #[test]
@@ -169,4 +168,46 @@ fn running_out_of_memory_is_an_error() {
     let output = shell.current_dir(folder.0.path()).output().unwrap();
     assert_eq!(output.status.code(), Some(2), "{output:?}");
     assert!(String::from_utf8_lossy(&output.stderr).starts_with("error: out of memory"), "{output:?}");
+}
+
+const GROWING_CELL: &str = r#"configuration <k> $PGM:K </k> <log> .List </log>
+    rule <k> go </k> <log> Old => Old ListItem(padRightBytes(.Bytes, 20000, 1)) </log>"#;
+
+#[test]
+fn the_memory_limit_names_what_grows() {
+    let doubling =
+        r#"syntax Int ::= twice(String) [function] rule twice(S) => twice(S +String S) rule go => twice("ab")"#;
+    for (sentences, culprit) in [
+        ("rule go => f(0) rule f(N) => 1 +Int f(N)", "while evaluating `f(_)`"),
+        (doubling, "while evaluating `twice(_)`"),
+        (r#"rule go => "ab" rule <k> S:String => S +String S </k>"#, "<k> has grown"),
+        ("rule go => padRightBytes(.Bytes, 200000000, 0)", "padRightBytes"),
+        (GROWING_CELL, "<log> has grown"),
+    ] {
+        let folder = defining(sentences);
+        for (command, code) in [("run", 2), ("run --search", 2), ("steps --count", 2), ("check", 3)] {
+            let ran = folder.run(&format!("{command} go.txt -d t.k --max-memory 90"));
+            let words = ran.out + &ran.err;
+            assert!(
+                ran.code == code && words.contains("limit of 90 MiB") && words.contains(culprit),
+                "{command}: {words}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_steps_before_the_memory_limit_are_kept() {
+    let folder = defining(GROWING_CELL);
+    assert!(folder.refusal("record go.txt -d t.k --max-memory 60 -o t.ktrace").contains("<log> has grown"));
+    let counted = folder.run("steps t.ktrace --count");
+    assert!(counted.out.trim().parse::<u64>().unwrap() > 100 && counted.err.contains("60 MiB"), "{counted:?}");
+    assert!(folder.refusal("record go.txt -d t.k --max-memory 60 -o t.ktrace").contains("the steps so far are in"));
+}
+
+#[test]
+fn work_outside_the_engine_is_held_to_the_memory_limit_too() {
+    let folder = defining(TERMS);
+    folder.write("go.txt", nested("s", 300_000));
+    assert!(folder.refusal(&format!("{RUN} --max-memory 10")).contains("the memory limit of 10 MiB is reached"));
 }

@@ -74,17 +74,99 @@ fn a_killed_recorder_leaves_an_existing_file_alone() {
     assert_eq!(folder.read("run.ktrace"), "precious");
 }
 
-#[test]
-fn an_interrupted_recorder_leaves_a_whole_file() {
-    let folder = Folder::with(&[("run.ktrace", "old")]);
-    let mut recorder = stalled_recorder(&folder, "run.ktrace");
+fn stop(mut recorder: Child, signal: i32) {
     let _still_open = recorder.stdin.take();
     // SAFETY: the process is this test's child, and has not been waited for.
-    unsafe { libc::kill(recorder.id() as i32, libc::SIGINT) };
-    assert_eq!(recorder.wait().unwrap().code(), Some(130));
-    let counted = folder.run("steps run.ktrace --count");
-    assert_eq!((counted.out.as_str(), counted.err.as_str()), ("500\n", "note: the run was interrupted\n"));
-    assert_eq!(names(&folder), ["run.ktrace"]);
+    unsafe { libc::kill(recorder.id() as i32, signal) };
+    assert_eq!(recorder.wait().unwrap().code(), Some(128 + signal));
+}
+
+#[test]
+fn an_interrupted_recorder_leaves_a_file_that_says_so() {
+    for name in ["run.ktrace", "run.jsonl"] {
+        let folder = Folder::with(&[]);
+        stop(stalled_recorder(&folder, name), libc::SIGINT);
+        let counted = folder.run(&format!("steps {name} --count"));
+        assert_eq!((counted.out.as_str(), counted.err.as_str()), ("500\n", "note: the run was interrupted\n"));
+        assert_eq!(names(&folder), [name]);
+    }
+}
+
+#[test]
+fn json_lines_open_as_finished_only_if_they_are() {
+    let folder = Folder::with(&[("bad", &(counting(50) + "oops\n"))]);
+    let mut recorder = stalled_recorder(&folder, "killed.jsonl");
+    recorder.kill().unwrap();
+    recorder.wait().unwrap();
+    assert!(folder.run("steps killed.jsonl --count").err.contains("cut short"));
+
+    folder.refusal("record bad -o failed.jsonl");
+    assert!(folder.run("steps failed.jsonl --count").err.contains("the run failed"));
+
+    let folder = Folder::with(&[]);
+    assert!(stalled_recorder(&folder, "whole.jsonl").wait().unwrap().success());
+    assert_eq!(folder.read("whole.jsonl"), counting(500));
+}
+
+#[test]
+fn a_partial_trace_is_kept_beside_the_file_that_it_was_to_replace() {
+    for signal in [libc::SIGINT, libc::SIGTERM] {
+        let folder = Folder::with(&[("run.ktrace", "precious")]);
+        stop(stalled_recorder(&folder, "run.ktrace"), signal);
+        assert_eq!(folder.read("run.ktrace"), "precious");
+        assert_eq!(folder.out(&format!("steps {} --count", names(&folder)[0])), "500\n");
+    }
+}
+
+#[test]
+fn a_dropped_connection_replaces_nothing() {
+    let folder = Folder::with(&[("in", &counting(5000)), ("out", "precious")]);
+    let whole = folder.command(&["record", "in", "-o", "-"]).output().unwrap().stdout;
+    for command in ["record", "report"] {
+        let ran = folder.command(&[command, "-", "-o", "out"]).write_stdin(&whole[..whole.len() / 2]).output().unwrap();
+        assert!(
+            ran.status.code() == Some(2) && String::from_utf8_lossy(&ran.stderr).contains("out is left as it was"),
+            "{ran:?}"
+        );
+        assert_eq!(folder.read("out"), "precious");
+    }
+}
+
+#[test]
+fn a_second_writer_is_refused() {
+    for files in [&[][..], &[("run.ktrace", "old")]] {
+        let folder = Folder::with(files);
+        let mut first = stalled_recorder(&folder, "run.ktrace");
+        folder.write("other", counting(3));
+        for command in ["record", "report"] {
+            assert!(
+                folder.refusal(&format!("{command} other -o run.ktrace")).contains("another process is writing it")
+            );
+        }
+        assert!(first.wait().unwrap().success());
+        assert_eq!(folder.out("steps run.ktrace --count"), "500\n");
+    }
+}
+
+#[test]
+fn no_command_writes_over_a_file_that_it_has_read() {
+    let words = "module WORDS syntax KItem ::= \"go\" | \"stuck\" endmodule";
+    let folder = Folder::with(&[
+        ("words.k", words),
+        ("t.k", "requires \"words.k\" module T imports WORDS rule go => stuck endmodule"),
+        ("spec.k", "requires \"t.k\" module SPEC imports T claim <k> go => .K </k> endmodule"),
+        ("p", "go"),
+        ("typed", "1 2"),
+    ]);
+    fs::hard_link(folder.0.path().join("words.k"), folder.0.path().join("link")).unwrap();
+    for command in ["record p -d t.k", "report p -d t.k", "check p -d t.k", "prove spec.k"] {
+        for output in ["words.k", "link"] {
+            assert!(folder.refusal(&format!("{command} -o {output}")).contains("is an input"), "{command}");
+        }
+    }
+    let typed = fs::File::open(folder.0.path().join("typed")).unwrap();
+    assert_eq!(spawn(&folder, "record p -d t.k -o typed").stdin(typed).output().unwrap().status.code(), Some(2));
+    assert_eq!((folder.read("words.k"), folder.read("typed")), (words.into(), "1 2".into()));
 }
 
 #[test]

@@ -8,6 +8,8 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::code::{Front, StepCode};
 use super::frame::{COMPUTATION, FEW_REGISTERS, FRONT_REGISTERS, Frame, STATE};
 use super::{Fired, Halt, Machine};
+use crate::engine::shortage::out_of_memory;
+use crate::host::memory;
 use crate::term::{Keeper, Term, sequence};
 use crate::text::Diagnostic;
 
@@ -51,6 +53,8 @@ impl Run {
         while steps < depth {
             if machine.runtime.interrupt.load(Relaxed) && steps > 0 {
                 return Err(Diagnostic::new(format!("interrupted after {steps} steps")));
+            } else if memory::is_short() {
+                return Err(out_of_memory(format_args!(" after {steps} steps")));
             } else if self.random.is_none() {
                 steps += self.front_steps(machine, (depth - steps - 1).min(STRETCH))?;
             }
@@ -71,7 +75,7 @@ impl Run {
         // It is taken out, so that it can change while the other cells are read.
         let (mut computation, mut keeper, mut made) = (std::mem::replace(place, Term::DOT_K), Keeper::default(), 0);
         let mut failed = None;
-        while made < limit && failed.is_none() {
+        while made < limit && failed.is_none() && !memory::is_short() {
             let change = Frame::of::<FEW_REGISTERS, _>(&keeper, |frame| {
                 frame.open(&computation);
                 new_front(machine, frame, &self.state, self.schedule.awake_tier)

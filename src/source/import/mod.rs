@@ -24,13 +24,13 @@ mod thread_path;
 pub mod tla;
 mod values;
 
-use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
 pub use follow::open;
 
 use super::{Input, Options};
+use crate::host::files;
 use crate::text::{Diagnostic, decode, unreadable};
 use crate::trace::{Recorder, Stop};
 
@@ -47,7 +47,7 @@ fn wanted_trace(options: &Options) -> usize {
 /// The whole of a file that a tool wrote. These are often far larger than any source file.
 fn read_text(path: &Path) -> Result<String, Diagnostic> {
     let name = path.display().to_string();
-    read_whole(&name, File::open(path).map_err(|error| unreadable(&name, &error))?)
+    read_whole(&name, files::open(path).map_err(|error| unreadable(&name, &error))?)
 }
 
 fn read_input(input: Input) -> Result<String, Diagnostic> {

@@ -8,6 +8,6 @@ mod vocabulary;
 mod write;
 
 pub use read::{open, recognises};
-pub use write::write;
+pub use write::{write, write_file};
 
 pub const EXTENSIONS: &[&str] = &["jsonl", "ndjson"];

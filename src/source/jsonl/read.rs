@@ -33,6 +33,8 @@ struct Line<'j> {
     kind: Option<&'j RawValue>,
     #[serde(borrow)]
     output: Option<&'j RawValue>,
+    #[serde(borrow)]
+    unfinished: Option<&'j RawValue>,
 }
 
 fn even_null<'j, D: Deserializer<'j>>(input: D) -> Result<Option<&'j RawValue>, D::Error> {
@@ -62,7 +64,8 @@ pub fn open(input: Input, options: &Options) -> Result<Trace, Diagnostics> {
     let (name, growth) = (input.name.clone(), input.growth(options));
     Trace::produce(name.clone(), move |recorder| {
         let (states, rules) = (States::default(), FxHashMap::default());
-        Lines { recorder, name, number: 1, started: false, states, rules }.read(input.into_text(), growth)
+        Lines { recorder, name, number: 1, started: false, unfinished: None, states, rules }
+            .read(input.into_text(), growth)
     })
 }
 
@@ -71,6 +74,8 @@ struct Lines<'r> {
     name: String,
     number: u64,
     started: bool,
+    /// Why the trace stops early, if the latest line says that it does.
+    unfinished: Option<String>,
     states: States,
     /// By name, module and kind.
     rules: FxHashMap<(String, Option<String>, &'static str), RuleId>,
@@ -89,7 +94,10 @@ impl Lines<'_> {
             }
             let outcome = match self.line(&line, whole) {
                 Err(cut @ Stop::CutShort(_)) => Err(cut),
-                other => Ok(other.map(|()| line.clear())?),
+                other => {
+                    other.map(|()| line.clear())?;
+                    self.unfinished.clone().map_or(Ok(()), |reason| Err(Stop::CutShort(reason)))
+                }
             };
             match &mut growth {
                 _ if whole => self.number += 1,
@@ -116,7 +124,9 @@ impl Lines<'_> {
             }
             _ => return Err(self.fault("expected a JSON object").into()),
         };
+        self.unfinished = string(line.unfinished).map(Cow::into_owned);
         let (json, update) = match (line.state, line.patch) {
+            (None, None) if self.unfinished.is_some() => return Ok(()),
             (Some(state), None) => Ok((state, Update::Replace)),
             (None, Some(patch)) if self.started => Ok((patch, Update::Patch)),
             (None, _) if !self.started => Err("the first line needs a `state`"),

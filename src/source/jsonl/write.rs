@@ -3,7 +3,8 @@
 //! Cells and maps become objects, lists and sets become arrays, and other terms become their text.
 
 use std::collections::VecDeque;
-use std::io::{self, Write};
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
 
 use indexmap::IndexMap;
 
@@ -11,18 +12,35 @@ use super::vocabulary::{LITERAL, WRAPPER};
 use crate::term::{Signature, Symbol, Term, list, map, print, with_stack};
 use crate::text::Diagnostic;
 use crate::trace::tree::shape::{Shape, content, is_cell, is_instances};
-use crate::trace::{ExportError, Pace, RuleKind, Trace};
+use crate::trace::{ExportError, Pace, RuleKind, Status, Trace};
 
 /// Sharing can make the text of a small term astronomically long.
 const MAX_LINE_MIB: usize = 64;
 
-/// Follows the trace to its end.
+/// Follows the trace to its end. A trace that stops early says so in its last line.
 pub fn write(trace: &Trace, out: &mut dyn Write) -> Result<(), ExportError> {
+    write_lines(trace, out, false).map(drop)
+}
+
+/// The same for a file, which is left with an open line even if the writer is killed while the run is idle.
+pub fn write_file(trace: &Trace, file: &File) -> Result<(), ExportError> {
+    if write_lines(trace, &mut BufWriter::with_capacity(1 << 16, file), true)? {
+        file.set_len(file.metadata()?.len().saturating_sub(1))?;
+    }
+    Ok(())
+}
+
+/// Each line is written together with the `{` of the next, so that output which breaks off between two lines shows it.
+/// With `opens_early` that is done even if there may be no next line. Says whether such a `{` is left over.
+fn write_lines(trace: &Trace, out: &mut dyn Write, opens_early: bool) -> Result<bool, ExportError> {
     let (mut reader, mut next, mut pace, mut line) = (trace.reader(), 0u64, Pace::Flowing, Vec::new());
+    let (mut is_open, mut unfinished) = (false, None);
     while pace != Pace::Over {
         pace = trace.pace_after(next);
         // The newest step waits for the next, since its output may still be on the way.
-        let end = trace.steps() + u64::from(pace != Pace::Flowing);
+        let last = trace.steps();
+        let end = last + u64::from(pace != Pace::Flowing);
+        unfinished = if pace == Pace::Over { why_unfinished(trace) } else { None };
         let (rules, threads) = (trace.rules(), trace.threads());
         while next < end {
             let batch = next..=(end - 1).min(next + 4095);
@@ -30,7 +48,7 @@ pub fn write(trace: &Trace, out: &mut dyn Write) -> Result<(), ExportError> {
             reader.each_output(batch.clone(), |step, bytes| output.push_back((step, bytes.to_vec())))?;
             for number in batch {
                 line.clear();
-                line.push(b'{');
+                line.extend((!is_open).then_some(b'{'));
                 let (before, after) = if number == 0 {
                     (None, reader.state(0)?)
                 } else {
@@ -47,9 +65,11 @@ pub fn write(trace: &Trace, out: &mut dyn Write) -> Result<(), ExportError> {
                     written.extend(output.pop_front().into_iter().flat_map(|(_, bytes)| bytes));
                 }
                 field(&mut line, "output", (!written.is_empty()).then_some(&String::from_utf8_lossy(&written)))?;
+                field(&mut line, "unfinished", unfinished.take_if(|_| number == last).as_deref())?;
                 let mut json = Json { signature: &reader.signature(), out: &mut line };
                 json.state(before.as_ref(), &after).map_err(|_| too_long(number))?;
-                line.extend(b"}\n");
+                is_open = number < last || (opens_early && pace != Pace::Over);
+                line.extend(if is_open { "}\n{" } else { "}\n" }.as_bytes());
                 out.write_all(&line)?;
                 next = number + 1;
             }
@@ -57,7 +77,17 @@ pub fn write(trace: &Trace, out: &mut dyn Write) -> Result<(), ExportError> {
         }
         out.flush()?;
     }
-    Ok(())
+    let Some(reason) = unfinished else { return Ok(is_open) };
+    writeln!(out, "{}\"unfinished\": {}}}", if is_open { "" } else { "{" }, serde_json::Value::from(reason))?;
+    Ok(out.flush().map(|()| false)?)
+}
+
+fn why_unfinished(trace: &Trace) -> Option<String> {
+    match trace.status() {
+        Status::CutShort(reason) => Some(reason),
+        Status::Failed(faults) => faults.0.first().map(|fault| format!("the run failed: {}", fault.message)),
+        _ => None,
+    }
 }
 
 fn field(line: &mut Vec<u8>, name: &str, value: Option<&str>) -> io::Result<()> {

@@ -355,6 +355,9 @@ impl<'p> Calls<'p> {
 
 /// Adds to the fault that the step from `state` has met the calls that led to it, and the equations that were tried.
 pub fn with_call_stack(lowered: &Lowered<'_>, state: &Term, mut fault: Diagnostic) -> Diagnostic {
+    if crate::host::memory::is_short() {
+        return crate::engine::with_largest_cell(&lowered.definition.configuration, state, fault);
+    }
     let mut runtime = Runtime::new(lowered, World::closed());
     let is_cut = fault.message.starts_with("interrupted");
     let found = (!is_cut).then(|| Calls::find_failure(&mut runtime, state, &fault.message, false, ERROR_BUDGET));

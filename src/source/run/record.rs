@@ -11,8 +11,9 @@ use super::calls::with_call_stack;
 use super::places::{Translations, origins};
 use super::stdin::RepeatedStdin;
 use super::{RunAbilities, Setup, Streams};
-use crate::engine::{Compiled, Fired, Machine, Run};
+use crate::engine::{Compiled, Fired, Machine, Run, out_of_memory};
 use crate::hooks::World;
+use crate::host::memory;
 use crate::k::{self, CellId, Definition, Origin, Request};
 use crate::source::{Input, Options};
 use crate::term::{Term, print};
@@ -63,7 +64,11 @@ pub fn record_run(
     if recording.recorder.steps() < depth {
         let advanced = run.advance(machine, |fired, state, machine| {
             outcome = recording.push(machine, fired, state);
-            outcome.is_ok() && recording.recorder.steps() < depth
+            outcome.is_ok() && recording.recorder.steps() < depth && !memory::is_short()
+        });
+        let advanced = advanced.and_then(|has_ended| match has_ended || !memory::is_short() {
+            true => Ok(()),
+            false => Err(out_of_memory(format_args!(" after {} steps", recording.recorder.steps()))),
         });
         advanced.map_err(|fault| with_call_stack(machine.lowered(), run.state(), fault))?;
     }
@@ -131,6 +136,7 @@ impl<'r> Recording<'r> {
         compiled: &'p Compiled<'p>,
         stdin: Box<dyn Read>,
     ) -> (Recording<'r>, Machine<'p>) {
+        memory::start_afresh();
         let output = Output::default();
         let mut machine = Machine::new(
             compiled,

@@ -60,6 +60,7 @@ impl Service {
     ) -> Result<T, Diagnostic> {
         let ((begin, begun), (answer, answered)) = (channel(), channel());
         let work = move |inquiry: &mut Inquiry<'_, '_>| {
+            crate::host::memory::start_afresh();
             inquiry.machine.runtime.interrupt = Arc::<AtomicBool>::default();
             let _ = begin.send(inquiry.machine.runtime.interrupt.clone());
             let _ = answer.send(question(inquiry));

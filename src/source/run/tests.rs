@@ -42,7 +42,7 @@ fn counterexample(text: &str, never: Option<&str>) -> Trace {
     let compiled = Compiled::new(&setup.definition).unwrap();
     let mut checker = Checker::new(&compiled, Plan { never: never.as_ref(), ..Plan::default() }).unwrap();
     let start = setup.initial(&mut checker.machine, &Streams::Buffered("")).unwrap();
-    let Conclusion::Found(flaw, state) = checker.run(start, &mut |_| true) else { panic!("nothing was found") };
+    let Conclusion::Found(flaw, state) = checker.run(start, &mut |_| {}) else { panic!("nothing was found") };
     Counterexample { title: "p".into(), flaw: &flaw, state, never: never.as_ref() }.trace(&setup, &mut checker).unwrap()
 }
 

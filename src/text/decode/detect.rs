@@ -1,7 +1,19 @@
 //! Tells an encoding from bytes.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{BIG5, EUC_JP, EUC_KR, Encoding, GBK, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{
+    BIG5, EUC_JP, EUC_KR, Encoding, GBK, IBM866, KOI8_U, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1251,
+    WINDOWS_1252,
+};
+
+const COMMON_SYLLABLES: &str = "\
+    가각간갈감값강같개객거건걸검것게겨격견결경계고곡곱공과관광교구국군권규균그극근글금급기길김까께끝나난날남내너널네\
+    년념녕노논누눈는늘능니님다단달담답당대더던데도독동되된될두드든들등디따때또라락란람랑래략량러런럼렇레려력련렬로\
+    록론료루류르른를름리린림마막만많말맞매머먼메며면명모목못몸무문물미민및바박반받발방배백버번범법변별병보복본부분\
+    불브비빈사삭산살삼상새색생서석선설성세소속손수순술스습승시식신실심십아악안않알암앞애액야약양어억언얼업없었에여\
+    역연열영예오온올와완왔외요용우운울움원월위유육으은을음응의이익인일읽임입있자작잔잘장재저적전절점접정제져조족존\
+    종좋주죽준줄중즉증지직진질집째차착참창찾책처천철첫청체초총최추축출충취치친카코크큰키타태터테토통트특파판패페편\
+    평포표품프피필하학한할함합항해했행향허험현형호화확환활회효후히";
 
 /// The encoding that the start of a file declares by a byte-order mark or betrays by its zero
 /// bytes, and the length of the mark.
@@ -38,21 +50,36 @@ pub fn from_sample(sample: &[u8], whole: bool) -> Result<&'static Encoding, Stri
         detector.feed(sample, whole);
         detector.guess(region, Utf8Detection::Deny)
     };
-    match (japanese(SHIFT_JIS), japanese(EUC_JP)) {
-        (None, None) if western => Ok(WINDOWS_1252),
-        (None, None) => match guess(None) {
-            known if [SHIFT_JIS, EUC_JP].contains(&known) => Ok(known),
-            _ if good > 0 => Ok(UTF_8),
-            _ => Err("the text is not UTF-8, UTF-16, Shift_JIS, EUC-JP or Latin-1".into()),
-        },
-        (Some(text), None) | (None, Some(text)) if lacks_kana(&text) && [GBK, BIG5, EUC_KR].contains(&guess(None)) => {
-            Err(format!("the text looks like {}, which kstep does not read", guess(None).name()))
+    let (encoding, text) = match (japanese(SHIFT_JIS), japanese(EUC_JP)) {
+        (None, None) if western => return Ok(WINDOWS_1252),
+        (None, None) => {
+            return match guess(None) {
+                known if [SHIFT_JIS, EUC_JP].contains(&known) => Ok(known),
+                _ if good > 0 => Ok(UTF_8),
+                _ => Err("the text is not UTF-8, UTF-16, Shift_JIS, EUC-JP or Latin-1".into()),
+            };
         }
-        (Some(_), None) => Ok(SHIFT_JIS),
-        (None, Some(_)) => Ok(EUC_JP),
-        (Some(_), Some(_)) => Some(guess(Some(b"jp")))
-            .filter(|known| [SHIFT_JIS, EUC_JP].contains(known))
-            .ok_or("the text could be Shift_JIS or EUC-JP".into()),
+        (Some(text), None) => (SHIFT_JIS, text),
+        (None, Some(text)) => (EUC_JP, text),
+        (Some(text), Some(_)) if guess(Some(b"jp")) == SHIFT_JIS => (SHIFT_JIS, text),
+        (Some(_), Some(text)) if guess(Some(b"jp")) == EUC_JP => (EUC_JP, text),
+        (Some(_), Some(_)) => return Err("the text is not UTF-8, and could be in several other encodings".into()),
+    };
+    // Other scripts misread as Japanese are all kanji. So are a few Japanese words, which must then have no rival.
+    if text.contains(|c| ('\u{3041}'..='\u{30ff}').contains(&c)) {
+        return Ok(encoding);
+    }
+    let is_long = text.chars().filter(|c| !c.is_ascii()).count() > 8;
+    let is_read_as = |rival: &'static Encoding, fits: fn(&str) -> bool| {
+        reading(rival, sample, whole).is_some_and(|text| fits(&text)).then_some(rival)
+    };
+    let rival = is_read_as(EUC_KR, is_korean)
+        .or_else(|| [WINDOWS_1251, KOI8_U, IBM866].into_iter().find_map(|rival| is_read_as(rival, is_cyrillic)))
+        .or_else(|| Some(guess(None)).filter(|known| is_long && [GBK, BIG5, EUC_KR].contains(known)))
+        .or_else(|| Some(guess(None)).filter(|known| *known != encoding && text.contains(is_rare_kanji)));
+    match rival {
+        Some(rival) => Err(format!("the text looks like {} as much as {}", rival.name(), encoding.name())),
+        None => Ok(encoding),
     }
 }
 
@@ -69,9 +96,26 @@ fn is_japanese(text: &str) -> bool {
     odd.count() * 4 < text.chars().filter(|c| !c.is_ascii()).count()
 }
 
-/// Chinese and Korean misread as Japanese are all kanji. So are a few Japanese words, which prove nothing.
-fn lacks_kana(text: &str) -> bool {
-    text.chars().filter(|c| !c.is_ascii()).count() > 8 && !text.contains(|c| ('\u{3041}'..='\u{30ff}').contains(&c))
+/// Those of the second level of JIS X 0208, and beyond.
+fn is_rare_kanji(character: char) -> bool {
+    ('\u{4e00}'..'\u{ff00}').contains(&character) && EUC_JP.encode(character.encode_utf8(&mut [0; 4])).0[0] >= 0xd0
+}
+
+/// Kanji misread as Korean give any of 2,350 syllables, of which real text uses mostly a few hundred.
+fn is_korean(text: &str) -> bool {
+    let letters: Vec<char> = text.chars().filter(|c| !c.is_ascii() && c.is_alphabetic()).collect();
+    let common = letters.iter().filter(|&&letter| COMMON_SYLLABLES.contains(letter)).count();
+    letters.iter().all(|letter| ('가'..='힣').contains(letter)) && common > 0 && common * 2 >= letters.len()
+}
+
+/// Kanji misread as Cyrillic have signs among the letters, or capitals in the middle of a word.
+fn is_cyrillic(text: &str) -> bool {
+    let is_word = |word: &str| {
+        let has_one_case = word.chars().skip(1).all(char::is_lowercase) || word.chars().all(char::is_uppercase);
+        let has_vowel = word.to_lowercase().contains(|c| "аеёиоуыэюяєії".contains(c));
+        has_one_case && has_vowel && word.chars().all(|c| matches!(c, 'А'..='я' | 'ё' | 'є' | 'і' | 'ї'))
+    };
+    text.split(|c: char| c.is_ascii()).filter(|word| !word.is_empty()).all(is_word)
 }
 
 /// Accents and curly quotes misread as Japanese give stray kanji: inside Latin words, or rare ones.
@@ -88,5 +132,8 @@ fn is_misread_accents(text: &str) -> bool {
 fn is_western(text: &str) -> bool {
     let is_odd = |c: char| !c.is_ascii() && c != '\u{a0}';
     let varied = |run: &str| run.chars().zip(run.chars().skip(1)).filter(|(a, b)| a != b).count() >= 3;
-    !text.contains(|c| ('\u{80}'..'\u{a0}').contains(&c)) && !text.split(|c| !is_odd(c)).any(varied)
+    let lacks_plain_letters = |word: &str| word.chars().count() > 1 && word.chars().all(|c| c >= 'À');
+    !text.contains(|c| matches!(c, '\u{80}'..'\u{a0}' | '¤'))
+        && !text.split(|c| !is_odd(c)).any(varied)
+        && !text.split(|c: char| !c.is_alphabetic()).any(lacks_plain_letters)
 }

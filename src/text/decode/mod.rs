@@ -230,6 +230,24 @@ mod tests {
         assert!(refusal(b"\xff\xfe\0\0a\0\0\0").contains("UTF-32"));
     }
 
+    #[test]
+    fn a_short_word_in_another_script_is_not_taken_for_japanese() {
+        let cyrillic = ["да", "итог", "ошибка", "Привет", "счётчик", "ИТОГ", "цикл по всем"];
+        let korean = ["합계", "값", "안녕", "결과 출력", "변수", "테스트"];
+        let others = [(encoding_rs::WINDOWS_1253, "τιμή"), (encoding_rs::WINDOWS_1255, "שלום")];
+        let pages = [WINDOWS_1251, encoding_rs::KOI8_R, encoding_rs::IBM866];
+        let cyrillic = pages.into_iter().flat_map(|page| cyrillic.map(|word| (page, word)));
+        let all = cyrillic.chain(korean.map(|word| (encoding_rs::EUC_KR, word))).chain(others);
+        let read = |(encoding, word): (&'static encoding_rs::Encoding, &str)| {
+            let text = decode("f", &encoding.encode(&format!("x\nprint(\"{word}\");\n")).0).ok()?;
+            Some(format!("{word} in {} as {text}", encoding.name()))
+        };
+        assert_eq!(all.filter_map(read).collect::<Vec<_>>(), [""; 0]);
+        for word in ["合計", "変数", "結果", "在庫"] {
+            [SHIFT_JIS, EUC_JP].iter().for_each(|encoding| check(&encoding.encode(word).0, word));
+        }
+    }
+
     proptest! {
         #[test]
         fn any_bytes_give_text_or_a_message(bytes in prop::collection::vec(any::<u8>(), 0..40)) {

@@ -1,0 +1,6 @@
+//! What the process owes the machine that it runs on: to stay within its memory, and to spare the files that it has read.
+
+pub mod files;
+pub mod memory;
+#[allow(unsafe_code)]
+mod system;
