@@ -10,7 +10,7 @@ use indicatif::HumanCount;
 
 use super::explorer::{self, ExplorerOptions};
 use super::options::{DefinitionOptions, RunOptions, assignment};
-use super::outcome::{Exit, Failure, Outcome, keep_verdict, note, output};
+use super::outcome::{Exit, Failure, Outcome, announce, keep_verdict, output};
 use super::progress;
 use super::run::{all_input, stop_on_interrupt};
 use crate::check::{Bound, Checker, Conclusion, Flaw, Plan, Tally};
@@ -82,7 +82,7 @@ impl Check {
         let run = RunOptions { seed: None, variables: self.variables.clone(), depth: None, allow_io: false };
         let setup = Arc::new(source::setup(self.program.as_deref(), &self.definition.with(&run))?);
         self.output.iter().try_for_each(|output| source::check_spared(output))?;
-        setup.notices().iter().for_each(|notice| note(notice));
+        announce(&setup.notices());
         let never = self.never.as_ref().map(|text| setup.definition.parse_pattern("--never", text)).transpose()?;
         let compiled = Compiled::new(&setup.definition)?;
         let plan = Plan {

@@ -5,6 +5,9 @@ use std::io::{self, BufWriter, StdoutLock, Write};
 use std::process::ExitCode;
 
 use crate::text::{Diagnostic, Diagnostics, io_cause, sanitize};
+use crate::trace::Notice;
+
+const MOST_WARNINGS: usize = 5;
 
 pub type Outcome = Result<Exit, Failure>;
 
@@ -80,9 +83,21 @@ pub fn keep_verdict(printed: io::Result<()>) -> Result<(), Failure> {
     }
 }
 
-/// Tells the user something that is not part of the result. A warning says itself that it is one.
+/// Tells the user something that is not part of the result.
 pub fn note(text: &str) {
-    to_stderr(format_args!("{}{}", if text.starts_with("warning: ") { "" } else { "note: " }, sanitize(text)));
+    to_stderr(format_args!("note: {}", sanitize(text)));
+}
+
+/// Prints the first few warnings, and all other notices.
+pub fn announce(notices: &[Notice]) {
+    let (warnings, others): (Vec<_>, Vec<_>) = notices.iter().partition(|notice| notice.is_warning());
+    for warning in warnings.iter().take(MOST_WARNINGS) {
+        to_stderr(format_args!("warning: {}", sanitize(&warning.text)));
+    }
+    if !warnings.is_empty() {
+        note("kompile would refuse this definition; see `kstep lint`");
+    }
+    others.iter().for_each(|notice| note(&notice.text));
 }
 
 fn to_stderr(text: impl Display) {

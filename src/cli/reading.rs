@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::options::At;
-use super::outcome::{Exit, Failure, Outcome, note};
+use super::outcome::{Exit, Failure, Outcome, announce, note};
 use super::progress::Progress;
 use crate::text::Diagnostic;
 use crate::trace::{Filter, Status, Trace};
@@ -48,6 +48,7 @@ pub fn resolve(trace: &Trace, at: At) -> Result<u64, Failure> {
 
 /// Passes on the source's remarks, and its error if it met one.
 pub fn conclude(trace: &Trace) -> Outcome {
+    announce(&trace.warnings());
     trace.notices().iter().for_each(|notice| note(notice));
     if let Some(violation) = trace.violation() {
         note(&format!("in state {}: {}", violation.state, violation.headline));

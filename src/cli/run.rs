@@ -10,7 +10,7 @@ use clap::{Args, ValueEnum, ValueHint};
 use signal_hook::consts::SIGINT;
 
 use super::options::{DefinitionOptions, RunOptions};
-use super::outcome::{Exit, Failure, Outcome, note};
+use super::outcome::{Exit, Failure, Outcome, announce};
 use super::program_output::ProgramOutput;
 use crate::engine::{self, Compiled, Limits, Machine, Solutions};
 use crate::hooks::World;
@@ -57,7 +57,7 @@ impl Run {
     pub fn run(self) -> Outcome {
         // Freeing a definition just before the exit would take a fifth of a short run.
         let setup = ManuallyDrop::new(source::setup(self.program.as_deref(), &self.definition.with(&self.run))?);
-        setup.notices().iter().for_each(|notice| note(notice));
+        announce(&setup.notices());
         let compiled = ManuallyDrop::new(Compiled::new(&setup.definition)?);
         let out = ProgramOutput::stdout();
         let world =

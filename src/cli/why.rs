@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use clap::Args;
 
 use super::options::{At, TraceOptions};
-use super::outcome::{Exit, Outcome, note, output};
+use super::outcome::{Exit, Outcome, announce, note, output};
 use super::reading;
 use crate::text::{Diagnostic, one_line, sanitize, sanitize_lines};
 use crate::trace::abilities::{self, Attempt, SortedText};
@@ -34,6 +34,7 @@ impl Why {
     pub fn run(self) -> Outcome {
         let trace = self.trace.open()?;
         let state = reading::resolve(&trace, self.at)?;
+        announce(&trace.warnings());
         let (attempts, rules, mut out) = (self.attempts(&trace, state)?, trace.rules(), output());
         if attempts.is_empty() {
             writeln!(out, "no rule can fire in state {state}, and none comes near")?;

@@ -23,7 +23,11 @@ pub struct Finding {
 }
 
 #[derive(Default)]
-struct Findings(Vec<Finding>);
+struct Findings {
+    all: Vec<Finding>,
+    /// False before a run, which skips the checks that can only warn.
+    wants_warnings: bool,
+}
 
 impl Findings {
     /// `mend` says what to do about it.
@@ -36,7 +40,7 @@ impl Findings {
     }
 
     fn add(&mut self, severity: Severity, code: &'static str, diagnostic: Diagnostic) {
-        self.0.push(Finding { severity, code, diagnostic });
+        self.all.push(Finding { severity, code, diagnostic });
     }
 
     /// By file and place, each once.
@@ -45,15 +49,15 @@ impl Findings {
             let place = finding.diagnostic.place.as_ref().map(|(span, _)| (span.file.name.clone(), span.range.start));
             (place, finding.code, finding.diagnostic.message.clone())
         };
-        self.0.sort_by_cached_key(key);
-        self.0.dedup_by(|one, other| key(one) == key(other));
-        self.0
+        self.all.sort_by_cached_key(key);
+        self.all.dedup_by(|one, other| key(one) == key(other));
+        self.all
     }
 }
 
 /// The checks that need no more than the text and the syntax.
-fn of_text(definition: &Definition) -> Findings {
-    let mut findings = Findings::default();
+fn of_text(definition: &Definition, wants_warnings: bool) -> Findings {
+    let mut findings = Findings { all: Vec::new(), wants_warnings };
     attributes::check(definition, &mut findings);
     productions::check(definition, &mut findings);
     tokens::check(definition, &mut findings);
@@ -65,12 +69,12 @@ fn of_text(definition: &Definition) -> Findings {
 /// What `kompile` would refuse, with the LLVM backend.
 pub fn refusals(definition: &Definition) -> Vec<Finding> {
     let is_refused = |finding: &Finding| finding.severity == Severity::Error || finding.code == "existential";
-    of_text(definition).sorted().into_iter().filter(is_refused).collect()
+    of_text(definition, false).sorted().into_iter().filter(is_refused).collect()
 }
 
 /// Every finding, or else the errors that kept the definition from loading.
 pub fn findings(loaded: &Result<Definition, Diagnostics>) -> Vec<Finding> {
-    let mut findings = loaded.as_ref().map(of_text).unwrap_or_default();
+    let mut findings = loaded.as_ref().map(|definition| of_text(definition, true)).unwrap_or_default();
     match loaded.as_ref().map_err(Diagnostics::clone).and_then(Lowered::new) {
         Ok(lowered) => {
             overloads::check(lowered.definition, &mut findings);

@@ -297,7 +297,7 @@ fn tags(definition: &Definition, findings: &mut Findings) {
             }
         }
     }
-    groups.retain(|(tags, _)| tags.len() > 1);
+    groups.retain(|(tags, _)| findings.wants_warnings && tags.len() > 1);
     let Some(precedence) = (!groups.is_empty()).then(|| definition.syntax.precedence(|_| true)) else { return };
     for (tags, span) in groups {
         let symbols = || tags.iter().flat_map(members);
@@ -327,9 +327,9 @@ fn strictness(definition: &Definition, findings: &mut Findings) {
                     "an argument of sort K cannot be strict",
                     "give it the sort KItem",
                 );
-            } else if let Some(result) =
-                result.filter(|&result| !can_hold(result) && !is_tested_by_rules(definition, result))
-            {
+            } else if let Some(result) = result.filter(|&result| {
+                findings.wants_warnings && !can_hold(result) && !is_tested_by_rules(definition, result)
+            }) {
                 let result = signature.sort_name(result);
                 let message = format!("this strict argument never comes back, since no {name} is a {result}");
                 findings.warning(

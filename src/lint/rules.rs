@@ -52,6 +52,10 @@ fn variables(draft: &Draft, kind: SentenceKind, findings: &mut Findings) {
     let mut uses: BTreeMap<&str, Vec<&Expr>> = BTreeMap::new();
     for expr in parts(draft) {
         let Some(name) = expr.as_variable().map(|variable| written_name(&variable.name)) else { continue };
+        // A variable is refused only for being marked as unused.
+        if !findings.wants_warnings && !name.trim_start_matches(['!', '?', '@']).starts_with('_') {
+            continue;
+        }
         let places = uses.entry(name).or_default();
         // Reading `#fun` copies its terms.
         if places.iter().all(|place| place.span().range != expr.span().range) {
@@ -117,7 +121,9 @@ fn term(expr: &Expr, definition: &Definition, findings: &mut Findings) {
         (Kind::Sequence, []) if span.text() == "." => {
             findings.warning("deprecated", span, "`.` for the empty computation is deprecated", "write `.K`")
         }
-        (&Kind::Cell { cell, .. }, [contents]) if !definition.configuration.children(cell).is_empty() => {
+        (&Kind::Cell { cell, .. }, [contents])
+            if findings.wants_warnings && !definition.configuration.children(cell).is_empty() =>
+        {
             misplaced_cells(cell, contents, definition, findings);
         }
         _ => {}

@@ -100,6 +100,7 @@ fn introduce(trace: &Trace, total: u64, shown: u64, drawn: u64, out: &mut dyn Wr
         Status::Failed(faults) => faults.0.first().map(|fault| fault.message.clone()),
         _ => Some("the run had not ended when this was written".into()),
     };
+    trace.warnings().iter().try_for_each(|warning| writeln!(out, "\nWarning: {}", code(&warning.text)))?;
     trace.notices().iter().chain(&ending).try_for_each(|notice| writeln!(out, "\nNote: {}", code(notice)))
 }
 

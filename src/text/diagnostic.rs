@@ -19,6 +19,7 @@ pub struct Diagnostic {
 pub enum Severity {
     Error,
     Warning,
+    Note,
 }
 
 impl Diagnostic {
@@ -62,15 +63,19 @@ impl Diagnostic {
         self
     }
 
-    /// Starts with `error` or `warning`, and has no last newline.
+    /// Starts with the severity, and has no last newline.
     pub fn render(&self, severity: Severity, code: Option<&str>) -> String {
         let snippet = self.place.as_ref().map(|(span, label)| {
             let mark = AnnotationKind::Primary.span(span.range.clone()).label((!label.is_empty()).then_some(label));
             Snippet::source(&span.file.text).path(&span.file.name).annotation(mark)
         });
         let notes = self.notes.iter().map(|note| Level::NOTE.message(note));
-        let title =
-            if severity == Severity::Error { Level::ERROR } else { Level::WARNING }.primary_title(&self.message);
+        let level = match severity {
+            Severity::Error => Level::ERROR,
+            Severity::Warning => Level::WARNING,
+            Severity::Note => Level::NOTE,
+        };
+        let title = level.primary_title(&self.message);
         let group = code.into_iter().fold(title, |title, code| title.id(code)).elements(snippet).elements(notes);
         sanitize_lines(&Renderer::plain().render(&[group])).into_owned()
     }

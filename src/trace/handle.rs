@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::store::contents::Shared;
-use super::{Activity, Note, PlaceId, Rule, Status, Stop, Subject, Violation};
+use super::{Activity, Note, Notice, PlaceId, Rule, Status, Stop, Subject, Violation};
 use crate::term::Signature;
 use crate::text::{SourceFile, Span};
 
@@ -83,10 +83,16 @@ impl Trace {
         self.shared().lock().tables.notes_on(subject)
     }
 
-    /// Remarks on the whole trace, a line each.
+    /// Remarks on the whole trace, a line each. The warnings are not among them.
     pub fn notices(&self) -> Vec<String> {
         let contents = self.shared().lock();
-        contents.tables.notices.iter().chain(&contents.damage).cloned().collect()
+        let remarks = contents.tables.notices.iter().filter(|notice| !notice.is_warning());
+        remarks.map(|notice| &notice.text).chain(&contents.damage).cloned().collect()
+    }
+
+    /// What `kompile` would refuse in the definition that was run.
+    pub fn warnings(&self) -> Vec<Notice> {
+        self.shared().lock().tables.notices.iter().filter(|notice| notice.is_warning()).cloned().collect()
     }
 
     pub fn violation(&self) -> Option<Violation> {

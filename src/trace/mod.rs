@@ -33,5 +33,5 @@ pub use select::folds::Folds;
 pub use select::shown::Shown;
 pub use select::spans::{Direction, Spans, StepSpan};
 pub use tables::{
-    Activity, Note, PlaceId, Position, Rule, RuleId, RuleKind, Status, Step, Stop, Subject, ThreadId, Violation,
+    Activity, Note, Notice, PlaceId, Position, Rule, RuleId, RuleKind, Status, Step, Stop, Subject, ThreadId, Violation,
 };

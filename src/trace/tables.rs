@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::calls::CallTree;
 use crate::term::Signature;
-use crate::text::{Diagnostic, Diagnostics, SourceFile, Span};
+use crate::text::{Diagnostic, Diagnostics, Severity, SourceFile, Span};
 
 /// An index into a trace's table of rules.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -127,6 +127,29 @@ pub struct Note {
     pub text: String,
 }
 
+/// A line about the whole trace. A warning tells of a fault in the definition that was run.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Notice {
+    pub severity: Severity,
+    pub text: String,
+}
+
+impl Notice {
+    pub fn warning(text: String) -> Notice {
+        Notice { severity: Severity::Warning, text }
+    }
+
+    pub fn is_warning(&self) -> bool {
+        self.severity == Severity::Warning
+    }
+}
+
+impl<Text: Into<String>> From<Text> for Notice {
+    fn from(text: Text) -> Notice {
+        Notice { severity: Severity::Note, text: text.into() }
+    }
+}
+
 /// What makes a trace a counterexample.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Violation {
@@ -188,7 +211,7 @@ pub(super) struct Tables {
     pub threads: Arc<Vec<String>>,
     pub notes: Vec<(Subject, Note)>,
     notes_by_subject: BTreeMap<Subject, Vec<usize>>,
-    pub notices: Vec<String>,
+    pub notices: Vec<Notice>,
     pub violation: Option<Violation>,
     /// The piece of the program that it lies in, if its source names one.
     pub violation_place: Option<PlaceId>,

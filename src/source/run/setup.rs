@@ -11,9 +11,9 @@ use crate::lint;
 use crate::source::Options;
 use crate::term::{Symbol, Term, literal};
 use crate::text::{Diagnostic, Diagnostics, SourceFile};
+use crate::trace::Notice;
 
 const OLDER_NOTE: &str = "this definition is written for an older version of K, and is read as that version would";
-const MOST_WARNINGS: usize = 5;
 
 pub struct Setup {
     pub definition: Definition,
@@ -93,22 +93,17 @@ impl Setup {
     }
 
     /// What the user should know about how the definition was read.
-    pub fn notices(&self) -> Vec<String> {
+    pub fn notices(&self) -> Vec<Notice> {
         if let Some(place) = &self.definition.lacks_import {
-            return vec![format!("{place} uses K's library without importing it, as only older K allows")];
+            return vec![format!("{place} uses K's library without importing it, as only older K allows").into()];
         } else if self.definition.has_older_meaning {
             return vec![OLDER_NOTE.into()];
         }
-        let refusals = lint::refusals(&self.definition);
-        let warning = |lint::Finding { diagnostic, .. }: &lint::Finding| {
-            let place = diagnostic.place.as_ref().map_or(String::new(), |(span, _)| format!("{span}: "));
-            format!(
-                "warning: {place}{}",
-                [std::slice::from_ref(&diagnostic.message), &diagnostic.notes].concat().join("; ")
-            )
+        let warning = |lint::Finding { diagnostic, .. }| {
+            let place = diagnostic.place.map_or(String::new(), |(span, _)| format!("{span}: "));
+            Notice::warning(format!("{place}{}", [vec![diagnostic.message], diagnostic.notes].concat().join("; ")))
         };
-        let summary = (!refusals.is_empty()).then(|| "kompile would refuse this definition; see `kstep lint`".into());
-        refusals.iter().take(MOST_WARNINGS).map(warning).chain(summary).collect()
+        lint::refusals(&self.definition).into_iter().map(warning).collect()
     }
 
     pub fn reads_input(&self) -> bool {

@@ -13,7 +13,7 @@ use crate::text::{SourceFile, Span};
 use crate::trace::calls::{Call, CallKind, CallTree};
 use crate::trace::store::codec::Fault;
 use crate::trace::tables::{Extent, Tables};
-use crate::trace::{Note, PlaceId, Rule, RuleKind, Subject, Violation};
+use crate::trace::{Note, Notice, PlaceId, Rule, RuleKind, Subject, Violation};
 
 const DANGLING: Fault = Fault("it names a symbol that it lacks");
 
@@ -32,6 +32,8 @@ pub struct Additions {
     threads: Vec<String>,
     notes: Vec<NoteRow>,
     notices: Vec<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    warnings: Vec<String>,
     violation: Option<ViolationRow>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     sources: Vec<SourceRow>,
@@ -187,6 +189,10 @@ impl Additions {
         let violation = tables.violation.clone().filter(|_| to.violation && !from.violation);
         let source = |file: &Arc<SourceFile>| SourceRow { name: file.name.clone(), text: file.text.clone() };
         let place = |span: &Span| [tables.source_index(span).unwrap_or(0), span.range.start, span.range.end];
+        let notices = |are_warnings: bool| {
+            let added = part(&tables.notices, from.notices, to.notices).iter();
+            added.filter(|notice| notice.is_warning() == are_warnings).map(|notice| notice.text.clone()).collect()
+        };
         Additions {
             sources: part(&tables.sources, from.sources, to.sources).iter().map(source).collect(),
             places: part(&tables.places, from.places, to.places).iter().map(place).collect(),
@@ -197,7 +203,8 @@ impl Additions {
             rules: part(&tables.rules, from.rules, to.rules).iter().map(rule).collect(),
             threads: part(&tables.threads, from.threads, to.threads).to_vec(),
             notes: part(&tables.notes, from.notes, to.notes).iter().map(note).collect(),
-            notices: part(&tables.notices, from.notices, to.notices).to_vec(),
+            notices: notices(false),
+            warnings: notices(true),
             violation: violation.map(|Violation { headline, details, state }| ViolationRow {
                 headline,
                 details,
@@ -231,7 +238,8 @@ impl Additions {
             };
             tables.add_note(subject, Note { label, text });
         }
-        tables.notices.extend(self.notices);
+        tables.notices.extend(self.warnings.into_iter().map(Notice::warning));
+        tables.notices.extend(self.notices.into_iter().map(Notice::from));
         if let Some(ViolationRow { headline, details, state, place }) = self.violation {
             tables.violation_place = place.map(PlaceId);
             tables.violation = Some(Violation { headline, details, state });

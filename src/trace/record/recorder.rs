@@ -245,8 +245,8 @@ impl Recorder {
         self.shared.lock().tables.add_note(subject, Note { label: label.into(), text: text.into() });
     }
 
-    pub fn notice(&mut self, text: impl Into<String>) {
-        self.shared.update(|contents| contents.tables.notices.push(text.into()));
+    pub fn notice(&mut self, notice: impl Into<crate::trace::Notice>) {
+        self.shared.update(|contents| contents.tables.notices.push(notice.into()));
     }
 
     /// Says which piece of the program the violation lies in. Call it before [`Recorder::set_violation`].

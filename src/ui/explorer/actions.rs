@@ -99,6 +99,7 @@ impl Explorer {
                 self.go(self.walk.trace.violation().map_or(u64::MAX, |violation| violation.state));
                 self.show(Topic::Outcome);
             }
+            Action::Warnings => self.show(Topic::Warnings),
             Action::Branch => self.apply(runs::find_fork(&self.walk)),
             Action::Leaf => self.apply(runs::list_leaves(&self.walk)),
             Action::BranchBack => self.leave_branch(),

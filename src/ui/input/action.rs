@@ -75,6 +75,7 @@ actions! {
         WhyNot "why-not" "w" "why" "why not: the nearest rules";
         WhyNotRule "why-not-rule" "W" "why rule" "why not: pick a rule";
         Outcome "outcome" "!" "outcome" "how the run ends, and its notes";
+        Warnings "warnings" "D" "warnings" "the definition's warnings";
         Branch "branch" "b" "branch" "take another possible step";
         Leaf "leaf" "O" "leaves" "open another leaf of the proof";
         BranchBack "branch-back" "B" "back" "back to the run branched from";

@@ -12,6 +12,7 @@ pub enum Topic {
     Why(Option<RuleId>),
     Selection,
     Outcome,
+    Warnings,
     Failure,
 }
 

@@ -137,6 +137,7 @@ impl Overlay {
                 | (WhatFired, Some(Topic::Firing))
                 | (WhyNot, Some(Topic::Why(None)))
                 | (Outcome, Some(Topic::Outcome))
+                | (Warnings, Some(Topic::Warnings))
         )
     }
 

@@ -12,7 +12,7 @@ use crate::trace::Status;
 use crate::trace::abilities::Ability;
 use crate::ui::input::Action::{self, *};
 use crate::ui::input::KeyMap;
-use crate::ui::look::{Look, Role, Spans, width, wrap};
+use crate::ui::look::{Look, Role, Spans, counted, width, wrap};
 use crate::ui::panes::layout::above;
 use crate::ui::panes::{Pane, Panes};
 use crate::ui::walk::Walk;
@@ -123,9 +123,10 @@ impl Situation<'_> {
             (_, _, Status::Failed(faults)) => (first_line(&faults.to_string()), Role::Error, why),
             (_, _, Status::CutShort(reason)) => (format!("cut short: {reason}"), Role::Warning, more),
             (_, _, Status::AtLimit(limit)) => (limit, Role::Warning, (PauseRun, "goes on")),
-            _ => match self.ending.headline() {
-                Some(headline) => (headline, Role::Error, why),
-                None => (trace.notices().into_iter().next()?, Role::Warning, more),
+            _ => match (self.ending.headline(), trace.warnings().first()) {
+                (Some(headline), _) => (headline, Role::Error, why),
+                (None, Some(first)) => (format!("warning: {}", first.text), Role::Warning, (Warnings, "all")),
+                (None, None) => (trace.notices().into_iter().next()?, Role::Warning, more),
             },
         };
         let hint = self.keyed(&[action], hint);
@@ -179,7 +180,9 @@ impl Situation<'_> {
         let scanned = self.filters.progress(self.walk).map(|percent| format!("scanning {percent}%"));
         let style = [(self.look.terms.hex, "hex"), (self.look.terms.exact, "exact")];
         let style = style.into_iter().filter(|(is_on, _)| *is_on).map(|(_, name)| name.to_string());
-        let others = [run, playing, branch, request, scanned, self.count.map(|count| count.to_string())];
+        let warnings = Some(self.walk.trace.warnings().len() as u64).filter(|&count| count > 0);
+        let warnings = warnings.map(|count| counted(count, "warning"));
+        let others = [warnings, run, playing, branch, request, scanned, self.count.map(|count| count.to_string())];
         style.chain(others.into_iter().flatten()).collect()
     }
 
@@ -203,13 +206,14 @@ impl Situation<'_> {
         };
         let (trace, at, is_live) = (&self.walk.trace, self.walk.at, self.walk.end().is_none());
         let has_causes = trace.violation().is_some() && trace.can(Ability::Causes);
-        let timely: [(bool, Hint); 13] = [
+        let timely: [(bool, Hint); 14] = [
             (self.request.is_some(), &[Cancel]),
             (trace.awaits_input(), &[Input]),
             (self.travel.next_frame().is_some(), &[Faster, Slower]),
             (self.has_matches, &[NextMatch, PreviousMatch]),
             (trace.violation().is_some() && !self.filters.is_narrowed(), &[Causes]),
             (true, &[Leaf]),
+            (!trace.warnings().is_empty(), &[Warnings]),
             (!has_causes && self.walk.end() == Some(at), &[WhyNot]),
             (self.panes.focus == Pane::Timeline && self.panes.timeline.had_choice(at), &[Branch]),
             (!self.runs.origins.is_empty(), &[BranchBack]),

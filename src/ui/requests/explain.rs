@@ -40,6 +40,20 @@ pub fn why_not(walk: &Walk, look: &Look, rule: Option<RuleId>) -> Message {
     })
 }
 
+pub fn warnings(walk: &Walk, look: &Look) -> Message {
+    let (warnings, mut document) = (walk.trace.warnings(), Document::default());
+    if warnings.is_empty() {
+        return Message::say("there are no warnings");
+    }
+    for warning in &warnings {
+        document.item(vec![look.span("× ", Role::Warning)], vec![look.span(&warning.text, Role::Text)]);
+    }
+    document.gap();
+    document.text(look, "kompile would refuse this definition. `kstep lint` shows each place.", Role::Quiet);
+    let details = vec![look.span(warnings.len().to_string(), Role::Quiet)];
+    Message::Show(Page::new(Topic::Warnings, "Warnings", details, document))
+}
+
 /// All that is known of how the run ends, for the state where it does. `remark` is the explorer's own.
 pub fn outcome(walk: &Walk, look: &Look, keys: &KeyMap, remark: Option<String>) -> Message {
     let (trace, look, keys, state) = (walk.trace.clone(), look.clone(), keys.clone(), walk.at);

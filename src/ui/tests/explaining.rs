@@ -2,7 +2,7 @@ use insta::assert_snapshot;
 
 use super::driver::explore;
 use super::fixtures::{counter, race, race_with};
-use crate::trace::{Subject, Violation};
+use crate::trace::{Notice, Subject, Violation};
 
 #[test]
 fn why_not_shows_the_cell_the_sorts_and_the_condition() {
@@ -40,6 +40,17 @@ fn a_counterexample_opens_on_its_failure_and_narrows_to_its_causes() {
     driver.is_at(9).shows(&["x reaches 0", "thread 0 waits on join", "v causes"]);
     driver.keys("v").shows(&["causes", "2 shown"]).lacks(&["ifTrue"]).keys("a").shows(&["3 shown"]);
     driver.keys("v").shows(&["5 shown"]).keys("g!").is_at(9).shows(&["Outcome", "The run ends after 10 steps."]);
+}
+
+#[test]
+fn warnings_are_counted_and_listed() {
+    explore(race()).lacks(&["warning"]).keys("D").shows(&["there are no warnings"]);
+    let mut driver = explore(race_with(|recorder| {
+        recorder.notice("warning: only a remark");
+        ["race.k:1: odd", "race.k:2: even"].into_iter().for_each(|text| recorder.notice(Notice::warning(text.into())));
+    }));
+    driver.shows(&["warning: race.k:1: odd", "2 warnings", "D all"]).lacks(&["even"]);
+    driver.keys("jD").is_at(1).shows(&["× race.k:2: even"]).lacks(&["remark"]).keys("D").lacks(&["even"]);
 }
 
 #[test]
