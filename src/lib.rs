@@ -11,6 +11,7 @@ pub mod fuzz;
 mod hooks;
 mod host;
 mod k;
+mod kore;
 mod lint;
 mod prove;
 mod report;

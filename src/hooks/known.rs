@@ -139,7 +139,7 @@ impl Hook {
             ("KREFLECTION.configuration", _) => Hook::Configuration,
             ("IO.getc" | "IO.read" | "IO.time" | "INT.rand" | "STRING.uuid", _) => Hook::Input,
             _ if name.starts_with("IO.") => Hook::Io,
-            _ if name.starts_with("SUBSTITUTION.") => Hook::Substitution,
+            _ if name.starts_with("SUBSTITUTION.") || name == "KREFLECTION.parseKORE" => Hook::Substitution,
             _ => Hook::Other,
         }
     }

@@ -1,129 +1,99 @@
-//! `#unparseKORE`: a term as text in KORE, the language of K's backends.
+//! `KREFLECTION`: terms to and from text in KORE, the language of K's backends, and the definition's folder.
 
-use super::call::{Outcome, refused};
-use super::value::{check_bytes, integer, raw, string, text};
-use crate::term::literal::quote;
-use crate::term::{Collection, CollectionKind, Form, Signature, Sort, Symbol, Term, list, map, sequence, with_stack};
+use super::Implementation;
+use super::call::{Call, HookError, Outcome, excerpt, refused, undefined};
+use super::value::{MAX_BYTES, check_bytes, string, text};
+use crate::kore::{Formula, Head, Labels, Language, Pattern};
+use crate::term::{CollectionKind, Form, Sort, Symbol, Term, list, map, sequence, with_stack};
 
-/// KORE spells each of these characters in a name as the word of four letters at the same place.
-const PUNCTUATION: &str = " !\"#$%&'()*+,./:;<=>?@[\\]^_`{|}~";
-const SPELLINGS: &str = "SpceBangQuotHashDolrPercAnd-AposLParRParStarPlusCommStopSlshColnSCln\
-                         -LT-Eqls-GT-Ques-AT-LSqBBashRSqBXor-UndsBQuoLBraPipeRBraTild";
-
-pub fn unparse(signature: &Signature, term: &Term) -> Outcome {
-    let mut writer = Writer { signature, out: String::new() };
-    writer.term(term, signature[term.symbol()].sort)?;
-    string(&writer.out)
+pub fn lookup(name: &str) -> Option<Implementation> {
+    Some(match name {
+        "printKORE" => hook!(|call, term| unparse(call, term)),
+        "parseKORE" => hook!(|call, written| parse(call, text(written)?)),
+        "kompiledDir" => hook!(|call| string(&call.library.reflection.kompiled_directory)),
+        _ => return None,
+    })
 }
 
-struct Writer<'a> {
-    signature: &'a Signature,
-    out: String,
+fn unparse(call: &Call<'_>, term: &Term) -> Outcome {
+    let sort = call.signature[term.symbol()].sort;
+    match Language::Kore.write(call.signature, &Formula::Term(term.clone()), sort, MAX_BYTES) {
+        Some(written) => string(&written),
+        None => check_bytes(MAX_BYTES + 1).map(|_| Term::DOT_K),
+    }
 }
 
-impl Writer<'_> {
-    /// Writes `term` for a place of sort `expected`, with the injection that takes it there.
-    fn term(&mut self, term: &Term, expected: Sort) -> Outcome<()> {
-        check_bytes(self.out.len())?;
-        let sort = self.signature[term.symbol()].sort;
-        if expected == Sort::K {
-            for item in sequence::iter(term) {
-                self.out.push_str("kseq{}(");
-                self.term(item, Sort::ITEM)?;
-                self.out.push(',');
+fn parse(call: &Call<'_>, written: &str) -> Outcome {
+    let malformed = |fault: crate::text::fault::Fault| {
+        undefined(format!("{} is not KORE: {}, at byte {}", excerpt(written), fault.message(), fault.offset()))
+    };
+    build(call, &Labels::new(call.signature), &Pattern::parse(written).map_err(malformed)?)
+}
+
+fn build(call: &Call<'_>, labels: &Labels<'_>, pattern: &Pattern<'_>) -> Outcome {
+    let all = |parts: Vec<&Pattern<'_>>| -> Outcome<Vec<Term>> {
+        parts.into_iter().map(|part| with_stack(|| build(call, labels, part))).collect()
+    };
+    match &pattern.head {
+        Head::Sequence => Ok(sequence::join(all(pattern.operands())?)),
+        Head::Symbol(_) => {
+            let args = all(pattern.args.iter().collect())?;
+            let given: Vec<Sort> = args.iter().map(|arg| call.signature[arg.symbol()].sort).collect();
+            let symbol = labels.symbol(pattern, &given).map_err(undefined)?;
+            let declared: Vec<Sort> = call.signature[symbol].notation.argument_sorts().collect();
+            labels
+                .misfit(symbol, &declared, &given)
+                .map_or_else(|| apply(call, symbol, args), |cause| Err(undefined(cause)))
+        }
+        Head::Value(_) | Head::Token(_) => {
+            let sort = labels.sort(pattern.sort()).map_err(undefined)?;
+            let tokenless = || undefined(format!("the sort {} has no tokens", pattern.sort()));
+            let (symbol, hook) = call.library.reflection.tokens.get(&sort).ok_or_else(tokenless)?;
+            super::literal(hook, *symbol, &pattern.literal(hook).unwrap_or_default()).map_err(undefined)
+        }
+        Head::Variable(name) | Head::Connective(name) => Err(undefined(format!("`{name}` cannot stand in a value"))),
+    }
+}
+
+/// A constructor, or one of the three symbols of a map, a set or a list.
+fn apply(call: &Call<'_>, symbol: Symbol, mut args: Vec<Term>) -> Outcome {
+    let info = &call.signature[symbol];
+    let unsupported =
+        || -> HookError { refused(format!("kstep builds only values from KORE, and `{}` is none", info.name)) };
+    if matches!(info.form, Form::Root { .. }) {
+        return Err(unsupported());
+    } else if !call.library.reflection.functions.contains(&symbol) {
+        return Ok(Term::apply(symbol, args));
+    }
+    let made_by = |head: Symbol| {
+        let collection = call.signature.collection(head)?;
+        [collection.unit, collection.element, collection.concat].contains(&symbol).then_some((head, collection))
+    };
+    let (head, collection) = call.signature.symbols().find_map(|(head, _)| made_by(head)).ok_or_else(unsupported)?;
+    match (collection.kind, args.as_mut_slice()) {
+        (_, []) => Ok(Term::constant(head)),
+        (CollectionKind::Cells { .. }, _) => Err(unsupported()),
+        (CollectionKind::List, [item]) => Ok(list::single(head, item.clone())),
+        (CollectionKind::Set, [item]) => Ok(map::element(head, item.clone())),
+        (CollectionKind::Map, [key, value]) if symbol == collection.element => {
+            Ok(map::single(head, key.clone(), value.clone()))
+        }
+        (kind, [first, second]) if first.symbol() == head && second.symbol() == head => {
+            if kind == CollectionKind::List {
+                return Ok(list::concat(first, second));
             }
-            self.out += &format!("dotk{{}}(){}", ")".repeat(sequence::iter(term).count()));
-        } else if sort == expected {
-            with_stack(|| self.bare(term))?;
-        } else {
-            self.out += &format!("inj{{{}, {}}}(", self.sort(sort), self.sort(expected));
-            with_stack(|| self.bare(term))?;
-            self.out.push(')');
+            let sizes = map::len(first) + map::len(second);
+            map::extend(first, second);
+            let has_key_twice = kind == CollectionKind::Map && map::len(first) < sizes;
+            if has_key_twice { Err(undefined("a map has one key twice")) } else { Ok(first.clone()) }
         }
-        Ok(())
+        _ => Err(unsupported()),
     }
-
-    fn bare(&mut self, term: &Term) -> Outcome<()> {
-        let info = &self.signature[term.symbol()];
-        let value = match (term.symbol(), &info.form) {
-            (Symbol::INT, _) => quote(integer(term)?.to_string().chars(), true),
-            (Symbol::TRUE | Symbol::FALSE, _) => quote(info.name.chars(), true),
-            (Symbol::BYTES, _) => quote(raw(term)?.iter().copied().map(char::from), true),
-            (_, Form::Token) => quote(text(term)?.chars(), true),
-            (_, Form::Constructor) => return self.application(term.symbol(), term.args().iter()),
-            (_, Form::Collection(collection)) => return self.collection(collection, term),
-            (_, Form::Cell { .. } | Form::Root { .. }) => return Err(refused("kstep cannot write cells as KORE")),
-        };
-        self.out += &format!("\\dv{{{}}}({value})", self.sort(info.sort));
-        Ok(())
-    }
-
-    fn application<'t>(&mut self, symbol: Symbol, arguments: impl Iterator<Item = &'t Term>) -> Outcome<()> {
-        self.open(symbol);
-        for (index, (sort, argument)) in self.signature[symbol].notation.argument_sorts().zip(arguments).enumerate() {
-            self.out.extend((index > 0).then_some(','));
-            self.term(argument, sort)?;
-        }
-        self.out.push(')');
-        Ok(())
-    }
-
-    fn collection(&mut self, collection: &Collection, term: &Term) -> Outcome<()> {
-        if !term.is_node() {
-            return self.application(collection.unit, std::iter::empty());
-        }
-        let elements: Box<dyn Iterator<Item = [&Term; 2]>> = match collection.kind {
-            CollectionKind::List => Box::new(list::iter(term).map(|item| [item, item])),
-            CollectionKind::Map | CollectionKind::Set => {
-                Box::new(map::iter(term).map(|entry| [entry.key(), entry.value()]))
-            }
-            CollectionKind::Cells { .. } => return Err(refused("kstep cannot write cells as KORE")),
-        };
-        self.out.push_str("\\left-assoc{}(");
-        self.open(collection.concat);
-        for (index, arguments) in elements.enumerate() {
-            self.out.extend((index > 0).then_some(','));
-            self.application(collection.element, arguments.into_iter())?;
-        }
-        self.out.push_str("))");
-        Ok(())
-    }
-
-    fn open(&mut self, symbol: Symbol) {
-        self.out += &format!("Lbl{}{{}}(", spell(&self.signature[symbol].name));
-    }
-
-    fn sort(&self, sort: Sort) -> String {
-        let name = self.signature.sort_name(sort);
-        match name.strip_suffix('}').and_then(|name| name.split_once('{')) {
-            Some((name, parameter)) => format!("Sort{}{{Sort{parameter}{{}}}}", spell(name)),
-            None => format!("Sort{}{{}}", spell(name)),
-        }
-    }
-}
-
-/// Letters, digits and hyphens stay; each run of other characters is spelled out between apostrophes.
-fn spell(name: &str) -> String {
-    let mut out = String::new();
-    for character in name.chars() {
-        match PUNCTUATION.find(character) {
-            _ if character.is_ascii_alphanumeric() || character == '-' => out.push(character),
-            Some(index) => out += &format!("'{}'", &SPELLINGS[index * 4..][..4]),
-            None => out += &format!("'{:04x}'", u32::from(character)),
-        }
-    }
-    out.replace("''", "")
 }
 
 #[cfg(test)]
 mod tests {
     use crate::hooks::fixture::Fixture;
-
-    #[test]
-    fn names_are_spelled_out() {
-        assert_eq!(super::spell("_|->_"), "'UndsPipe'-'-GT-Unds'");
-        assert_eq!(super::spell("#a~"), "'Hash'a'Tild'");
-    }
 
     #[test]
     fn arguments_are_injected() {

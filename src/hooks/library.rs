@@ -1,12 +1,22 @@
 //! The symbols of one definition that hooks build or look for.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::call::{Outcome, refused};
 use crate::term::{CollectionKind, Form, Signature, Sort, Symbol, Term, map, with_stack};
 
+/// What `KREFLECTION` needs to know of a definition, beyond its signature.
+#[derive(Clone, Debug, Default)]
+pub struct Reflection {
+    /// For each sort that has tokens, their symbol and the hook of the sort.
+    pub tokens: FxHashMap<Sort, (Symbol, String)>,
+    pub functions: FxHashSet<Symbol>,
+    pub kompiled_directory: String,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Library {
+    pub reflection: Reflection,
     /// Each constructor and its number of arguments, by label.
     constructors: FxHashMap<String, (Symbol, usize)>,
     /// The constant of each sort whose label starts with a dot, as that of an empty list does.

@@ -43,7 +43,7 @@ mod world;
 
 pub use call::{Call, HookError};
 pub use known::Hook;
-pub use library::Library;
+pub use library::{Library, Reflection};
 pub use substitution::name_variables;
 pub use world::World;
 
@@ -68,7 +68,7 @@ pub fn lookup(name: &str) -> Option<Implementation> {
         "IO" => io::lookup(name),
         "JSON" => json::lookup(name),
         "KEQUAL" => logic::lookup_equality(name),
-        "KREFLECTION" if name == "printKORE" => Some(hook!(|call, term| kore::unparse(call.signature, term))),
+        "KREFLECTION" => kore::lookup(name).or(Some(unsupported)),
         "KRYPTO" => krypto::lookup(name),
         "LIST" => list::lookup(name),
         "MAP" => map::lookup_map(name),
@@ -80,7 +80,7 @@ pub fn lookup(name: &str) -> Option<Implementation> {
         "SUBSTITUTION" => substitution::lookup(name),
         // The timer only feeds K's own statistics, which a definition cannot read.
         "TIMER" => Some(hook!(|_| Ok(Term::DOT_K))),
-        "FFI" | "KREFLECTION" | "UNIFICATION" => Some(unsupported),
+        "FFI" | "UNIFICATION" => Some(unsupported),
         _ => None,
     }
 }

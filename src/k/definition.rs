@@ -38,6 +38,8 @@ pub struct Definition {
     pub has_older_meaning: bool,
     /// The first place that needs a library module which it does not import, if nothing else is old.
     pub lacks_import: Option<String>,
+    /// The folder that `kompile` wrote, or would write beside the main file.
+    pub kompiled_directory: String,
     pub sources: Sources,
     pub written: Written,
     pub(super) macros: Macros,

@@ -108,6 +108,19 @@ pub fn declare(modules: &Modules, configuration: &Configuration, syntax: &mut Sy
     rules
 }
 
+/// `#parseKORE` left K's library in version 7. It is declared only where it is used, so other signatures do not grow.
+pub fn declare_parse_kore(modules: &Modules, syntax: &mut Syntax) {
+    const NAME: &str = "#parseKORE";
+    let mut sentences = modules.included.iter().flat_map(|&id| &modules[id].sentences);
+    let Some(sibling) = syntax.productions.iter().find(|it| it.hook() == Some("KREFLECTION.printKORE")) else { return };
+    let is_declared = syntax.productions.iter().any(|it| it.items.first().and_then(Item::text) == Some(NAME));
+    if !is_declared && sentences.any(|sentence| sentence.body.text().contains(NAME)) {
+        let (home, span) = (sibling.homes.first().copied(), sibling.span.clone());
+        let attributes = Attributes::default().with("function", "").with("hook", "KREFLECTION.parseKORE");
+        syntax.add_production(NAME, None, Item::call(NAME, [Sort::STRING]), attributes, home, &span);
+    }
+}
+
 /// An equation from each overloaded symbol to each narrower one, wherever it may have to compete with other rules.
 /// A constructor without rules needs none: the engine just takes the narrowest that fits.
 pub fn overloads(equations: &[Draft], is_older: bool, modules: &Modules, syntax: &Syntax) -> Vec<Draft> {

@@ -57,7 +57,7 @@ impl Definition {
             main = main_module(specification, &mut files)?;
         }
         let main = request.main_module.as_ref().unwrap_or(&main);
-        let attempt = |dialect| Loader::new(request, &files, main, dialect)?.finish(&files);
+        let attempt = |dialect| Loader::new(request, &files, main, dialect)?.finish(request, &files);
         let errors = match attempt(Dialect::Current) {
             Err(errors) => errors,
             loaded => return loaded,
@@ -86,6 +86,11 @@ fn main_module(file: &str, files: &mut Files<'_>) -> Result<String, Diagnostic> 
     let last = files.add_root(file)?;
     let named = Path::new(file).file_stem().unwrap_or_default().to_string_lossy().to_uppercase();
     Ok(if files.modules[files.library_modules..].iter().any(|module| module.name == named) { named } else { last })
+}
+
+fn kompiled_directory(file: &Path) -> String {
+    let folder = format!("{}-kompiled", file.with_extension("").display());
+    std::path::absolute(&folder).map_or(folder, |path| path.display().to_string())
 }
 
 struct Loader {
@@ -309,8 +314,9 @@ impl Loader {
         drafts.iter().filter_map(resolve).collect()
     }
 
-    fn finish(mut self, files: &Files<'_>) -> Result<Definition, Diagnostics> {
+    fn finish(mut self, request: &Request, files: &Files<'_>) -> Result<Definition, Diagnostics> {
         let derived = derived::declare(&self.modules, &self.configuration, &mut self.syntax);
+        derived::declare_parse_kore(&self.modules, &mut self.syntax);
         locations::declare(&self.modules, &mut self.syntax);
         self.syntax.settle(self.dialect == Dialect::Older)?;
         let mut drafts = self.parse_sentences();
@@ -365,6 +371,7 @@ impl Loader {
             is_older: is_older || has_older_meaning || invents_names && claims.is_empty(),
             has_older_meaning,
             lacks_import: None,
+            kompiled_directory: kompiled_directory(Path::new(&request.file)),
             syntax: self.syntax,
             configuration: self.configuration,
             initial,

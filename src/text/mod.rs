@@ -3,6 +3,8 @@
 
 mod decode;
 mod diagnostic;
+pub mod fault;
+pub mod json;
 mod lookalike;
 mod read;
 mod sanitize;

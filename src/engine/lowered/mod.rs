@@ -30,7 +30,7 @@ pub use threads::{Site, Threads};
 use self::effects::FunctionEffects;
 use self::plan::{Planner, without_unused};
 use self::template::{Translator, check_buildable};
-use crate::hooks::Library;
+use crate::hooks::{Library, Reflection};
 use crate::k::{Definition, Expr, Kind, Rule};
 use crate::term::{CollectionKind, Sort, Symbol, Term, list};
 use crate::text::{Diagnostic, Diagnostics};
@@ -340,5 +340,13 @@ fn library(definition: &Definition) -> Library {
     };
     let variables = syntax.signature.sorts().filter(is_variable).filter_map(|sort| syntax.sorts[sort.index()].value);
     let binders = binders.map(|binder| binder.symbol);
-    Library::new(&syntax.signature, binders.collect(), variables.collect())
+    let mut library = Library::new(&syntax.signature, binders.collect(), variables.collect());
+    let functions = syntax.productions.iter().filter(|production| production.is_function());
+    let tokens = |sort: Sort| syntax.tokens(sort).map(|(symbol, hook)| (sort, (symbol, hook.into())));
+    library.reflection = Reflection {
+        tokens: syntax.signature.sorts().filter_map(tokens).collect(),
+        functions: functions.map(|function| function.symbol).collect(),
+        kompiled_directory: definition.kompiled_directory.clone(),
+    };
+    library
 }

@@ -252,6 +252,12 @@ impl Syntax {
         *self.sorts[sort.index()].value.get_or_insert_with(|| self.signature.add_symbol(info))
     }
 
+    /// The symbol of a sort's tokens, if it has any, and the hook of the sort, which says how they are read.
+    pub fn tokens(&self, sort: Sort) -> Option<(Symbol, &str)> {
+        let facts = &self.sorts[sort.index()];
+        Some((facts.value.filter(|_| self.collection(sort).is_none())?, facts.hook.as_deref().unwrap_or_default()))
+    }
+
     pub fn add_collection(&mut self, sort: Sort, kind: CollectionKind, [unit, element, concat]: [Symbol; 3]) -> Symbol {
         let form = Form::Collection(Collection { kind, unit, element, concat });
         let name = self.signature.sort_name(sort).into();

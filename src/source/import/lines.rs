@@ -2,9 +2,9 @@
 
 use std::io::{BufRead, Read};
 
-use super::fault::{Fault, Position};
 use super::pasted::{Landmark, Margin, Wrapping};
 use crate::source::Input;
+use crate::text::fault::{Fault, Position};
 use crate::text::{Diagnostic, unreadable};
 use crate::trace::Stop;
 

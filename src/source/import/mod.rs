@@ -2,10 +2,8 @@
 
 mod apalache;
 mod behaviour;
-mod fault;
 mod follow;
 pub mod itf;
-mod json;
 pub mod kcfg;
 pub mod kore;
 mod kterms;

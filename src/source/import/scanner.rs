@@ -1,8 +1,8 @@
 //! What the parsers of printed values have in common.
 
-use super::fault::{Fault, Parsed};
 use super::values::NESTING_LIMIT;
 use crate::term::with_stack;
+use crate::text::fault::{Fault, Parsed};
 
 pub struct Scanner<'a> {
     pub text: &'a str,

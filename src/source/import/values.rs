@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::fault::{Fault, Parsed};
 use crate::source::symbols::{add_collection, add_root, add_symbol, enclosed};
 use crate::term::{CollectionKind, Form, Notation, Signature, Sort, Symbol, Term, literal, map};
+use crate::text::fault::{Fault, Parsed};
 use crate::trace::tree::shape::COUNTED_FROM_ONE;
 
 /// Far above what a model checker writes, and low enough that dropping a parser's memory is safe.

@@ -10,6 +10,7 @@ mod tests;
 
 pub use self::habits::{hexadecimal, is_freezer};
 pub use self::order::natural_order;
+pub use self::printer::as_krun_reads;
 use self::printer::{Manner, Printer};
 use super::{Signature, Sort, Term};
 

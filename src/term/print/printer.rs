@@ -530,6 +530,6 @@ fn element<'t>(collection: &Collection, entry: map::Entry<'t>) -> Node<'t> {
 }
 
 /// `krun` reads a result back byte by byte, so a character that is wider than one comes as its UTF-8.
-fn as_krun_reads(character: char) -> Vec<char> {
+pub fn as_krun_reads(character: char) -> Vec<char> {
     if character <= '\u{ff}' { vec![character] } else { character.to_string().bytes().map(char::from).collect() }
 }

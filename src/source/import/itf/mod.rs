@@ -10,13 +10,13 @@ use window::Window;
 
 use super::apalache;
 use super::behaviour::{Action, Behaviour};
-use super::fault::{Fault, Parsed};
-use super::json::{Cursor, first_keys};
 use super::specs::Specs;
 use super::tla::module::formula_beside;
 use super::values::Dialect;
 use crate::source::{Input, Options};
 use crate::text::Diagnostic;
+use crate::text::fault::{Fault, Parsed};
+use crate::text::json::{Cursor, first_keys};
 use crate::trace::{Recorder, Stop, Violation};
 
 pub fn recognises(_: &Input, start: &str) -> bool {

@@ -5,11 +5,11 @@
 
 use std::borrow::Cow;
 
-use crate::source::import::fault::{Fault, Parsed};
-use crate::source::import::json::Cursor;
 use crate::source::import::values::{NESTING_LIMIT, Values, integer};
 use crate::source::symbols::set_of;
 use crate::term::{Symbol, Term, list, map, with_stack};
+use crate::text::fault::{Fault, Parsed};
+use crate::text::json::Cursor;
 
 /// A value that was read, and where its text was.
 pub struct Seen {

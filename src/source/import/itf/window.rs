@@ -3,8 +3,8 @@
 use std::io::Read;
 
 use crate::source::Input;
-use crate::source::import::fault::{Fault, Parsed, Position};
-use crate::source::import::json::Cursor;
+use crate::text::fault::{Fault, Parsed, Position};
+use crate::text::json::Cursor;
 use crate::text::{Diagnostic, unreadable};
 use crate::trace::Stop;
 

@@ -1,9 +1,10 @@
-//! K terms in KAST, the JSON form that pyk writes.
+//! The configurations and the constraints of a proof, which pyk writes in KAST.
 
-use crate::source::import::fault::{Fault, Parsed};
-use crate::source::import::json::Cursor;
+use crate::kore::json;
 use crate::source::import::kterms::Vocabulary;
-use crate::term::{Symbol, Term, with_stack};
+use crate::term::Term;
+use crate::text::fault::{Fault, Parsed};
+use crate::text::json::Cursor;
 
 /// A configuration and what is assumed of its variables.
 pub struct Constrained {
@@ -12,51 +13,7 @@ pub struct Constrained {
 }
 
 pub fn term(cursor: &mut Cursor<'_>, vocabulary: &mut Vocabulary) -> Parsed<Term> {
-    cursor.peek();
-    let start = cursor.offset;
-    let (mut node, mut name, mut sort) = (String::new(), None, None);
-    let (mut parts, mut pair) = (Vec::new(), [None, None]);
-    with_stack(|| {
-        cursor.object(|cursor, key| {
-            match key {
-                "node" => node = cursor.string()?.into(),
-                "label" | "name" | "token" => name = named(cursor)?,
-                "sort" => sort = named(cursor)?,
-                "args" | "items" => parts = cursor.list(|cursor| term(cursor, vocabulary))?,
-                "lhs" | "pattern" => pair[0] = Some(term(cursor, vocabulary)?),
-                "rhs" | "alias" => pair[1] = Some(term(cursor, vocabulary)?),
-                _ => cursor.skip()?,
-            }
-            Ok(())
-        })
-    })?;
-    Ok(match (node.as_str(), name, pair) {
-        ("KApply", Some(label), _) => vocabulary.apply(&label, parts),
-        ("KToken", Some(text), _) => vocabulary.literal(&sort.unwrap_or_default(), &text),
-        ("KVariable", Some(name), _) => vocabulary.variable(&name),
-        ("KSequence", ..) => {
-            parts.into_iter().rfold(Term::DOT_K, |rest, item| Term::apply(Symbol::SEQUENCE, [item, rest]))
-        }
-        ("KRewrite", _, [Some(left), Some(right)]) => vocabulary.apply("_=>_", vec![left, right]),
-        ("KAs", _, [Some(pattern), Some(name)]) => vocabulary.apply("_#as_", vec![pattern, name]),
-        ("KApply" | "KToken" | "KVariable" | "KRewrite" | "KAs", ..) => {
-            return Err(Fault::at(start, format!("this {node} lacks one of its parts")));
-        }
-        _ => return Err(Fault::at(start, format!("`{node}` is not a kind of K term"))),
-    })
-}
-
-/// A label or a sort, which older KAST gives as a bare string.
-fn named(cursor: &mut Cursor<'_>) -> Parsed<Option<String>> {
-    if cursor.peek() != Some(b'{') {
-        return cursor.string_or_skip();
-    }
-    let mut name = None;
-    cursor.object(|cursor, key| match key {
-        "name" => cursor.string().map(|text| name = Some(text.into())),
-        _ => cursor.skip(),
-    })?;
-    Ok(name)
+    json::term(cursor).map(|pattern| vocabulary.term(&pattern))
 }
 
 /// `{"config": .., "constraints": [..]}`

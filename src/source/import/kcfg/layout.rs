@@ -8,11 +8,11 @@ use std::sync::Arc;
 
 use super::graph::{Graph, Link, Mark, Move, NodeId};
 use super::kast::{self, Constrained};
-use crate::source::import::fault::{Fault, Parsed, Position};
-use crate::source::import::json::Cursor;
 use crate::source::import::kterms::{Configurations, Vocabulary};
 use crate::source::import::read_text;
 use crate::text::Diagnostic;
+use crate::text::fault::{Fault, Parsed, Position};
+use crate::text::json::Cursor;
 
 const CONDITION_BYTES: usize = 400;
 

@@ -17,8 +17,8 @@ use graph::{Graph, NodeId, Route};
 use layout::{Document, Proof};
 use path::ProofPath;
 
-use super::json::first_keys;
 use crate::source::{Input, Options};
+use crate::text::json::first_keys;
 use crate::text::{Diagnostic, Diagnostics, unreadable};
 use crate::trace::Trace;
 

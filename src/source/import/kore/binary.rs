@@ -4,8 +4,8 @@ use std::io::{self, BufRead, BufReader, Read};
 
 use super::event::{Event, Events, bare};
 use super::symbols::Symbols;
-use super::syntax::decode;
 use super::tags::{Tag, Tags};
+use crate::kore::decode;
 use crate::source::Input;
 use crate::source::import::kterms::Substitution;
 use crate::term::{Term, with_stack};

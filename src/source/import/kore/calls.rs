@@ -7,8 +7,8 @@ use std::rc::Rc;
 
 use super::equation::Equation;
 use super::rewrite::instantiate;
-use super::syntax::decode;
-use crate::source::import::kterms::label::without_any_origin;
+use crate::kore::decode;
+use crate::kore::label::without_any_origin;
 use crate::source::import::kterms::{Configurations, Substitution};
 use crate::term::{Term, with_stack};
 use crate::trace::calls::{Call, CallKind, CallTree};
@@ -54,7 +54,7 @@ impl Calls {
     }
 
     pub fn function(&mut self, name: &str, is_root: bool) {
-        self.begin(CallKind::Function, Frame { label: decode(name, "Lbl"), is_root, ..Frame::default() });
+        self.begin(CallKind::Function, Frame { label: decode(name, "Lbl").into_owned(), is_root, ..Frame::default() });
     }
 
     pub fn condition(&mut self, rule: Option<Rc<Equation>>, values: Substitution) {

@@ -8,7 +8,7 @@ use super::event::{Event, Events};
 use super::mismatch;
 use super::rules::Rules;
 use super::symbols::Symbols;
-use super::syntax::decode;
+use crate::kore::decode;
 use crate::source::import::kterms::Substitution;
 use crate::term::Term;
 use crate::trace::calls::CallTree;
@@ -99,7 +99,7 @@ impl<'r> Hints<'r> {
         match &event {
             Event::Function { .. } => self.seen[0] = true,
             Event::FunctionExit { .. } => self.seen[1] = true,
-            Event::NoMatch { name } => self.undefined = Some(decode(name, "Lbl")),
+            Event::NoMatch { name } => self.undefined = Some(decode(name, "Lbl").into_owned()),
             Event::Condition { .. } if self.calls.as_ref().is_some_and(Calls::is_at_top) => self.close_calls(),
             _ => {}
         }

@@ -2,7 +2,6 @@
 
 mod binary;
 mod calls;
-mod definition;
 mod equation;
 mod event;
 mod hints;
@@ -10,7 +9,6 @@ mod printed;
 mod rewrite;
 mod rules;
 mod symbols;
-mod syntax;
 mod tags;
 #[cfg(test)]
 mod tests;
@@ -18,7 +16,6 @@ mod tests;
 use std::path::{Path, PathBuf};
 
 use binary::Binary;
-use definition::Sentences;
 use event::Events;
 use hints::Hints;
 use printed::Printed;
@@ -26,11 +23,12 @@ use rules::Rules;
 use symbols::Symbols;
 use tags::Tags;
 
-use super::fault::{Fault, Position};
 use super::lines::Lines;
 use super::read_text;
+use crate::kore::Sentences;
 use crate::source::{Input, Options};
 use crate::text::Diagnostic;
+use crate::text::fault::{Fault, Position};
 use crate::trace::{Recorder, Stop};
 
 pub fn recognises(input: &Input, start: &str) -> bool {
@@ -46,7 +44,7 @@ pub fn read(input: Input, options: &Options, recorder: &mut Recorder) -> Result<
     let hint = "for a proof trace, `-d` names the compiled definition: `definition.kore` or its folder";
     let sentences = Sentences::scan(&text).map_err(|fault| placed(&path, &text, &fault).note(hint))?;
     let mut symbols = symbols(&path, &sentences)?;
-    let rules = Rules::read(&text, &sentences, &mut symbols, recorder).map_err(|fault| placed(&path, &text, &fault))?;
+    let rules = Rules::read(&sentences, &mut symbols, recorder).map_err(|fault| placed(&path, &text, &fault))?;
     let events: Box<dyn Events> = if binary::recognises(input.head()) {
         Box::new(Binary::new(input, Tags::of(&text, &sentences).map_err(|fault| placed(&path, &text, &fault))?)?)
     } else {

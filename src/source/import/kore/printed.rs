@@ -2,12 +2,12 @@
 
 use super::event::{Event, Events, bare};
 use super::symbols::Symbols;
-use super::syntax::{Scanner, decode};
-use crate::source::import::fault::{Fault, Parsed, Position};
+use crate::kore::{Pattern, Scanner, decode};
 use crate::source::import::kterms::Substitution;
 use crate::source::import::lines::Lines;
 use crate::term::Term;
 use crate::text::Diagnostic;
+use crate::text::fault::{Fault, Parsed, Position};
 use crate::trace::Stop;
 
 const EVENTS: [&str; 11] = [
@@ -124,7 +124,7 @@ impl Printed {
             let mend = "open the binary file itself, or print it with `--expand-terms`";
             return Err(Fault::at(scanner.offset, format!("the trace gives only the sizes of terms; {mend}")));
         }
-        let term = symbols.pattern(&mut scanner, &|_| false)?;
+        let term = symbols.term(&Pattern::read(&mut scanner)?)?;
         scanner.expect(b']').map(|()| term)
     }
 

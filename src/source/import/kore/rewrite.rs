@@ -1,14 +1,13 @@
 //! A definition's rewrite rules: their two sides, and a text for people.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::definition::{ALIAS_DEPTH, Axiom};
 use super::equation::Equation;
 use super::symbols::Symbols;
-use super::syntax::Scanner;
-use crate::source::import::fault::{Fault, Parsed};
+use crate::kore::Sides;
 use crate::source::import::kterms::{Configurations, Substitution, Vocabulary, substitute};
 use crate::term::{Term, with_stack};
+use crate::text::fault::Parsed;
 
 const SIDE_BYTES: usize = 2000;
 
@@ -19,63 +18,16 @@ pub struct Rewrite {
     variables: FxHashSet<Term>,
 }
 
-/// A definition's text, and where its aliases are.
-pub struct Aliases<'a> {
-    pub text: &'a str,
-    pub offsets: &'a FxHashMap<&'a str, usize>,
-}
-
-impl Aliases<'_> {
-    fn pattern(&self, symbols: &mut Symbols, scanner: &mut Scanner<'_>) -> Parsed<Term> {
-        symbols.pattern(scanner, &|name| self.offsets.contains_key(name))
-    }
-
-    /// The configuration in one side of a rule. The conditions joined to it go to `conditions`.
-    fn configuration(&self, symbols: &mut Symbols, side: &Term, conditions: &mut Vec<Term>) -> Parsed<Option<Term>> {
-        let (mut pending, mut found) = (vec![(side.clone(), 0)], None);
-        while let Some((term, depth)) = pending.pop() {
-            let vocabulary = &symbols.configurations.vocabulary;
-            let head = vocabulary.head(&term);
-            if let Some(&offset) = self.offsets.get(head) {
-                if depth == ALIAS_DEPTH {
-                    return Err(Fault::at(offset, "this alias is defined by itself"));
-                }
-                pending.push((self.expand(symbols, offset, term.args())?, depth + 1));
-            } else if head == "\\and" {
-                pending.extend(term.args().iter().rev().map(|part| (part.clone(), depth)));
-            } else if head == "\\equals" {
-                conditions.extend(term.args().first().cloned());
-            } else if !head.starts_with('\\') || head == "\\or" {
-                found.get_or_insert(term);
-            }
-        }
-        Ok(found)
-    }
-
-    fn expand(&self, symbols: &mut Symbols, offset: usize, arguments: &[Term]) -> Parsed<Term> {
-        let mut scanner = Scanner::new(self.text, offset);
-        let head = self.pattern(symbols, &mut scanner)?;
-        scanner.expect(b':')?;
-        scanner.expect(b'=')?;
-        let body = self.pattern(symbols, &mut scanner)?;
-        let values = head.args().iter().cloned().zip(arguments.iter().cloned()).collect();
-        Ok(substitute(&body, &values))
-    }
-}
-
 impl Rewrite {
-    pub fn read(symbols: &mut Symbols, aliases: &Aliases<'_>, axiom: &Axiom<'_>) -> Parsed<Rewrite> {
-        let pattern = aliases.pattern(symbols, &mut Scanner::new(aliases.text, axiom.offset))?;
-        let malformed = || Fault::at(axiom.offset, "this rewrite does not have a configuration on each side");
-        let [left, right] = pattern.args() else { return Err(malformed()) };
-        let mut requires = Vec::new();
-        let left = aliases.configuration(symbols, left, &mut requires)?.ok_or_else(malformed)?;
-        // A rule that ends in `#Bottom` has no configuration there.
-        let right = aliases.configuration(symbols, right, &mut Vec::new())?.unwrap_or(right.clone());
-        let (mut variables, mut pending) = (FxHashSet::default(), vec![&pattern, &left, &right]);
-        while let Some(term) = pending.pop() {
-            variables.extend(symbols.configurations.vocabulary.is_variable(term).then(|| term.clone()));
-            pending.extend(term.args());
+    pub fn of(symbols: &mut Symbols, sides: &Sides<'_>) -> Parsed<Rewrite> {
+        let Equation { mut left, right, requires, .. } = Equation::of(symbols, String::new(), sides)?;
+        let vocabulary = &symbols.configurations.vocabulary;
+        let written =
+            [&sides.left, &sides.right].into_iter().chain(&sides.requires).flat_map(|side| side.subpatterns());
+        let variables = written.filter_map(|part| Some(vocabulary.variable(part.variable()?))).collect();
+        // The name that a rule gives the whole configuration is only for its functions.
+        while let ("\\and", [configuration, _]) = (vocabulary.head(&left), left.args()) {
+            left = configuration.clone();
         }
         Ok(Rewrite { left, right, requires, variables })
     }

@@ -9,10 +9,10 @@ use std::rc::Rc;
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::definition::{ALIAS_DEPTH, Sentences};
-use super::syntax::Scanner;
-use crate::source::import::fault::{Fault, Parsed};
+use crate::kore::{ALIAS_DEPTH, Sentences};
+use crate::kore::{Scanner, decode};
 use crate::term::with_stack;
+use crate::text::fault::{Fault, Parsed};
 
 /// K's deepest is `inj{MInt{8}, KItem}`.
 const SORT_DEPTH: usize = 16;
@@ -66,8 +66,8 @@ impl Tags {
 
 fn instances<'a>(text: &'a str, sentences: &Sentences<'a>) -> Parsed<BTreeMap<&'a str, Vec<Instance<'a>>>> {
     let mut uses = FxHashMap::default();
-    for &offset in &sentences.axioms {
-        note_uses(&mut Scanner::new(text, offset), sentences, &mut uses, 0)?;
+    for axiom in &sentences.axioms {
+        note_uses(&mut Scanner::new(text, axiom.offset), sentences, &mut uses, 0)?;
     }
     let mut instances = BTreeMap::new();
     for declaration in &sentences.symbols {
@@ -89,7 +89,7 @@ fn instances<'a>(text: &'a str, sentences: &Sentences<'a>) -> Parsed<BTreeMap<&'
     for (hook, wrapper) in WRAPPERS {
         let mut mentioned =
             instances.values().flatten().flat_map(|(arguments, result)| arguments.iter().chain([result]));
-        let collection = mentioned.find(|sort| sentences.sort_hooks.get(sort.0).is_some_and(|own| own == hook));
+        let collection = mentioned.find(|sort| has_hook(sentences, sort.0, hook));
         wrappers.extend(collection.map(|sort| (wrapper, sort.clone())));
     }
     for (name, argument) in wrappers {
@@ -122,6 +122,13 @@ fn note_uses<'a>(
         None => _ = uses.entry(name).or_default().insert(parameters),
     }
     with_stack(|| scanner.list(*b"()", |scanner| note_uses(scanner, sentences, uses, aliases))).map(drop)
+}
+
+fn has_hook(sentences: &Sentences<'_>, sort: &str, hook: &str) -> bool {
+    sentences
+        .sorts
+        .iter()
+        .any(|(name, attributes)| attributes.text("hook") == Some(hook) && *name == decode(sort, "Sort"))
 }
 
 fn sort<'a>(scanner: &mut Scanner<'a>) -> Parsed<Sort<'a>> {

@@ -4,12 +4,12 @@
 //! what is written `_Map_(..)`, `kseq(..)` or `<k>(..)` into real maps, computations and cells.
 
 mod configuration;
-pub mod label;
 
 use rustc_hash::FxHashMap;
 
 pub use configuration::Configurations;
 
+use crate::kore::{Head, Pattern, as_text, label};
 use crate::source::symbols::{add_collection, add_symbol};
 use crate::term::{
     Collection, CollectionKind, Form, Item, Notation, Signature, Sort, Symbol, Term, literal, with_stack,
@@ -72,6 +72,27 @@ impl Vocabulary {
 
     pub fn apply(&mut self, name: &str, arguments: Vec<Term>) -> Term {
         Term::apply(self.label(name, arguments.len()), arguments)
+    }
+
+    pub fn is_known(&self, name: &str, arity: usize) -> bool {
+        self.labels.contains_key(&(name.to_owned(), arity))
+    }
+
+    /// Sort parameters are dropped, as they are in traces.
+    pub fn term(&mut self, pattern: &Pattern<'_>) -> Term {
+        let args: Vec<Term> = pattern.args.iter().map(|arg| with_stack(|| self.term(arg))).collect();
+        match &pattern.head {
+            Head::Symbol(name) | Head::Connective(name) => self.apply(name, args),
+            Head::Sequence => args
+                .into_iter()
+                .rev()
+                .reduce(|rest, item| Term::apply(Symbol::SEQUENCE, [item, rest]))
+                .unwrap_or(Term::DOT_K),
+            Head::Variable(name) => self.variable(name),
+            Head::Value(text) if pattern.sort() == "Bytes" => self.token("Bytes", text),
+            Head::Value(text) => self.token(pattern.sort(), &as_text(text.clone())),
+            Head::Token(written) => self.literal(pattern.sort(), written),
+        }
     }
 
     /// A value of `sort`. Strings and bytes come without their quotes.

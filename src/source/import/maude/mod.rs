@@ -9,7 +9,6 @@ use state::States;
 use syntax::{Token, between_commas, text};
 
 use super::behaviour::{Action, Behaviour};
-use super::fault::{Fault, Position};
 use super::lines::Lines;
 use super::pasted::plain;
 use super::pattern::Pattern;
@@ -17,6 +16,7 @@ use super::selection::Selection;
 use super::specs::Specs;
 use super::values::Dialect;
 use crate::source::{Input, Options};
+use crate::text::fault::{Fault, Position};
 use crate::text::{Diagnostic, one_line};
 use crate::trace::{Recorder, Stop, Subject, Violation};
 

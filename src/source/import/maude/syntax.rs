@@ -1,7 +1,7 @@
 //! Maude's terms, as far as they can be read without their grammar: words, and brackets that match.
 
-use crate::source::import::fault::{Fault, Parsed};
 use crate::source::import::scanner::{Descent, Scanner};
+use crate::text::fault::{Fault, Parsed};
 
 const BRACKETS: [(char, char); 3] = [('(', ')'), ('[', ']'), ('{', '}')];
 

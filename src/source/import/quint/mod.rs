@@ -7,7 +7,6 @@ mod value;
 use value::ValueParser;
 
 use super::behaviour::{Action, Behaviour};
-use super::fault::Position;
 use super::lines::Lines;
 use super::pasted::plain;
 use super::pattern::Pattern;
@@ -16,6 +15,7 @@ use super::specs::Specs;
 use super::values::Dialect;
 use crate::source::{Input, Options};
 use crate::text::Diagnostic;
+use crate::text::fault::Position;
 use crate::trace::{Recorder, Stop, Violation};
 
 const INTRODUCTION: &str = "An example execution:";

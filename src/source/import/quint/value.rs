@@ -1,10 +1,10 @@
 //! Values as Quint prints them.
 
-use crate::source::import::fault::{Fault, Parsed};
 use crate::source::import::scanner::{Descent, Scanner};
 use crate::source::import::values::{Values, integer, map_of};
 use crate::source::symbols::set_of;
 use crate::term::{Term, list};
+use crate::text::fault::{Fault, Parsed};
 
 pub struct ValueParser<'a> {
     values: &'a mut Values,

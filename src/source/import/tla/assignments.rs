@@ -3,11 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::value::ValueParser;
-use crate::source::import::fault::{Fault, Parsed, Position};
 use crate::source::import::lines::Lines;
 use crate::source::import::values::Values;
 use crate::term::Term;
 use crate::text::Diagnostic;
+use crate::text::fault::{Fault, Parsed, Position};
 
 const AND: &str = "/\\";
 

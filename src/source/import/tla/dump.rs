@@ -3,15 +3,15 @@
 use std::collections::BTreeMap;
 
 use crate::source::import::behaviour::{Action, Behaviour};
-use crate::source::import::fault::{Parsed, Position};
 use crate::source::import::itf::value::{Seen, ValueReader};
-use crate::source::import::json::{Cursor, first_keys};
 use crate::source::import::pattern::Pattern;
 use crate::source::import::read_input;
 use crate::source::import::specs::{Place, Specs};
 use crate::source::import::values::{Dialect, Values};
 use crate::source::{Input, Options};
 use crate::term::Term;
+use crate::text::fault::{Parsed, Position};
+use crate::text::json::{Cursor, first_keys};
 use crate::trace::tree::text_of;
 use crate::trace::{Recorder, Stop, Violation};
 

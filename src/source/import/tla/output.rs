@@ -5,7 +5,6 @@ use super::complaint::Complaint;
 use super::line::{self, Line, action_and_place, ends_report, is_banner, is_introduction, precedes_lone_state};
 use crate::source::import::apalache;
 use crate::source::import::behaviour::Behaviour;
-use crate::source::import::fault::Fault;
 use crate::source::import::lines::Lines;
 use crate::source::import::pasted::plain;
 use crate::source::import::selection::Selection;
@@ -13,6 +12,7 @@ use crate::source::import::specs::Specs;
 use crate::source::import::values::Dialect;
 use crate::source::{Input, Options};
 use crate::text::Diagnostic;
+use crate::text::fault::Fault;
 use crate::trace::{Recorder, Stop, Subject, Violation};
 
 pub use super::line::landmark;

@@ -1,10 +1,10 @@
 //! Values as TLC and Apalache print them.
 
-use crate::source::import::fault::{Fault, Parsed};
 use crate::source::import::scanner::{Descent, Scanner};
 use crate::source::import::values::{Values, integer, map_of};
 use crate::source::symbols::set_of;
 use crate::term::{Symbol, Term, list, map};
+use crate::text::fault::{Fault, Parsed};
 use crate::text::one_line;
 
 /// A longer interval stays `a..b`; a shorter one is a set, so that it is compared with other sets by element.

@@ -72,6 +72,13 @@ fn without_origin<'a>(label: &'a str, arity: usize, sort: Option<&str>) -> &'a s
     strip(2).filter(|_| is_sort).unwrap_or(label)
 }
 
+/// A made-up label without the module that stands before its sorts.
+pub(super) fn without_module(label: &str, arity: usize) -> Option<String> {
+    let mut parts: Vec<&str> = label.rsplitn(arity + 3, '_').collect();
+    let is_module = |part: &str| !part.is_empty() && !part.contains(char::is_lowercase);
+    (parts.len() == arity + 3 && is_module(parts.remove(arity + 1))).then(|| parts.join("_"))
+}
+
 /// A label and an argument's number, as in the names of freezers and heating rules, without the origin.
 pub fn numbered_without_origin(name: &str) -> String {
     let label = name.trim_end_matches(|character: char| character.is_ascii_digit());

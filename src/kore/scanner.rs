@@ -1,37 +1,10 @@
-//! The text of KORE: names, strings, sorts, attributes and patterns.
+//! The text of KORE: names, strings, sorts and attributes.
 
 use std::borrow::Cow;
 
-use crate::source::import::fault::{Fault, Parsed};
-
-/// The four-letter codes for punctuation between the apostrophes of a name.
-#[rustfmt::skip]
-const CODES: [(&str, char); 32] = [
-    ("Spce", ' '), ("Bang", '!'), ("Quot", '"'), ("Hash", '#'), ("Dolr", '$'), ("Perc", '%'), ("And-", '&'),
-    ("Apos", '\''), ("LPar", '('), ("RPar", ')'), ("Star", '*'), ("Plus", '+'), ("Comm", ','), ("Stop", '.'),
-    ("Slsh", '/'), ("Coln", ':'), ("SCln", ';'), ("-LT-", '<'), ("Eqls", '='), ("-GT-", '>'), ("Ques", '?'),
-    ("-AT-", '@'), ("LSqB", '['), ("Bash", '\\'), ("RSqB", ']'), ("Xor-", '^'), ("Unds", '_'), ("BQuo", '`'),
-    ("LBra", '{'), ("Pipe", '|'), ("RBra", '}'), ("Tild", '~'),
-];
-
-/// The K name behind a KORE name, which starts with `prefix`: `Lbl`, `Sort` or `Var`.
-pub fn decode(name: &str, prefix: &str) -> String {
-    let mut units: Vec<u16> = Vec::new();
-    for (index, part) in name.strip_prefix(prefix).unwrap_or(name).split('\'').enumerate() {
-        if index % 2 == 0 {
-            units.extend(part.encode_utf16());
-            continue;
-        }
-        for code in part.as_bytes().chunks(4).map(String::from_utf8_lossy).filter(|code| code != "Kywd") {
-            let named = CODES.iter().find(|(name, _)| *name == code).map(|&(_, character)| character as u16);
-            match named.or_else(|| u16::from_str_radix(&code, 16).ok()) {
-                Some(unit) => units.push(unit),
-                None => units.extend(code.encode_utf16()),
-            }
-        }
-    }
-    String::from_utf16_lossy(&units)
-}
+use super::names::decode;
+use crate::term::with_stack;
+use crate::text::fault::{Fault, Parsed};
 
 /// The attributes of a sentence, each with the strings and names that it holds.
 #[derive(Default)]
@@ -42,6 +15,22 @@ impl Attributes<'_> {
     pub fn values(&self, key: &str) -> Option<&[Cow<'_, str>]> {
         let named = |name: &str| name.strip_suffix(key).is_some_and(|rest| rest.is_empty() || rest.ends_with("'Stop'"));
         self.0.iter().find(|(name, _)| named(name)).map(|(_, values)| values.as_slice())
+    }
+
+    /// Each key, and the first of its values.
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.iter().map(|(name, values)| (*name, values.first().map_or("", AsRef::as_ref)))
+    }
+
+    /// The file that the sentence was compiled from.
+    pub fn source(&self) -> Option<&str> {
+        self.text("Source")?.strip_prefix("Source(")?.strip_suffix(')')
+    }
+
+    /// The line and the column where the sentence starts there, and those where it ends.
+    pub fn location(&self) -> Option<[usize; 4]> {
+        let numbers = self.text("Location")?.strip_prefix("Location(")?.strip_suffix(')')?.split(',');
+        numbers.map(|number| number.trim().parse().ok()).collect::<Option<Vec<usize>>>()?.try_into().ok()
     }
 
     pub fn has(&self, key: &str) -> bool {
@@ -56,11 +45,13 @@ impl Attributes<'_> {
 pub struct Scanner<'a> {
     text: &'a str,
     pub offset: usize,
+    /// Whether a `\not` is read without its argument.
+    pub(super) skips_negations: bool,
 }
 
 impl<'a> Scanner<'a> {
     pub fn new(text: &'a str, offset: usize) -> Scanner<'a> {
-        Scanner { text, offset }
+        Scanner { text, offset, skips_negations: false }
     }
 
     /// Another scanner of the same text.
@@ -132,6 +123,16 @@ impl<'a> Scanner<'a> {
         Ok(name)
     }
 
+    /// A sort or a sort variable as K writes it: `MInt{8}`.
+    pub fn k_sort(&mut self) -> Parsed<Cow<'a, str>> {
+        let name = decode(self.name()?, "Sort");
+        if self.peek() != Some(b'{') {
+            return Ok(name);
+        }
+        let parameters = with_stack(|| self.list(*b"{}", Scanner::k_sort))?;
+        Ok(if parameters.is_empty() { name } else { format!("{name}{{{}}}", parameters.join(",")).into() })
+    }
+
     /// Passes from an opening bracket to the one that closes it.
     pub fn skip_group(&mut self, [open, close]: [u8; 2]) -> Parsed<()> {
         self.expect(open)?;
@@ -186,14 +187,8 @@ impl<'a> Scanner<'a> {
         unquoted.map(Cow::Owned).map_err(|cause| Fault::at(start, cause))
     }
 
-    /// A string as text. The compiler escapes characters, but the backend escapes the bytes of their UTF-8.
     pub fn string(&mut self) -> Parsed<Cow<'a, str>> {
-        let raw = self.raw_string()?;
-        if raw.is_ascii() {
-            return Ok(raw);
-        }
-        let bytes: Option<Vec<u8>> = raw.chars().map(|character| u8::try_from(character).ok()).collect();
-        Ok(bytes.and_then(|bytes| String::from_utf8(bytes).ok()).map_or(raw, Cow::Owned))
+        self.raw_string().map(as_text)
     }
 
     /// `[name{Sort}("text", symbol{}()), ..]`. The sort parameters count among an attribute's values.
@@ -209,7 +204,7 @@ impl<'a> Scanner<'a> {
         };
         let attribute = |scanner: &mut Self| {
             let name = scanner.name()?;
-            let mut values = scanner.list(*b"{}", |scanner| scanner.sort().map(Cow::Borrowed))?;
+            let mut values = scanner.list(*b"{}", Scanner::k_sort)?;
             values.extend(scanner.list(*b"()", value)?);
             Ok((name, values))
         };
@@ -217,16 +212,18 @@ impl<'a> Scanner<'a> {
     }
 }
 
+/// The compiler escapes the characters of a text, but the backend escapes the bytes of their UTF-8.
+pub fn as_text(raw: Cow<'_, str>) -> Cow<'_, str> {
+    if raw.is_ascii() {
+        return raw;
+    }
+    let bytes: Option<Vec<u8>> = raw.chars().map(|character| u8::try_from(character).ok()).collect();
+    bytes.and_then(|bytes| String::from_utf8(bytes).ok()).map_or(raw, Cow::Owned)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn names_are_decoded() {
-        assert_eq!(decode("Lbl'UndsPipe'-'-GT-Unds'", "Lbl"), "_|->_");
-        assert_eq!(decode("Lblsort'Kywd'", "Lbl"), "sort");
-        assert_eq!(decode("Lbl'03bbUndsd83dde42'", "Lbl"), "λ_🙂");
-    }
 
     #[test]
     fn both_ways_of_escaping_text_are_read() {

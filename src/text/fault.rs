@@ -1,6 +1,6 @@
 //! What a parser found wrong, before it is known which file and line that is.
 
-use crate::text::Diagnostic;
+use super::Diagnostic;
 
 /// How much text is quoted on each side of a fault.
 const EXCERPT_BYTES: usize = 30;
