@@ -27,6 +27,9 @@ pub struct Report {
     /// Draw only the cells that a step changed
     #[arg(long)]
     changed_only: bool,
+    /// Draw the unchanged cells even of a large configuration
+    #[arg(long, conflicts_with = "changed_only")]
+    all_cells: bool,
     /// Draw only the first N shown steps
     #[arg(long, value_name = "N")]
     limit: Option<u64>,
@@ -44,7 +47,13 @@ impl Report {
         reading::wait_for(&trace, u64::MAX, &filter);
         reading::check_filter(&trace, &filter)?;
 
-        let options = report::Options { filter, join: self.join, changed_only: self.changed_only, limit: self.limit };
+        let options = report::Options {
+            filter,
+            join: self.join,
+            changed_only: self.changed_only,
+            all_cells: self.all_cells,
+            limit: self.limit,
+        };
         let (never, mut out) = (AtomicBool::new(false), output());
         match file {
             Some(path)

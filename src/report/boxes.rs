@@ -20,6 +20,15 @@ pub struct Detail {
     pub line_bytes: usize,
 }
 
+/// Which cells get a box.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Scope {
+    All,
+    Changed,
+    /// Not even the cells around those that changed, but for instances.
+    InnermostChanged,
+}
+
 pub struct CellBox {
     pub name: String,
     pub mark: Option<Mark>,
@@ -43,7 +52,7 @@ pub struct Framer<'a> {
     pub arriving: Option<&'a Diff>,
     /// The step that starts here.
     pub leaving: Option<&'a Diff>,
-    pub changed_only: bool,
+    pub scope: Scope,
     pub detail: Detail,
 }
 
@@ -95,9 +104,19 @@ impl Framer<'_> {
         let count = parent.child_count(self.signature);
         let mut children = self.chosen(parent, count, *room);
         let left_out = count - children.len();
-        children.retain(|_, child| !self.changed_only || self.is_touched(&child.path));
+        children.retain(|_, child| self.scope == Scope::All || self.is_touched(&child.path));
         *room -= children.len();
-        let mut boxes: Vec<CellBox> = children.values().map(|child| self.cell(child, room)).collect();
+        let mut boxes = Vec::new();
+        for child in children.values() {
+            match self.cell(child, room) {
+                CellBox { content: Content::Cells(inner), mark: None | Some(Mark::Changed), .. }
+                    if self.scope == Scope::InnermostChanged && child.kind == Kind::Cell =>
+                {
+                    boxes.extend(inner);
+                }
+                cell => boxes.push(cell),
+            }
+        }
         if left_out > 0 {
             boxes.push(CellBox { name: more(left_out).text, mark: None, content: Content::Lines(Vec::new()) });
         }
@@ -106,7 +125,8 @@ impl Framer<'_> {
 
     fn cell(&self, node: &Node, room: &mut usize) -> CellBox {
         let deepest = if self.is_touched(&node.path) { CHANGED_DEPTH } else { UNCHANGED_DEPTH };
-        let opens = node.holds_cells(self.signature) && node.path.0.len() <= deepest && *room > 0;
+        let is_shallow = node.path.0.len() <= deepest || self.scope == Scope::InnermostChanged;
+        let opens = node.holds_cells(self.signature) && is_shallow && *room > 0;
         let inner = if opens { self.cells(node, room) } else { Vec::new() };
         let content = if inner.is_empty() { Content::Lines(self.lines(node)) } else { Content::Cells(inner) };
         CellBox { name: node.label(), mark: self.mark(&node.path), content }

@@ -1,6 +1,6 @@
 //! Draws steps, with as much detail as Mermaid has room for.
 
-use super::boxes::{Detail, Framer};
+use super::boxes::{Detail, Framer, Scope};
 use super::mermaid::Flowchart;
 use crate::term::{Signature, Term};
 use crate::trace::diff::Diff;
@@ -29,7 +29,7 @@ pub struct Scene {
 
 pub struct Painter<'s> {
     pub signature: &'s Signature,
-    pub changed_only: bool,
+    pub scope: Scope,
 }
 
 impl Painter<'_> {
@@ -43,7 +43,7 @@ impl Painter<'_> {
             self.after(&mut chart, step, next, detail);
             chart
         };
-        DETAILS.into_iter().map(with).find(Flowchart::fits).unwrap_or_else(|| with(least))
+        self.details().iter().copied().map(with).find(Flowchart::fits).unwrap_or_else(|| with(least))
     }
 
     /// `chart`, which ends with the state after step `last`, and then `step`; none if that is too much.
@@ -52,10 +52,15 @@ impl Painter<'_> {
         let hidden = step.number - last - 1;
         if hidden > 0 {
             chart.gap(&format!("{hidden} hidden {}", if hidden == 1 { "step" } else { "steps" }));
-            self.before(&mut chart, step, DETAILS[0]);
+            self.before(&mut chart, step, self.details()[0]);
         }
-        self.after(&mut chart, step, next, DETAILS[0]);
+        self.after(&mut chart, step, next, self.details()[0]);
         chart.fits().then_some(chart)
+    }
+
+    /// The cells of a large configuration tend to hold large values too.
+    fn details(&self) -> &'static [Detail] {
+        &DETAILS[usize::from(self.scope == Scope::InnermostChanged)..]
     }
 
     fn before(&self, chart: &mut Flowchart, step: &Scene, detail: Detail) {
@@ -65,7 +70,8 @@ impl Painter<'_> {
 
     fn after(&self, chart: &mut Flowchart, step: &Scene, next: Option<&Scene>, detail: Detail) {
         // Without the next step's cells, a chain of changed cells would not show what they were.
-        let leaving = next.filter(|next| self.changed_only && next.number == step.number + 1).map(|next| &next.diff);
+        let leaving =
+            next.filter(|next| self.scope != Scope::All && next.number == step.number + 1).map(|next| &next.diff);
         let thread = step.thread.as_ref().map(|thread| format!(" (thread {thread})")).unwrap_or_default();
         let name = if step.rule.kind == RuleKind::Labelled { &step.rule.name } else { &step.title };
         chart.rule(&format!("{name}{thread}"));
@@ -74,6 +80,6 @@ impl Painter<'_> {
     }
 
     fn framer<'a>(&'a self, arriving: Option<&'a Diff>, leaving: Option<&'a Diff>, detail: Detail) -> Framer<'a> {
-        Framer { signature: self.signature, arriving, leaving, changed_only: self.changed_only, detail }
+        Framer { signature: self.signature, arriving, leaving, scope: self.scope, detail }
     }
 }

@@ -3,6 +3,9 @@
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use rustc_hash::FxHashSet;
+
+use super::boxes::Scope;
 use super::diagram::{Painter, Scene};
 use super::escape::{block, code};
 use super::mermaid::Flowchart;
@@ -15,6 +18,8 @@ use crate::trace::{Reader, Shown, Status, Subject, Trace};
 
 /// More than any box has lines for.
 const EDITS_PER_CELL: usize = 64;
+/// With more kinds of cell than this, a state that is drawn whole fills many screens.
+const MOST_CELLS: usize = 40;
 
 /// Writes a report of the steps so far, and gives the number drawn.
 pub fn write(trace: &Trace, options: &Options, out: &mut dyn Write, cancel: &AtomicBool) -> Result<u64, Error> {
@@ -23,6 +28,18 @@ pub fn write(trace: &Trace, options: &Options, out: &mut dyn Write, cancel: &Ato
     let count = shown.rank(total)?;
     let drawn = count.min(options.limit.unwrap_or(u64::MAX));
     introduce(trace, total, count, drawn, out)?;
+    let cells = trace.signature().cell_names().collect::<FxHashSet<_>>().len();
+    let scope = match (cells > MOST_CELLS && !options.all_cells, options.changed_only) {
+        (true, _) => Scope::InnermostChanged,
+        (false, true) => Scope::Changed,
+        (false, false) => Scope::All,
+    };
+    if scope == Scope::InnermostChanged && !options.changed_only {
+        writeln!(
+            out,
+            "\nOf the {cells} kinds of cell, only those that a step changed are drawn. `--all-cells` draws the rest."
+        )?;
+    }
 
     let (mut last, mut left) = (0, drawn);
     let mut next_scene = || -> Result<Option<Scene>, Error> {
@@ -39,7 +56,7 @@ pub fn write(trace: &Trace, options: &Options, out: &mut dyn Write, cancel: &Ato
     while let Some(scene) = next {
         next = next_scene()?;
         let signature = trace.signature();
-        let painter = Painter { signature: &signature, changed_only: options.changed_only };
+        let painter = Painter { signature: &signature, scope };
         if !options.join {
             describe(trace, &scene, out)?;
             write!(out, "\n{}", block("mermaid", &painter.step(&scene, None).text()))?;

@@ -25,6 +25,8 @@ pub struct Options {
     /// One chained diagram, instead of one for each step.
     pub join: bool,
     pub changed_only: bool,
+    /// Draw unchanged cells even in a large configuration.
+    pub all_cells: bool,
     /// The most steps to draw.
     pub limit: Option<u64>,
 }

@@ -44,6 +44,19 @@ fn unchanged_cells_can_be_left_out() {
 }
 
 #[test]
+fn a_large_configuration_is_kept_to_what_changed() {
+    let idle: Vec<String> = (0..50).map(|n| format!("idle{n}=0")).collect();
+    let state = |gas: u32| format!("outer(inner(gas={gas} {}) account#7(balance={gas} nonce=0))", idle.join(" "));
+    let trace = trace(&state(9), &[&format!("pay {}", state(8))]);
+    let text = report(&trace, &Options::default());
+    let has = |name: &str| diagrams(&text)[0].contains(name);
+    assert_eq!(["gas", "account 7", "balance"].map(has), [true; 3], "{text}");
+    assert_eq!(["outer", "inner", "idle", "nonce"].map(has), [false; 4], "{text}");
+    assert!(text.contains("--all-cells"));
+    assert!(report(&trace, &Options { all_cells: true, ..Options::default() }).contains("idle49"));
+}
+
+#[test]
 fn a_limit_is_stated() {
     let text = report(&race(), &Options { limit: Some(2), ..Options::default() });
     assert_eq!(diagrams(&text).len(), 2);
@@ -62,7 +75,7 @@ fn large_states_and_long_chains_stay_within_mermaids_limits() {
     let large = trace(&state(9999), &steps.iter().map(String::as_str).collect::<Vec<_>>());
     let long = trace("x=0", &["tick x=1"; 400]);
     for (trace, join) in [(&large, false), (&large, true), (&long, true)] {
-        let text = report(trace, &Options { join, ..Options::default() });
+        let text = report(trace, &Options { join, all_cells: true, ..Options::default() });
         assert_eq!(text.matches("after step").count() as u64, trace.steps());
         for diagram in diagrams(&text) {
             assert!(

@@ -265,6 +265,10 @@ impl Signature {
         self.symbols.iter().enumerate().map(|(index, info)| (Symbol(index as u32), info))
     }
 
+    pub fn cell_names(&self) -> impl Iterator<Item = &str> {
+        self.symbols().filter(|(_, info)| matches!(info.form, Form::Cell { .. })).map(|(_, info)| info.name.as_str())
+    }
+
     pub fn get(&self, symbol: Symbol) -> Option<&SymbolInfo> {
         self.symbols.get(symbol.index())
     }
