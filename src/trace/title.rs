@@ -7,8 +7,9 @@ use std::fmt;
 use super::diff::Changes;
 use super::read::reader::Reader;
 use super::select::spans::StepSpan;
-use super::tree::brief_text;
 use super::tree::computation::{Head, fronts, is_split};
+use super::tree::shape::Shape;
+use super::tree::{Styles, brief_text};
 use crate::term::print::Style;
 use crate::term::{Signature, Term};
 use crate::text::Diagnostic;
@@ -19,6 +20,8 @@ const ITEM_BYTES: usize = 44;
 pub struct Title {
     /// What became of the front of the computation, as in `5 <= 1 → false`. Empty if the step left that alone.
     pub action: String,
+    /// For a narrow column: `ADD`, where the step only pushed `#next[ADD]`.
+    pub gist: Option<String>,
     /// What changed in other cells, as in `x 2→1`.
     pub effects: String,
     /// Whether the effects are those of the hidden steps before this one, which has none of its own.
@@ -27,47 +30,57 @@ pub struct Title {
 
 impl Title {
     /// A step without effects is given those of the steps between `above` and itself.
-    pub fn of_step(reader: &mut Reader, step: u64, above: u64, style: Style) -> Result<Title, Diagnostic> {
+    pub fn of_step(reader: &mut Reader, step: u64, above: u64, styles: impl Into<Styles>) -> Result<Title, Diagnostic> {
+        let styles: Styles = styles.into();
         let (thread, (before, after)) = (thread_name(reader, step)?, reader.transition(step)?);
         let signature = reader.signature();
-        let title = Title::between(&signature, &before, &after, thread.as_deref(), style);
+        let title = Title::between(&signature, &before, &after, thread.as_deref(), styles.clone());
         if !title.effects.is_empty() || above + 1 >= step {
             return Ok(title);
         }
         // Damage further up is told in its own rows.
         let Ok(earlier) = reader.state(above) else { return Ok(title) };
         let effects =
-            Changes::between(&signature, &earlier, &after, thread.as_deref()).without_computations().note(style);
+            Changes::between(&signature, &earlier, &after, thread.as_deref()).without_computations().note(&styles);
         Ok(Title { is_since: !effects.is_empty(), effects, ..title })
     }
 
-    pub fn between(signature: &Signature, before: &Term, after: &Term, thread: Option<&str>, style: Style) -> Title {
+    pub fn between(
+        signature: &Signature,
+        before: &Term,
+        after: &Term,
+        thread: Option<&str>,
+        styles: impl Into<Styles>,
+    ) -> Title {
+        let styles: Styles = styles.into();
         let changes = Changes::between(signature, before, after, thread);
-        let effects = changes.note(style);
-        let action = changes.computation.as_ref().map(|(_, [before, after])| {
-            let [taken, pushed] = fronts(before, after);
-            Wording { signature, style }.action(&taken, &pushed, effects.is_empty())
-        });
-        Title { action: action.unwrap_or_default(), effects, is_since: false }
+        let effects = changes.note(&styles);
+        let Some((_, [before, after])) = changes.computation else { return Title { effects, ..Title::default() } };
+        let (wording, [taken, pushed]) = (Wording { signature, style: styles.in_computation() }, fronts(before, after));
+        let action = wording.action(&taken, &pushed, effects.is_empty());
+        Title { action, gist: wording.gist(&taken, &pushed), effects, is_since: false }
     }
 
     /// Just the item that a step starts work on.
-    pub fn of_item(reader: &mut Reader, step: u64, style: Style) -> Result<Title, Diagnostic> {
-        Ok(Title { action: item_of(reader, step, style)?.0, ..Title::default() })
+    pub fn of_item(reader: &mut Reader, step: u64, styles: impl Into<Styles>) -> Result<Title, Diagnostic> {
+        let styles: Styles = styles.into();
+        Ok(Title { action: item_of(reader, step, styles.in_computation())?.0, ..Title::default() })
     }
 
     /// The item that a span evaluates, its value if it leaves one, and all that it changes.
-    pub fn of_span(reader: &mut Reader, span: StepSpan, style: Style) -> Result<Title, Diagnostic> {
-        let ((mut action, is_part), thread) = (item_of(reader, span.first, style)?, thread_name(reader, span.first)?);
+    pub fn of_span(reader: &mut Reader, span: StepSpan, styles: impl Into<Styles>) -> Result<Title, Diagnostic> {
+        let styles: Styles = styles.into();
+        let ((mut action, is_part), thread) =
+            (item_of(reader, span.first, styles.in_computation())?, thread_name(reader, span.first)?);
         let (before, after, signature) = (reader.state(span.first - 1)?, reader.state(span.last)?, reader.signature());
         let changes = Changes::between(&signature, &before, &after, thread.as_deref());
         if let (Some((_, [before, after])), false, true) = (&changes.computation, is_part, span.is_operand)
             && let [taken, left] = fronts(before, after)
             && let ([_], [value]) = (&taken[..], &left[..])
         {
-            action += &format!(" → {}", Wording { signature: &signature, style }.item(value));
+            action += &format!(" → {}", Wording { signature: &signature, style: styles.in_computation() }.item(value));
         }
-        Ok(Title { action, effects: changes.without_computations().note(style), is_since: false })
+        Ok(Title { action, effects: changes.without_computations().note(&styles), ..Title::default() })
     }
 }
 
@@ -121,6 +134,14 @@ impl Wording<'_> {
             [only] => self.item(only),
             [first, second] => format!("{} ~> {}", self.item(first), self.item(second)),
             [first, ..] => format!("{} ~> …", self.item(first)),
+        }
+    }
+
+    fn gist(self, taken: &[&Term], pushed: &[&Term]) -> Option<String> {
+        let ([], [item]) = (taken, pushed) else { return None };
+        match Shape::of(self.signature, item) {
+            Shape::Constructor(_) if item.args().len() == 1 => Some(self.item(&item.args()[0])),
+            _ => Some(self.item(item)),
         }
     }
 

@@ -1,5 +1,6 @@
 //! The explorer. It sees only a trace, and never learns where that came from.
 
+mod cell_choices;
 mod config_file;
 mod event;
 mod explorer;
@@ -22,6 +23,7 @@ mod walk;
 mod widgets;
 mod worker;
 
+pub use self::cell_choices::CellChoices;
 pub use self::session::{Reload, Session};
 pub use self::settings::{Preferences, Settings};
 pub use self::terminal::{explore, give_back as give_terminal_back};

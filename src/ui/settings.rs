@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde::Deserialize;
 
+use super::cell_choices::CellChoices;
 use super::config_file::{parse_toml, unknown_name};
 use super::input::KeyMap;
 use super::look::{Charset, Look, Theme};
@@ -15,6 +16,8 @@ pub struct Settings {
     pub(super) look: Look,
     pub(super) keys: KeyMap,
     pub(super) mouse: bool,
+    pub(super) cells: CellChoices,
+    pub(super) across_hidden: bool,
 }
 
 /// What the command line says about the explorer's looks.
@@ -24,6 +27,8 @@ pub struct Preferences {
     pub theme: Option<String>,
     pub ascii: bool,
     pub no_mouse: bool,
+    pub cells: CellChoices,
+    pub across_hidden: bool,
 }
 
 #[derive(Default, Deserialize)]
@@ -62,7 +67,8 @@ impl Settings {
         };
         let charset = Charset::detect(preferences.ascii || config.ascii == Some(true), &variable);
         let mouse = !preferences.no_mouse && config.mouse != Some(false);
-        Ok(Settings { look: Look::new(theme, charset), keys, mouse })
+        let look = Look { hex_cells: preferences.cells.hex.as_slice().into(), ..Look::new(theme, charset) };
+        Ok(Settings { look, keys, mouse, cells: preferences.cells.clone(), across_hidden: preferences.across_hidden })
     }
 }
 

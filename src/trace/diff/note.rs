@@ -7,7 +7,7 @@ use crate::term::print::Style;
 use crate::term::{Signature, Term, map};
 use crate::trace::tree::computation::Head;
 use crate::trace::tree::shape::Shape;
-use crate::trace::tree::{Key, Node, Path, Segment, brief_text, styled_value, text_of};
+use crate::trace::tree::{Key, Node, Path, Segment, Styles, brief_text, styled_value, text_of};
 
 const VALUE_BYTES: usize = 24;
 const MOST_PARTS: usize = 3;
@@ -52,13 +52,13 @@ impl<'t> Changes<'t> {
     }
 
     /// What changed beside the computation, as in `x 2→1, +thread 1`.
-    pub fn note(&self, style: Style) -> String {
+    pub fn note(&self, styles: &Styles) -> String {
         // A new variable is a binding and a location, and is told once.
         let declares = self.others.iter().any(|(path, _)| is_named(path, "store"));
         let told: Vec<_> = self.others.iter().filter(|(path, _)| !(declares && is_named(path, "env"))).collect();
         let mut parts = Vec::new();
         for (path, sides) in told.iter().take(MOST_PARTS) {
-            let edits = Edits::of(self.signature, path, *sides, MOST_PARTS);
+            let (edits, style) = (Edits::of(self.signature, path, *sides, MOST_PARTS), styles.at(path));
             if edits.omitted > 0 {
                 parts.push(format!("{} ({} changes)", self.name(path, style), edits.found.len() + edits.omitted));
             } else {
@@ -112,11 +112,11 @@ impl<'t> Changes<'t> {
             [Segment::Cell(cell), Segment::Entry(key @ Key::Other { .. })] if matches!(&**cell, "state" | "store") => {
                 key.styled(style)
             }
-            [first, inner @ ..] => [first.label()].into_iter().chain(inner.iter().map(indexed)).collect(),
+            [first, inner @ ..] => [first.styled(style).label()].into_iter().chain(inner.iter().map(indexed)).collect(),
             [] => "state".into(),
         };
         match above.iter().rfind(is_other_instance) {
-            Some(instance) => format!("{}/{name}", Path(vec![instance.clone()])),
+            Some(instance) => format!("{}/{name}", Path(vec![instance.styled(style)])),
             None => name,
         }
     }

@@ -6,10 +6,12 @@ pub mod computation;
 mod node;
 mod path;
 pub mod shape;
+mod styles;
 mod text;
 
 #[cfg(test)]
 pub use node::value_text;
 pub use node::{Kind, Node, styled_value};
 pub use path::{Key, Path, Segment};
+pub use styles::Styles;
 pub use text::{brief_text, styled_text, text_of};

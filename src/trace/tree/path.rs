@@ -93,7 +93,7 @@ impl Key {
             Key::Other { plain, .. } if !style.exact => plain.0.to_string(),
             _ => self.to_string(),
         };
-        style.hex.then(|| text.parse().ok()).flatten().map_or(text, |number| hexadecimal(&number))
+        restyled(text, style)
     }
 
     /// The value under this key; in a set, the element.
@@ -108,6 +108,11 @@ impl Key {
             }
         }
     }
+}
+
+/// `text` in hexadecimal, if it is a number and the style asks for that.
+fn restyled(text: String, style: Style) -> String {
+    style.hex.then(|| text.parse().ok()).flatten().map_or(text, |number| hexadecimal(&number))
 }
 
 impl fmt::Display for Key {
@@ -130,12 +135,38 @@ impl Segment {
         }
     }
 
+    /// With an instance's name as `style` writes it.
+    pub fn styled(&self, style: Style) -> Segment {
+        let mut segment = self.clone();
+        if let Segment::Instance { name, .. } = &mut segment {
+            name.0 = restyled(name.0.to_string(), style).into();
+        }
+        segment
+    }
+
+    pub fn cell_name(&self) -> Option<&str> {
+        match self {
+            Segment::Cell(name) | Segment::Instance { cell: name, .. } => Some(name),
+            _ => None,
+        }
+    }
+
     pub fn is_cell(&self) -> bool {
         matches!(self, Segment::Cell(_) | Segment::Instance { .. })
     }
 }
 
 impl Path {
+    /// A cell by its name alone.
+    pub fn of_cell(name: &str) -> Path {
+        Path(vec![Segment::Cell(name.into())])
+    }
+
+    /// The name of the cell that it ends at.
+    pub fn cell_name(&self) -> Option<&str> {
+        self.last()?.cell_name()
+    }
+
     pub fn child(&self, segment: Segment) -> Path {
         Path(self.0.iter().cloned().chain([segment]).collect())
     }

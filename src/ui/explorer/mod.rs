@@ -85,7 +85,7 @@ impl Explorer {
             filters: Filters::new(&waker),
             runs: Runs::new(session.reload, &waker),
             ending: Ending::new(&waker),
-            panes: Panes::new(&waker),
+            panes: Panes::new(&waker, &settings.cells, settings.across_hidden),
             overlay: Overlay::default(),
             query: None,
             requests: Worker::new(&waker),
@@ -99,6 +99,7 @@ impl Explorer {
         };
         explorer.runs.watch(&explorer.walk.trace);
         explorer.catch_up();
+        explorer.remark = settings.cells.complaint(&explorer.walk.trace.signature()).map(|text| (text, Role::Warning));
         if let Some((other, parting)) = session.other {
             explorer.runs.compare_with(&other, parting);
             explorer.go_when_there(parting[0]);

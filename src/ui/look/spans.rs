@@ -1,5 +1,7 @@
 //! Makes spans of text, which is what keeps it text.
 
+use std::sync::Arc;
+
 use ratatui::style::Style;
 use ratatui::symbols::border;
 use ratatui::text::Span;
@@ -8,6 +10,7 @@ use super::charset::Charset;
 use super::theme::{Role, Theme};
 use crate::term::print;
 use crate::text::sanitize;
+use crate::trace::tree::Styles;
 
 const ASCII_BORDER: border::Set<'static> = border::Set {
     top_left: "+",
@@ -25,11 +28,16 @@ pub struct Look {
     pub theme: Theme,
     pub charset: Charset,
     pub terms: print::Style,
+    pub hex_cells: Arc<[String]>,
 }
 
 impl Look {
     pub fn new(theme: Theme, charset: Charset) -> Look {
-        Look { theme, charset, terms: print::Style::default() }
+        Look { theme, charset, terms: print::Style::default(), hex_cells: Arc::default() }
+    }
+
+    pub fn styles(&self) -> Styles {
+        Styles { everywhere: self.terms, hex_cells: self.hex_cells.clone() }
     }
 
     pub fn span(&self, text: impl AsRef<str>, role: Role) -> Span<'static> {

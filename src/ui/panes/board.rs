@@ -11,6 +11,7 @@ use super::timeline::Timeline;
 use crate::text::Diagnostic;
 use crate::trace::abilities::Unfinished;
 use crate::trace::tree::Path;
+use crate::ui::cell_choices::CellChoices;
 use crate::ui::input::{Action, KeyMap};
 use crate::ui::look::{Look, Role, Spans};
 use crate::ui::pages::rule;
@@ -67,15 +68,18 @@ pub struct Panes {
 }
 
 impl Panes {
-    pub fn new(waker: &Waker) -> Panes {
+    pub fn new(waker: &Waker, cells: &CellChoices, across_hidden: bool) -> Panes {
+        let mut outline = Outline::default();
+        outline.hidden.extend(cells.hide.iter().cloned());
+        outline.folded.extend(cells.fold.iter().cloned());
         Panes {
             focus: Pane::Timeline,
             zoomed: false,
             hides_output: false,
-            across_hidden: false,
-            timeline: Timeline::new(waker),
+            across_hidden,
+            timeline: Timeline::new(waker, cells.pin.iter().map(|name| Path::of_cell(name)).collect()),
             program: Program::new(waker),
-            outline: Outline::default(),
+            outline,
             selection_is_fleeting: false,
             read_for: None,
             scene: Err(Diagnostic::new("no state has been read")),
@@ -265,6 +269,7 @@ impl Panes {
             rule: trace.rules().iter().any(|rule| rule.text.is_some()),
             program: !trace.sources().is_empty(),
             side_by_side: stage.other.is_some(),
+            wide_timeline: self.timeline.has_several_pins(),
             diff_lines: stage.unfinished.len(),
         };
         self.areas = layout::arrange(body, wishes);
@@ -341,7 +346,8 @@ impl Panes {
             return (name, details);
         }
         let hidden: Vec<&str> = self.outline.hidden.iter().map(String::as_str).collect();
-        let hidden = (!hidden.is_empty()).then(|| format!("without {}", hidden.join(", ")));
+        let names = if hidden.len() > 3 { format!("{} cells", hidden.len()) } else { hidden.join(", ") };
+        let hidden = (!hidden.is_empty()).then(|| format!("without {names}"));
         let parts: Vec<String> =
             self.outline.only_changed.then(|| "changed".into()).into_iter().chain(hidden).collect();
         ("Configuration", (!parts.is_empty()).then(|| look.span(parts.join("  "), Role::Warning)).into_iter().collect())

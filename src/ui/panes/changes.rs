@@ -101,8 +101,9 @@ pub fn role(mark: Mark) -> Role {
 
 /// A change that fits is one line, `old → new`; a longer one is a line for each side.
 fn lines(look: &Look, signature: &Signature, edit: &Edit, room: Room, margin: usize) -> Vec<(Mark, Spans)> {
-    let [before, after] = edit.runs(signature, room.bytes, look.terms);
-    let prefix = look.span(edit.styled_prefix(look.terms), Role::Text);
+    let style = look.styles().at(&edit.path);
+    let [before, after] = edit.runs(signature, room.bytes, style);
+    let prefix = look.span(edit.styled_prefix(style), Role::Text);
     let side = |runs: &[Run], whole: Role, part: Role| -> Spans {
         let changed = if runs.len() == 1 { whole } else { part };
         runs.iter().map(|run| look.span(&run.text, if run.changed { changed } else { Role::Text })).collect()

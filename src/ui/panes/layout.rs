@@ -29,6 +29,8 @@ pub struct Wishes {
     pub rule: bool,
     pub program: bool,
     pub side_by_side: bool,
+    /// Whether the timeline has so many columns that it needs the whole width.
+    pub wide_timeline: bool,
     /// How many lines of the diff must be in sight.
     pub diff_lines: usize,
 }
@@ -60,7 +62,11 @@ pub fn arrange(area: Rect, wishes: Wishes) -> Vec<(Pane, Rect)> {
     let has_strip = wishes.program && area.height < TALL;
     let (strip, area) = above(area, area.height.saturating_sub(has_strip.into()));
     let (mut timeline, mut configuration, mut diff);
-    if wide {
+    if wishes.wide_timeline {
+        let bottom;
+        (timeline, bottom) = above(area, (area.height / 2).max(lower));
+        (configuration, diff) = beside(bottom, 50);
+    } else if wide {
         let rest;
         (timeline, rest) = beside(area, if wishes.program { 38 } else { 34 });
         (configuration, diff) = above(rest, lower);

@@ -12,3 +12,4 @@ mod live;
 mod moving;
 mod screens;
 mod tree;
+mod watching;

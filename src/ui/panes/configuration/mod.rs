@@ -179,13 +179,13 @@ impl TreeStyle<'_> {
         let shows_value = row.page.is_none() || is_term;
         // What is folded, or is spelled out by its children, keeps to one line.
         let most = if is_term && row.page.is_none() { most } else { 1 };
-        let role = row.mark.map_or(Role::Text, changes::role);
+        let (role, style) = (row.mark.map_or(Role::Text, changes::role), look.styles().at(&node.path));
         let sign = |text: &str| look.span(if shows_value { text } else { "" }, Role::Quiet);
         let mut spans = match (node.kind, node.path.last()) {
-            (Kind::Cell | Kind::Instance, _) => {
-                vec![look.styled(node.label(), look.theme.cell(node.color(self.signature))), sign(": ")]
+            (Kind::Cell | Kind::Instance, Some(cell)) => {
+                vec![look.styled(cell.styled(style).label(), look.theme.cell(node.color(self.signature))), sign(": ")]
             }
-            (Kind::Entry, Some(Segment::Entry(key))) => vec![look.span(key.styled(look.terms), role), sign(" |-> ")],
+            (Kind::Entry, Some(Segment::Entry(key))) => vec![look.span(key.styled(style), role), sign(" |-> ")],
             (Kind::Item, _) => vec![look.span(format!("[{}] ", node.label()), Role::Quiet)],
             (Kind::Task, Some(Segment::Item(1..))) => vec![look.span("~> ", Role::Quiet)],
             _ => Vec::new(),
@@ -201,7 +201,7 @@ impl TreeStyle<'_> {
                 self.signature,
                 node.value(self.signature),
                 limit,
-                look.terms,
+                style,
                 room.saturating_sub(width(&spans)),
             )
             && (2..=most).contains(&text.lines().count())
@@ -214,7 +214,7 @@ impl TreeStyle<'_> {
             }
         }
         if shows_value || width(&spans) == 0 {
-            spans.push(look.span(node.styled(self.signature, limit, look.terms), role));
+            spans.push(look.span(node.styled(self.signature, limit, style), role));
         }
         let mut lines = look.wrap_at_most(marked(spans), room.saturating_sub(if most > 1 { 2 } else { 0 }), most);
         lines.iter_mut().skip(1).for_each(|line| line.insert(0, indent.clone()));

@@ -47,6 +47,8 @@ pub struct Outline {
     folds: HashMap<Path, bool>,
     pages: HashMap<Path, Range<usize>>,
     pub hidden: BTreeSet<String>,
+    /// The names of cells that stay folded even when they change.
+    pub folded: BTreeSet<String>,
     pub only_changed: bool,
     /// Whether the state is too tall for its pane, so that deep cells stay folded until they change.
     pub crowded: bool,
@@ -76,7 +78,7 @@ impl Outline {
             |part| Row { node: parent.clone(), part, depth, mark: None, children: count, page: Some(page.clone()) };
         rows.extend((page.start > 0).then(|| rest(Part::Earlier)));
         for node in parent.children(&scene.signature, page.clone()) {
-            if cell_name(&node.path).is_some_and(|name| self.hidden.contains(name)) {
+            if node.path.cell_name().is_some_and(|name| self.hidden.contains(name)) {
                 continue;
             }
             let mark = scene.diff.as_ref().and_then(|diff| diff.mark(&scene.signature, &node.path));
@@ -96,12 +98,13 @@ impl Outline {
     fn opens(&self, scene: &Scene, node: &Node, mark: Option<Mark>, siblings: usize) -> bool {
         match node.kind {
             _ if node.holds_operands(&scene.signature) => false,
+            _ if node.path.cell_name().is_some_and(|name| self.folded.contains(name)) => false,
             _ if self.only_changed => mark.is_some(),
             Kind::Cell => {
                 !self.crowded
                     || mark.is_some()
                     || node.path.0.len() <= OUTER_LEVELS
-                    || cell_name(&node.path) == Some("k")
+                    || node.path.cell_name() == Some("k")
             }
             Kind::Instance => mark.is_some() || siblings == 1,
             _ => mark == Some(Mark::Changed),
@@ -212,8 +215,8 @@ impl Outline {
         let cursor = self.cursor(rows)?;
         let path = &rows[cursor].node.path;
         let cell = Path(path.0[..=path.0.iter().rposition(Segment::is_cell)?].to_vec());
-        let name = cell_name(&cell)?.to_string();
-        let stays = |row: &&Row| !row.node.path.0.iter().any(|segment| segment_name(segment) == Some(&name));
+        let name = cell.cell_name()?.to_string();
+        let stays = |row: &&Row| !row.node.path.0.iter().any(|segment| segment.cell_name() == Some(&name));
         let neighbour = rows[cursor..].iter().find(stays).or_else(|| rows[..cursor].iter().rfind(stays));
         self.selection = neighbour.map(|row| (row.node.path.clone(), row.part));
         self.hidden.insert(name.clone());
@@ -221,17 +224,6 @@ impl Outline {
     }
 
     pub fn hides(&self, path: &Path) -> bool {
-        path.0.iter().filter_map(segment_name).any(|name| self.hidden.contains(name))
-    }
-}
-
-fn cell_name(path: &Path) -> Option<&str> {
-    path.last().and_then(segment_name)
-}
-
-fn segment_name(segment: &Segment) -> Option<&str> {
-    match segment {
-        Segment::Cell(name) | Segment::Instance { cell: name, .. } => Some(name),
-        _ => None,
+        path.0.iter().filter_map(Segment::cell_name).any(|name| self.hidden.contains(name))
     }
 }

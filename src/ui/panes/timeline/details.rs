@@ -2,16 +2,15 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::term::print::Style;
+use super::pins;
 use crate::term::{Signature, Term};
 use crate::text::Diagnostic;
 use crate::trace::abilities::Choices;
 use crate::trace::title::Title;
-use crate::trace::tree::{Kind, Node, Path, Segment};
-use crate::trace::{Reader, StepSpan, diff};
+use crate::trace::tree::{Kind, Node, Path, Segment, Styles};
+use crate::trace::{Reader, StepSpan};
 use crate::ui::worker::{Fetched, Waker};
 
-const PIN_BYTES: usize = 24;
 /// The search for threads looks at no more cells than this.
 const CELL_BUDGET: usize = 512;
 
@@ -28,37 +27,36 @@ pub struct RowKey {
 
 pub struct Details {
     pub title: Title,
-    /// The value of each pinned node, and whether this step changed it.
+    /// The value of each pinned node, and whether it has just changed.
     pub pins: Vec<(String, bool)>,
     /// The threads that have work left; none if the state does not show threads.
     pub alive: Option<Vec<String>>,
 }
 
 impl Details {
-    pub fn read(reader: &mut Reader, key: RowKey, pins: &[Path], style: Style) -> Details {
-        Details::try_read(reader, key, pins, style).unwrap_or_else(|fault| Details {
+    pub fn read(reader: &mut Reader, key: RowKey, pins: &[Path], styles: &Styles) -> Details {
+        Details::try_read(reader, key, pins, styles).unwrap_or_else(|fault| Details {
             title: Title { action: fault.message, ..Title::default() },
             pins: Vec::new(),
             alive: None,
         })
     }
 
-    fn try_read(reader: &mut Reader, key: RowKey, pins: &[Path], style: Style) -> Result<Details, Diagnostic> {
+    fn try_read(reader: &mut Reader, key: RowKey, pins: &[Path], styles: &Styles) -> Result<Details, Diagnostic> {
         let (before, after) = match key.step {
             0 => reader.state(0).map(|state| (state.clone(), state))?,
             step => reader.transition(step)?,
         };
         let title = match key.folded {
             _ if key.step == 0 => Title::default(),
-            Some(span) => Title::of_span(reader, span, style)?,
-            None if key.is_open => Title::of_item(reader, key.step, style)?,
-            None => Title::of_step(reader, key.step, key.above, style)?,
+            Some(span) => Title::of_span(reader, span, styles.clone())?,
+            None if key.is_open => Title::of_item(reader, key.step, styles.clone())?,
+            None => Title::of_step(reader, key.step, key.above, styles.clone())?,
         };
-        let signature = reader.signature();
-        let pin = |path: &Path| {
-            let value = Node::find(&signature, &after, path).map(|node| node.styled(&signature, PIN_BYTES, style));
-            (value.unwrap_or_else(|| "·".into()), diff::changed_at(&signature, &before, &after, path))
-        };
+        // Where steps are picked, a pin is compared with the row above.
+        let earlier = (key.above < key.step && !pins.is_empty()).then(|| reader.state(key.above).ok()).flatten();
+        let (signature, before) = (reader.signature(), earlier.unwrap_or(before));
+        let pin = |path: &Path| pins::value(&signature, &before, &after, path, styles);
         Ok(Details { title, pins: pins.iter().map(pin).collect(), alive: alive_in(reader, key.step) })
     }
 }

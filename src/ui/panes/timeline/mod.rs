@@ -3,6 +3,7 @@
 mod details;
 mod lanes;
 mod pane;
+mod pins;
 mod table;
 
 pub use self::details::alive_in;

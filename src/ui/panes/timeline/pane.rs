@@ -34,8 +34,8 @@ pub struct Timeline {
 }
 
 impl Timeline {
-    pub fn new(waker: &Waker) -> Timeline {
-        let (pins, bookmarks, entries) = Default::default();
+    pub fn new(waker: &Waker, pins: Vec<Path>) -> Timeline {
+        let (bookmarks, entries) = Default::default();
         Timeline { pins, bookmarks, marked: None, facts: Facts::new(waker), entries, rule_columns: 0 }
     }
 
@@ -54,8 +54,13 @@ impl Timeline {
         self.rule_columns = 0;
     }
 
+    pub fn has_several_pins(&self) -> bool {
+        self.pins.len() > 1
+    }
+
     pub fn toggle_pin(&mut self, path: Path) {
-        match self.pins.iter().position(|pin| *pin == path) {
+        let by_name = path.cell_name().map(Path::of_cell);
+        match self.pins.iter().position(|pin| *pin == path || Some(pin) == by_name.as_ref()) {
             Some(index) => drop(self.pins.remove(index)),
             None => self.pins.push(path),
         }
@@ -156,10 +161,10 @@ impl Timeline {
         self.facts.keys = within(4 * LOOK_AHEAD).iter().map(key).collect();
         let keys = |reach: usize| within(reach).iter().map(|step| self.facts.keys[step]).collect::<Vec<_>>();
         let (needed, nearby) = (keys(LOOK_AHEAD), keys(4 * LOOK_AHEAD));
-        let (trace, pins, style) = (walk.trace.clone(), self.pins.clone(), look.terms);
+        let (trace, pins, styles) = (walk.trace.clone(), self.pins.clone(), look.styles());
         self.facts.details.want(&needed, &nearby, move || {
             let mut reader = trace.reader();
-            move |key| Details::read(&mut reader, key, &pins, style)
+            move |key| Details::read(&mut reader, key, &pins, &styles)
         });
 
         let Some(abilities) = walk.trace.abilities() else { return };

@@ -17,6 +17,9 @@ const THREAD_COLUMNS: usize = 10;
 const WIDE: usize = 110;
 /// A part of a title that would be cut shorter than this gives way to the other.
 const SHORTEST_PART: usize = 10;
+/// What several pins leave for the title, and the least that each of them gets.
+const TITLE_BESIDE_PINS: usize = 15;
+const NARROWEST_PIN: usize = 6;
 
 /// A line of the timeline: a step, or the gap of hidden steps before it.
 #[derive(Clone, Copy)]
@@ -68,6 +71,8 @@ struct Columns {
     pins: Vec<usize>,
     title: usize,
     count: usize,
+    /// Whether a row has to say its rule, in the title if there is no column for it.
+    names_rule: bool,
 }
 
 impl Table<'_> {
@@ -121,6 +126,10 @@ impl Table<'_> {
             // A row that has no count gives that column to its title.
             let spare = if cells.count.is_empty() { widths.count } else { widths.count - cells.count.len() - 1 };
             let widths = Columns { title: widths.title + spare, count: widths.count - spare, ..widths.clone() };
+            // And a short name gives what it leaves of its column to a gist that needs it.
+            let lacking = self.gist(number).map_or(0, |gist| gist.width().saturating_sub(widths.title));
+            let lent = if self.pins.is_empty() { lacking.min(widths.rule.saturating_sub(rule.width() + 1)) } else { 0 };
+            let widths = Columns { rule: widths.rule - lent, title: widths.title + lent, ..widths };
             let title = self.title(walk, number, cells, &widths, outdent);
             line.extend(widths.row(look, cells.thread.clone(), &cells.line, rule, pins, title));
             line.push(quiet(&format!("{:>1$}", cells.count, widths.count)));
@@ -142,9 +151,21 @@ impl Table<'_> {
         let thread =
             if lanes.speak_for_themselves { 0 } else { widest(|it| it.thread.width()).min(THREAD_COLUMNS) + 1 };
         let last_line = walk.trace.sources().iter().map(|source| source.line_count()).max();
+        // Whoever pins several columns wants to see those, more than what is the same in every row.
+        let is_crowded = self.pins.len() > 1 && room < WIDE;
+        let has_one_line = is_crowded && are_alike(cells.iter().map(|it| &it.line).filter(|line| !line.is_empty()));
+        let has_one_rule = is_crowded && Self::is_of_one_rule(walk, cells);
+        let last_line = last_line.filter(|_| !has_one_line);
         let line = spaced(last_line.map_or(0, |last| last.to_string().len().max(if room > 44 { 4 } else { 2 })));
-        let pins: Vec<usize> = (0..self.pins.len()).map(|pin| self.pin_width(pin, room / 3)).collect();
         let count = spaced(widest(|it| it.count.len()));
+        let beside_pins = thread + line + count + TITLE_BESIDE_PINS * if has_one_rule { 1 } else { 2 };
+        let mut pins: Vec<usize> = (0..self.pins.len()).map(|pin| self.pin_width(pin, room / 3)).collect();
+        while is_crowded
+            && pins.iter().sum::<usize>() + beside_pins > room
+            && let Some(widest) = pins.iter_mut().max().filter(|widest| **widest > NARROWEST_PIN)
+        {
+            *widest -= 1;
+        }
         let room = room.saturating_sub(thread + line + count + pins.iter().sum::<usize>());
 
         // A label says what a step did; a file and a line do not.
@@ -153,8 +174,18 @@ impl Table<'_> {
         let is_imported = !walk.trace.has_spans() && walk.trace.sources().is_empty();
         *widest_rule = widest(|it| it.rule.width()).max(*widest_rule);
         let rule = (*widest_rule + 1).min((room * 11 / 20).max(room.min(10)));
-        let rule = if are_labels || is_imported || room >= WIDE { rule } else { 0 };
-        Columns { thread, line, rule, pins, title: room - rule, count }
+        let rule = if (are_labels || is_imported || room >= WIDE) && !has_one_rule { rule } else { 0 };
+        Columns { thread, line, rule, pins, title: room - rule, count, names_rule: !has_one_rule }
+    }
+
+    /// Whether the filter, which the pane's border shows, already says the rule of every row.
+    fn is_of_one_rule(walk: &Walk, cells: &[Cells]) -> bool {
+        let rules = cells.iter().filter(|it| it.kind.is_some()).map(|it| it.step.map(|step| step.rule.index()));
+        walk.filter().picks_steps() && !walk.filter().rules.is_empty() && are_alike(rules)
+    }
+
+    fn gist(&self, step: u64) -> Option<Span<'static>> {
+        Some(self.look.span(self.facts.details(step)?.title.gist.as_ref()?, Role::Text))
     }
 
     fn cells(&self, walk: &mut Walk, entry: &Entry) -> Cells {
@@ -196,7 +227,7 @@ impl Table<'_> {
             return vec![cells.rule.clone()];
         }
         let mut lead = vec![look.span(format!("{}{sign}", " ".repeat(indent)), Role::Quiet)];
-        if widths.rule == 0 && cells.kind == Some(RuleKind::Labelled) && cells.span.is_none() {
+        if widths.rule == 0 && widths.names_rule && cells.kind == Some(RuleKind::Labelled) && cells.span.is_none() {
             lead.extend(look.clip(vec![cells.rule.clone()], widths.title / 3));
             lead.push(look.span(": ", Role::Quiet));
         }
@@ -257,11 +288,25 @@ impl Columns {
     }
 }
 
+fn are_alike<T: PartialEq>(mut items: impl Iterator<Item = T>) -> bool {
+    items.next().is_none_or(|first| items.all(|item| item == first))
+}
+
 /// A title in `room` columns, of which its action is sure to get `share`.
 fn fitted(look: &Look, title: &Title, room: usize, share: usize, role: Role) -> Spans {
     let since = if title.is_since { "↑ " } else { "" };
     let effects =
         look.span(format!("{since}{}", title.effects), if title.is_since { Role::Text } else { Role::Changed });
+    // A step that only pushes an item is told by that item, whatever else has happened since the row above.
+    if let Some(gist) = title.gist.as_ref().filter(|_| title.is_since || title.effects.is_empty()) {
+        let tail = if title.is_since { effects.width() + 3 } else { 0 };
+        let is_cut = look.span(&title.action, role).width() + tail > room;
+        let mut spans = vec![look.span(if is_cut { gist } else { &title.action }, role)];
+        if title.is_since && width(&spans) + 3 + effects.width().min(2 * SHORTEST_PART) <= room {
+            spans.extend([look.span(" · ", Role::Quiet), effects]);
+        }
+        return spans;
+    }
     let (item, result) = title.action.split_at(title.action.find(" → ").unwrap_or(title.action.len()));
     let (item, result) = (look.span(item, role), look.span(result, role));
     let wanted = item.width() + result.width();
