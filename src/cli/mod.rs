@@ -17,6 +17,7 @@ mod options;
 mod outcome;
 mod program_output;
 mod progress;
+mod project;
 mod prove;
 mod reading;
 mod record;
@@ -32,9 +33,10 @@ use std::num::NonZeroUsize;
 use std::path::Path;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use self::outcome::{Exit, Outcome};
+use self::outcome::{Exit, Failure, Outcome};
+use self::project::Project;
 use crate::text::suggest;
 
 const EXAMPLES: &str = "Examples:
@@ -100,6 +102,17 @@ enum Command {
     Lowered(lowered::ShowLowered),
 }
 
+impl Cli {
+    fn run(self) -> Outcome {
+        let gives_verdict = matches!(self.command, Command::Check(_) | Command::Prove(_));
+        memory::limit(
+            self.max_memory.map(NonZeroUsize::get),
+            if gives_verdict { Exit::NO_VERDICT } else { Exit::BAD_INPUT },
+        );
+        self.command.run()
+    }
+}
+
 impl Command {
     fn run(self) -> Outcome {
         match self {
@@ -129,10 +142,20 @@ pub fn main() -> ExitCode {
     if !args.get(1).is_some_and(|first| is_command(first)) {
         args.insert(args.len().min(1), "view".into());
     }
-    let Cli { command, max_memory } = Cli::parse_from(args);
-    let gives_verdict = matches!(command, Command::Check(_) | Command::Prove(_));
-    memory::limit(max_memory.map(NonZeroUsize::get), if gives_verdict { Exit::NO_VERDICT } else { Exit::BAD_INPUT });
-    outcome::finish(command.run())
+    outcome::finish(run_in_project(&args))
+}
+
+fn run_in_project(args: &[OsString]) -> Outcome {
+    let mut cli = Cli::command();
+    let given = cli.try_get_matches_from_mut(args).unwrap_or_else(|error| error.exit());
+    let Some(project) = Project::find(&cli, &given)? else {
+        return Cli::from_arg_matches(&given).unwrap_or_else(|error| error.exit()).run();
+    };
+    let mut outcome = Cli::parse_from(project.complete(&given, args)?).run();
+    if let Err(Failure::Refused(faults)) = &mut outcome {
+        faults.note(project.note());
+    }
+    outcome
 }
 
 /// A word that is near a command and names no file counts too, so that the command is suggested.

@@ -1,5 +1,6 @@
 //! Makes a trace from a run, a file, a stream or another tool's output.
 
+mod beside;
 mod import;
 mod input;
 mod jsonl;

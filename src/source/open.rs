@@ -5,6 +5,7 @@ use std::path::Path;
 use indexmap::IndexSet;
 
 use self::Reader::{Importer, Own};
+use super::beside::find_definition;
 use super::import::pasted::{Landmark, without_margins};
 use super::import::tla::{dump, module, output};
 use super::import::{self, itf, kcfg, kore, maude, quint, spin};
@@ -132,19 +133,25 @@ pub fn open(path: &Path, options: &Options) -> Result<Trace, Diagnostics> {
     } else if input.has_extension(jsonl::EXTENSIONS) {
         return jsonl::open(input, options);
     }
-    let request = request.ok_or_else(|| unrecognised(&input))?;
-    NO_FLAGS.check(&input.name, options)?;
-    run::open(request, input, options)
+    let (request, options) = match request {
+        Some(request) => (request, options.clone()),
+        None => find_definition(input.path.as_deref(), options, unrecognised(&input))?,
+    };
+    NO_FLAGS.check(&input.name, &options)?;
+    run::open(request, input, &options)
 }
 
 /// Loads a program and its definition, for a command that runs it without making a trace.
 pub fn setup(program: Option<&Path>, options: &Options) -> Result<Setup, Diagnostics> {
     let source = program.map(|path| Input::open(path)?.into_source()).transpose()?;
-    let request = Request::of(options, program).ok_or_else(|| {
-        let name = source.as_ref().map_or("the program".into(), |source| source.name.clone());
-        Diagnostic::new(format!("the language of {name} is not known")).note("name its K definition with `-d`")
-    })?;
-    Setup::new(request, source, options)
+    if let Some(request) = Request::of(options, program) {
+        return Setup::new(request, source, options);
+    }
+    let name = source.as_ref().map_or("the program", |source| &source.name);
+    let unknown =
+        Diagnostic::new(format!("the language of {name} is not known")).note("name its K definition with `-d`");
+    let (request, options) = find_definition(program, options, unknown)?;
+    Setup::new(request, source, &options)
 }
 
 fn open_trace_file(input: Input, options: &Options) -> Result<Trace, Diagnostics> {

@@ -9,6 +9,8 @@ use std::sync::mpsc::Sender;
 pub struct Options {
     /// A K file, a bundled language's name, or what an importer needs beside its input.
     pub definition: Option<PathBuf>,
+    /// Whether nobody named the definition, which was found by the program.
+    pub is_definition_found: bool,
     pub main_module: Option<String>,
     pub syntax_module: Option<String>,
     pub md_selector: Option<String>,

@@ -93,6 +93,15 @@ impl std::error::Error for Diagnostic {}
 #[derive(Clone, Debug)]
 pub struct Diagnostics(pub Vec<Diagnostic>);
 
+impl Diagnostics {
+    /// Adds a note that bears on them all, at the end.
+    pub fn note(&mut self, text: String) {
+        if let Some(last) = self.0.last_mut() {
+            last.notes.push(text);
+        }
+    }
+}
+
 impl From<Diagnostic> for Diagnostics {
     fn from(diagnostic: Diagnostic) -> Diagnostics {
         Diagnostics(vec![diagnostic])

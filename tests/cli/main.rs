@@ -16,6 +16,7 @@ mod metalevel;
 mod metalevel_scheme;
 mod places;
 mod printing;
+mod projects;
 mod prove;
 #[allow(unsafe_code, reason = "calls into libc")]
 mod pty;

@@ -21,6 +21,8 @@ pub struct Setup {
     pub depth: Option<u64>,
     pub allow_io: bool,
     request: Request,
+    /// Says which definition was taken, if the user named none.
+    choice: Option<String>,
     program: Option<Arc<SourceFile>>,
     /// The parsed values of the variables that the user gave, the program among them.
     values: Vec<(Arc<str>, Expr)>,
@@ -60,6 +62,18 @@ impl Request {
 
 impl Setup {
     pub fn new(request: Request, program: Option<Arc<SourceFile>>, options: &Options) -> Result<Setup, Diagnostics> {
+        let choice =
+            options.is_definition_found.then(|| format!("using the definition {}, as `-d` names none", request.file));
+        match Setup::load(request, program, options) {
+            Ok(setup) => Ok(Setup { choice, ..setup }),
+            Err(mut faults) => {
+                choice.into_iter().for_each(|choice| faults.note(choice));
+                Err(faults)
+            }
+        }
+    }
+
+    fn load(request: Request, program: Option<Arc<SourceFile>>, options: &Options) -> Result<Setup, Diagnostics> {
         let definition = Definition::load(&request, None)?;
         let given = options
             .variables
@@ -87,13 +101,18 @@ impl Setup {
             depth: options.depth,
             allow_io: options.allow_io,
             request,
+            choice: None,
             program,
             values,
         })
     }
 
-    /// What the user should know about how the definition was read.
+    /// What the user should know about how the definition was found and read.
     pub fn notices(&self) -> Vec<Notice> {
+        self.choice.iter().cloned().map(Notice::from).chain(self.notices_on_reading()).collect()
+    }
+
+    fn notices_on_reading(&self) -> Vec<Notice> {
         if let Some(place) = &self.definition.lacks_import {
             return vec![format!("{place} uses K's library without importing it, as only older K allows").into()];
         } else if self.definition.has_older_meaning {
@@ -150,6 +169,6 @@ impl Setup {
         let unreadable = |error| Diagnostic::new(format!("the definition in this trace cannot be read: {error}"));
         let Attachment { request, sources, seed, depth } = serde_json::from_slice(bytes).map_err(unreadable)?;
         let definition = Definition::load(&request, Some(&sources))?;
-        Ok(Setup { definition, seed, depth, allow_io: false, request, program: None, values: Vec::new() })
+        Ok(Setup { definition, seed, depth, allow_io: false, request, choice: None, program: None, values: Vec::new() })
     }
 }
