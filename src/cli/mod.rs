@@ -25,6 +25,7 @@ mod report;
 mod run;
 mod show;
 mod steps;
+mod unknowns;
 mod view;
 mod why;
 

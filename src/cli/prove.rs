@@ -2,6 +2,7 @@
 
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 
 use clap::{Args, ValueHint, value_parser};
@@ -9,11 +10,11 @@ use indicatif::ProgressBar;
 
 use super::explorer::{self, ExplorerOptions};
 use super::options::DefinitionOptions;
-use super::outcome::{Exit, Outcome, keep_verdict, note, output};
+use super::outcome::{Exit, Outcome, announce, keep_verdict, note, output};
 use crate::engine::Compiled;
-use crate::k::{Definition, Origin, Request, Rule, bundled};
+use crate::k::{Origin, Request, Rule, bundled};
 use crate::prove::{self, FailedPath, Limits, Verdict};
-use crate::source;
+use crate::source::{self, FailedClaim, Options, Setup};
 use crate::text::{Diagnostic, Diagnostics, Span, read_source, sanitize, sanitize_lines};
 use crate::ui::Session;
 
@@ -24,6 +25,7 @@ const CONDITIONS_WITHOUT_VERDICT: usize = 12;
 #[derive(Args)]
 #[command(after_help = "Examples:
   kstep prove sum-spec.k
+  kstep prove sum-spec.k --claims loop,whole
   kstep prove max-spec.k -d mylang.k -o failure.ktrace
 
 It prints #Top if every claim holds (exit code 0). Otherwise it prints a counterexample (1), or why there
@@ -38,6 +40,12 @@ pub struct Prove {
     /// The module that holds the claims [default: named after the file, else its last]
     #[arg(long, value_name = "MODULE")]
     spec_module: Option<String>,
+    /// Prove only the claims with these labels, as NAME or MODULE.NAME
+    #[arg(long, value_name = "LABELS", value_delimiter = ',')]
+    claims: Vec<String>,
+    /// Leave out the claims with these labels
+    #[arg(long, value_name = "LABELS", value_delimiter = ',')]
+    exclude: Vec<String>,
     /// Give up a path after N steps
     #[arg(long, value_name = "N", default_value_t = 100_000)]
     depth: u64,
@@ -65,26 +73,35 @@ impl Prove {
         }
         let settings =
             (self.output.is_none() && io::stdout().is_terminal()).then(|| self.looks.settings()).transpose()?;
-        let (definition, title) =
-            (Definition::load(&self.request(), None).map_err(with_advice)?, self.spec.display().to_string());
-        if definition.claims.is_empty() {
+        let options = Options { depth: Some(self.depth), ..Options::default() };
+        let (mut setup, title) =
+            (Setup::new(self.request(), None, &options).map_err(with_advice)?, self.spec.display().to_string());
+        announce(&setup.notices());
+        if setup.definition.claims.is_empty() {
             let fault = Diagnostic::new(format!("{title} has no `claim`"));
             return Err(fault.note("claims are taken from one module and its imports; --spec-module picks it").into());
         }
+        self.select(&mut setup.definition.claims)?;
+        let setup = Arc::new(setup);
+        let definition = &setup.definition;
         self.output.iter().try_for_each(|output| source::check_spared(output))?;
-        let compiled = Compiled::new(&definition)?;
+        let compiled = Compiled::new(definition)?;
         let spinner = ProgressBar::new_spinner();
         spinner.enable_steady_tick(SPINNER_TICK);
-        let announce = |claim: &Rule| spinner.set_message(format!("proving {}", sanitize(&name(claim))));
-        let verdicts = prove::prove(&compiled, &self.limits(), announce);
+        let show_progress = |claim: &Rule| spinner.set_message(format!("proving {}", sanitize(&name(claim))));
+        let verdicts = prove::prove(&compiled, &self.limits(), show_progress);
         spinner.finish_and_clear();
         let results: Vec<(&Rule, Verdict)> = definition.claims.iter().zip(verdicts?).collect();
 
-        let refuted = results.iter().find(|(_, verdict)| matches!(verdict, Verdict::Refuted(_)));
-        let worst = refuted.or_else(|| results.iter().find(|(_, verdict)| !verdict.stands()));
+        let refuted = results.iter().position(|(_, verdict)| matches!(verdict, Verdict::Refuted(_)));
+        let worst = refuted.or_else(|| results.iter().position(|(_, verdict)| !verdict.stands()));
         let exit = if refuted.is_some() { Exit::FOUND } else { worst.map_or(Exit::FINE, |_| Exit::NO_VERDICT) };
-        let trace = worst.and_then(|(claim, verdict)| {
-            Some(source::failure_trace(&title, &compiled, failed_path(verdict)?, &headline(claim, verdict)))
+        let is_wanted = self.output.is_some() || (settings.is_some() && exit == Exit::FOUND);
+        let trace = worst.filter(|_| is_wanted).and_then(|index| {
+            let (claim, verdict) = &results[index];
+            let failed =
+                FailedClaim { title: &title, index, headline: headline(claim, verdict), path: failed_path(verdict)? };
+            Some(failed.trace(&setup, &compiled))
         });
         let saved = self.output.as_ref().zip(trace.as_ref()).map(|(file, trace)| source::save(&trace.clone()?, file));
         keep_verdict(print(&results))?;
@@ -92,6 +109,23 @@ impl Prove {
         match (trace, settings) {
             (Some(trace), Some(settings)) if exit == Exit::FOUND => explorer::open(Session::of(trace?), settings, exit),
             _ => Ok(exit),
+        }
+    }
+
+    /// A claim that is left out is neither proved nor used. A trusted one stays unless it is excluded.
+    fn select(&self, claims: &mut Vec<Rule>) -> Result<(), Diagnostic> {
+        let known: Vec<String> = claims.iter().flat_map(labels).collect();
+        if let Some(stray) = self.claims.iter().chain(&self.exclude).find(|label| !known.contains(label)) {
+            return Err(Diagnostic::new(format!("no claim has the label `{stray}`")).suggest(stray, &known));
+        }
+        let is_among = |claim: &Rule, chosen: &[String]| labels(claim).iter().any(|label| chosen.contains(label));
+        let is_chosen = |claim: &Rule| self.claims.is_empty() || is_among(claim, &self.claims);
+        claims.retain(|claim| {
+            (is_chosen(claim) || claim.heading.attributes.has("trusted")) && !is_among(claim, &self.exclude)
+        });
+        match claims.iter().any(is_chosen) {
+            true => Ok(()),
+            false => Err(Diagnostic::new("`--exclude` leaves no claim to prove")),
         }
     }
 
@@ -152,6 +186,13 @@ fn with_advice(mut faults: Diagnostics) -> Diagnostics {
         }
     }
     faults
+}
+
+/// A claim's label, without and with its module.
+fn labels(claim: &Rule) -> Vec<String> {
+    let (module, name) = (&claim.heading.module, &claim.heading.name);
+    let own = name.strip_prefix(&format!("{module}.")).unwrap_or(name);
+    if claim.heading.origin == Origin::Labelled { vec![own.into(), format!("{module}.{own}")] } else { Vec::new() }
 }
 
 fn name(claim: &Rule) -> String {

@@ -12,6 +12,7 @@ use signal_hook::consts::SIGINT;
 use super::options::{DefinitionOptions, RunOptions};
 use super::outcome::{Exit, Failure, Outcome, announce};
 use super::program_output::ProgramOutput;
+use super::unknowns::Asked;
 use crate::engine::{self, Compiled, Limits, Machine, Solutions};
 use crate::hooks::World;
 use crate::source::{self, Setup, Streams};
@@ -83,8 +84,13 @@ impl Run {
     fn result(&self, setup: &Setup, machine: &mut Machine<'_>) -> Result<(Option<String>, Exit), Diagnostic> {
         let pattern =
             self.pattern.as_ref().map(|text| setup.definition.parse_pattern("--pattern", text)).transpose()?;
-        let mut solutions = Solutions::new(machine, pattern.as_ref())?;
         let wants_text = self.output == Format::Pretty;
+        if setup.definition.has_unknowns() {
+            let asked = Asked { is_search: self.search, bound: self.bound, pattern: pattern.as_ref() };
+            let (text, exit) = asked.answer(setup, machine, &all_input(setup)?)?;
+            return Ok((wants_text.then_some(text), exit));
+        }
+        let mut solutions = Solutions::new(machine, pattern.as_ref())?;
         if self.search {
             let (start, bound) =
                 (setup.initial(machine, &Streams::Buffered(&all_input(setup)?))?, self.bound.unwrap_or(usize::MAX));

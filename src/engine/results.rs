@@ -40,13 +40,13 @@ impl Solutions {
         let state = name_variables(signature, &machine.lowered().library, state);
         let Some((query, variables)) = &self.pattern else {
             let sort = signature[state.symbol()].sort;
-            self.found.push(vec![equation(machine, "Result", sort, &state)?]);
+            self.found.push(vec![binding(machine, "Result", sort, &state)?]);
             return Ok(());
         };
         machine.runtime.look_at(&state);
         for values in machine.query(query, std::slice::from_ref(&state), usize::MAX)? {
             let equations =
-                variables.iter().zip(&values).map(|((name, sort), value)| equation(machine, name, *sort, value));
+                variables.iter().zip(&values).map(|((name, sort), value)| binding(machine, name, *sort, value));
             self.found.push(equations.collect::<Result<_, _>>()?);
         }
         Ok(())
@@ -54,11 +54,7 @@ impl Solutions {
 
     /// The distinct solutions, joined by `#Or`.
     pub fn text(&self) -> String {
-        let mut solutions: Vec<String> =
-            self.found.iter().map(|equations| joined(equations.clone(), "#And", "#Top")).collect();
-        solutions.sort_by(|a, b| print::natural_order(a, b));
-        solutions.dedup();
-        joined(solutions, "#Or", "#Bottom")
+        disjunction(self.found.iter().map(|equations| conjunction(equations.clone())))
     }
 }
 
@@ -83,10 +79,26 @@ fn joined(mut parts: Vec<String>, connective: &str, unit: &str) -> String {
     }
 }
 
-fn equation(machine: &mut Machine<'_>, name: &str, sort: Sort, value: &Term) -> Result<String, Diagnostic> {
+pub fn conjunction(parts: Vec<String>) -> String {
+    joined(parts, "#And", "#Top")
+}
+
+/// The distinct parts, in order.
+pub fn disjunction(parts: impl Iterator<Item = String>) -> String {
+    let mut parts: Vec<String> = parts.collect();
+    parts.sort_by(|a, b| print::natural_order(a, b));
+    parts.dedup();
+    joined(parts, "#Or", "#Bottom")
+}
+
+pub fn equation(left: &str, right: &str) -> String {
+    format!("{{\n{}\n#Equals\n{}\n}}", indented(left), indented(right))
+}
+
+fn binding(machine: &mut Machine<'_>, name: &str, sort: Sort, value: &Term) -> Result<String, Diagnostic> {
     let signature = &machine.definition().syntax.signature;
     let value = print::krun(signature, &machine.with_aliases(value)?, sort);
-    Ok(format!("{{\n  {name}:{}\n#Equals\n{}\n}}", signature.sort_name(sort), indented(&value)))
+    Ok(equation(&format!("{name}:{}", signature.sort_name(sort)), &value))
 }
 
 impl Machine<'_> {

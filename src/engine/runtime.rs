@@ -180,9 +180,15 @@ fn show_in(lowered: &Lowered<'_>, term: &Term, style: print::Style) -> String {
 pub fn only_for_proofs(lowered: &Lowered<'_>, template: &Template) -> String {
     let (source, span) = (template.source(), template.source().span());
     match (source.as_variable(), source.symbol()) {
-        (Some(variable), _) => format!("only a proof can leave `{}` at {span} unknown", written_name(&variable.name)),
+        (Some(variable), _) => format!(
+            "only a proof, or a run with unknowns, can leave `{}` at {span} unknown",
+            written_name(&variable.name)
+        ),
         (_, Some(symbol)) => {
-            format!("only a proof can use `{}`, at {span}", lowered.definition.syntax.signature[symbol].name)
+            format!(
+                "only a proof, or a run with unknowns, can use `{}`, at {span}",
+                lowered.definition.syntax.signature[symbol].name
+            )
         }
         _ => format!("only a proof can use the term at {span}"),
     }

@@ -40,6 +40,25 @@ impl Causes {
         Ok(Causes(need))
     }
 
+    /// Also needs the cells that `is_needed` names without a key, and the entries of maps that it names with theirs.
+    pub fn add_parts(
+        &mut self,
+        definition: &Definition,
+        state: &Term,
+        is_needed: impl Fn(&str, Option<&Term>) -> bool,
+    ) {
+        let of_contents = |id: CellId, contents: &Term| {
+            let (name, mut need) =
+                (&definition.configuration[id].name, Dependence::all_of(&definition.syntax.signature, contents));
+            if !is_needed(name, None) {
+                (need.head, need.whole, need.later) = Default::default();
+                need.parts.retain(|key, _| is_needed(name, Some(key)));
+            }
+            need
+        };
+        self.0.add(in_cells(definition, &of_contents, definition.configuration.root(), state));
+    }
+
     /// Goes back over a step, and says whether the step is one of the causes.
     pub fn step_back(&mut self, runtime: &mut Runtime<'_>, transition: &Transition<'_>) -> Result<bool, Diagnostic> {
         let (lowered, Replay { step, bindings, .. }) = (runtime.lowered, Replay::of(runtime, transition)?);
@@ -88,21 +107,29 @@ fn only_rearranges(lowered: &Lowered<'_>, step: &Step<'_>) -> bool {
 /// All of each cell that some function of the definition reads.
 fn read_by_functions(lowered: &Lowered<'_>, state: &Term) -> Dependence {
     let read: Vec<CellId> = lowered.read_by_functions().reads.into_iter().collect();
-    all_of_cells(lowered.definition, &read, lowered.definition.configuration.root(), state)
+    let of_contents = |id: CellId, contents: &Term| match read.contains(&id) {
+        true => Dependence::all_of(&lowered.definition.syntax.signature, contents),
+        false => Dependence::default(),
+    };
+    in_cells(lowered.definition, &of_contents, lowered.definition.configuration.root(), state)
 }
 
-fn all_of_cells(definition: &Definition, wanted: &[CellId], id: CellId, cell: &Term) -> Dependence {
+fn in_cells(
+    definition: &Definition,
+    wanted: &dyn Fn(CellId, &Term) -> Dependence,
+    id: CellId,
+    cell: &Term,
+) -> Dependence {
     let (configuration, mut need) = (&definition.configuration, Dependence::default());
     for (place, arg) in cell.args().iter().enumerate() {
         let mut part = Dependence::default();
         match configuration.children(id).get(place) {
             Some(&child) if configuration.is_listed(child) => part = Dependence::whole(),
             Some(&child) if configuration.is_repeated(child) => map::iter(arg).for_each(|entry| {
-                part.add_entry(entry.key().clone(), all_of_cells(definition, wanted, child, entry.value()))
+                part.add_entry(entry.key().clone(), in_cells(definition, wanted, child, entry.value()))
             }),
-            Some(&child) => part = all_of_cells(definition, wanted, child, arg),
-            None if wanted.contains(&id) => part = Dependence::all_of(&definition.syntax.signature, arg),
-            None => {}
+            Some(&child) => part = in_cells(definition, wanted, child, arg),
+            None => part = wanted(id, arg),
         }
         need.add_argument(place, part);
     }

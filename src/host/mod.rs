@@ -1,5 +1,7 @@
 //! What the process owes the machine that it runs on: to stay within its memory, and to spare the files that it has read.
 
+#[allow(unsafe_code)]
+pub mod children;
 pub mod files;
 pub mod memory;
 #[allow(unsafe_code)]

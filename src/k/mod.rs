@@ -22,6 +22,7 @@ mod sentences;
 mod streams;
 mod strictness;
 mod syntax;
+mod unknowns;
 mod written;
 
 pub use cells::{CellType, Configuration, Contents, Multiplicity, Outline};

@@ -66,9 +66,9 @@ fn of_text(definition: &Definition, wants_warnings: bool) -> Findings {
     findings
 }
 
-/// What `kompile` would refuse, with the LLVM backend.
+/// What `kompile` would refuse with either backend.
 pub fn refusals(definition: &Definition) -> Vec<Finding> {
-    let is_refused = |finding: &Finding| finding.severity == Severity::Error || finding.code == "existential";
+    let is_refused = |finding: &Finding| finding.severity == Severity::Error;
     of_text(definition, false).sorted().into_iter().filter(is_refused).collect()
 }
 

@@ -87,7 +87,7 @@ fn variables(draft: &Draft, kind: SentenceKind, findings: &mut Findings) {
         .find(is_existential)
         .filter(|_| !draft.heading.attributes.has("simplification") && kind == SentenceKind::Rule)
     {
-        let mend = "kstep runs it as a fresh value; for the LLVM backend, write `!` for `?`";
+        let mend = "it stands for any value; for a fresh one, write `!` for `?`";
         findings.warning("existential", late.span(), "only K's Haskell backend takes a `?` variable", mend);
     }
 }

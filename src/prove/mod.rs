@@ -1,10 +1,12 @@
-//! Proves claims by running them on symbolic states.
+//! Proves claims, and runs programs with unknowns, on symbolic states.
 //!
 //! `symbolic` has the lowered rules as terms with unknowns, which the `simplifier` evaluates and matches, asking `smt`
 //! what it cannot see. `reachability` takes every step of the `stepper` from a claim's left side. A path that misses
 //! the goal is a counterexample only once values have been found for it, and their run has been seen to fail.
+//! `run` takes the same steps from a program.
 
 mod reachability;
+mod run;
 mod simplifier;
 mod smt;
 mod stepper;
@@ -13,13 +15,20 @@ mod symbolic;
 use std::time::Duration;
 
 pub use reachability::failure::FailedPath;
+pub use reachability::instance::FailedRun;
 pub use reachability::verdict::{Verdict, prove};
+pub use run::branches::{Branch, Constrained, Runner, Strategy};
+pub use run::explore::run_on_engine;
+pub use run::results::{Pattern, Results, Wanted};
 #[cfg(test)]
 pub use stepper::concrete::ConcreteStepper;
 pub use stepper::state::Applied;
+pub use symbolic::terms::Presenter;
+pub use symbolic::theory::Theory;
 
 use crate::text::Diagnostic;
 
+#[derive(Clone, Copy)]
 pub struct Limits {
     /// Steps, and undecided conditions, on one path.
     pub depth: u64,

@@ -16,5 +16,5 @@ mod unfinished;
 pub use input::Input;
 pub use open::{open, setup};
 pub use options::Options;
-pub use run::{Counterexample, Setup, Streams, failure_trace, with_call_stack};
+pub use run::{Counterexample, FailedClaim, Setup, Streams, with_call_stack};
 pub use save::{Destination, check_spared, save};

@@ -156,7 +156,7 @@ pub fn setup(program: Option<&Path>, options: &Options) -> Result<Setup, Diagnos
 
 fn open_trace_file(input: Input, options: &Options) -> Result<Trace, Diagnostics> {
     let (name, file, growth) = (input.name.clone(), input.seekable(), input.growth(options));
-    Trace::read_file(name, input.into_bytes(), file, growth).inspect(run::RunAbilities::restore)
+    Trace::read_file(name, input.into_bytes(), file, growth).inspect(run::restore_abilities)
 }
 
 fn unrecognised(input: &Input) -> Diagnostic {

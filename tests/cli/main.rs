@@ -30,5 +30,6 @@ mod support;
 #[allow(unsafe_code, reason = "calls into libc")]
 mod terminal;
 mod tours;
+mod unknowns;
 mod usage;
 mod why;

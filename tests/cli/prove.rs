@@ -1,5 +1,10 @@
 //! `kstep prove`.
 
+use std::os::unix::fs::PermissionsExt;
+use std::thread::sleep;
+use std::time::Duration;
+
+use crate::pty::Pty;
 use crate::support::{Folder, Ran};
 
 const MINIMUM: &str = include_str!("../../languages/imp/proofs/minimum-spec.k");
@@ -15,6 +20,13 @@ fn in_imp(claims: &str) -> String {
         "requires \"imp.k\"\nmodule SPEC imports IMP\n\
          syntax Id ::= \"$a\" [token] | \"$b\" [token]\n{claims}\nendmodule"
     )
+}
+
+/// A folder with a spec, and with a shell script named `z3`.
+fn with_solver(spec: &str, script: &str) -> Folder {
+    let folder = Folder::with(&[("spec.k", spec), ("z3", &format!("#!/bin/sh\n{script}\n"))]);
+    std::fs::set_permissions(folder.0.path().join("z3"), std::fs::Permissions::from_mode(0o755)).unwrap();
+    folder
 }
 
 fn assert_proved(ran: &Ran) {
@@ -34,6 +46,7 @@ fn check_verdicts(spec: &str, folder: &Folder) {
             "holds" => line.ends_with(" holds"),
             "fails" => line.starts_with("claim ") && line.contains(" fails: "),
             "open" => line.starts_with("no verdict"),
+            "unproved" => line.starts_with("no verdict") || line.contains(" fails: "),
             "vacuous" => line.contains("holds only because"),
             _ => line.contains("is trusted"),
         };
@@ -66,6 +79,84 @@ fn claims_about_repeated_cells_get_their_verdicts() {
 fn claims_about_overloads_and_anywhere_rules_get_their_verdicts() {
     let folder = Folder::with(&[("lists.k", include_str!("../proofs/lists.k"))]);
     check_verdicts(include_str!("../proofs/lists.spec.k"), &folder);
+}
+
+#[test]
+#[ignore = "needs z3"]
+fn claims_about_sets_lists_bytes_and_connectives_get_their_verdicts() {
+    let folder = Folder::with(&[("collections.k", include_str!("../proofs/collections.k"))]);
+    check_verdicts(include_str!("../proofs/collections.spec.k"), &folder);
+}
+
+#[test]
+#[ignore = "needs z3"]
+fn claims_are_chosen_by_label() {
+    let spec = in_imp("claim [right]: <k> 1 + 1 => 2 </k> claim [wrong]: <k> 1 + 2 => 2 </k>");
+    for flags in
+        ["--claims right", "--claims SPEC.right", "--exclude wrong", "--claims right,wrong --exclude SPEC.wrong"]
+    {
+        assert_proved(&prove(&spec, flags));
+    }
+    assert_eq!(prove(&spec, "--claims wrong").code, 1);
+    for (flags, expected) in [("--claims rihgt", "`right`"), ("--exclude right,wrong", "leaves no claim")] {
+        let ran = prove(&spec, flags);
+        assert!(ran.code == 2 && ran.err.contains(expected), "{ran:?}");
+    }
+}
+
+#[test]
+#[ignore = "needs z3"]
+fn what_kompile_would_refuse_is_said_first() {
+    let ran = prove(&in_imp("syntax Int ::= one() [function, nonsense] claim <k> 1 + 1 => 2 </k>"), "");
+    assert!(ran.out == "#Top\n" && ran.err.starts_with("warning: spec.k:4") && ran.err.contains("nonsense"), "{ran:?}");
+}
+
+#[test]
+#[ignore = "needs z3"]
+fn the_explorer_explains_a_failed_claim() {
+    let folder = Folder::with(&[("spec.k", MINIMUM)]);
+    assert_eq!(folder.run("prove spec.k -o path.ktrace").code, 1);
+    assert!(folder.out("why path.ktrace --at 0 --rule assign").contains("finds  $left = "));
+    for command in ["kstep prove spec.k", "kstep path.ktrace"] {
+        let mut pty = Pty::sized(folder.0.path(), command, 140, 40);
+        pty.wait_for("ifFalse").send("w").wait_for("No rule comes near").send("q");
+        pty.send(":14\r")
+            .wait_for("step 14/")
+            .send("f")
+            .wait_for("What fired")
+            .wait_for("Else = { $left = $right; }")
+            .send("q");
+        pty.send("b").wait_for("ifTrue if X:Int <Int Y:Int").send("\r").wait_for("k: { $right = $left; }");
+    }
+}
+
+#[test]
+#[ignore = "needs z3"]
+fn the_causes_of_a_failed_claim_are_the_steps_that_made_the_wrong_entry() {
+    let claim = "claim <k> $a = X:Int; $b = 5; => .K </k> <state> $a |-> (0 => X) $b |-> (0 => 6) </state>";
+    let folder = Folder::with(&[("spec.k", &in_imp(claim))]);
+    let mut pty = Pty::sized(folder.0.path(), "kstep prove spec.k", 140, 40);
+    let assignments = |pty: &Pty| {
+        pty.screen().lines().filter(|line| line.chars().take(20).collect::<String>().contains("assign")).count()
+    };
+    pty.wait_until("both assignments", |pty| assignments(pty) == 2).send("v").wait_for("causes");
+    pty.wait_until("one assignment", |pty| assignments(pty) == 1).wait_for("assign: $b = 5;");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_busy_solver_does_not_outlive_a_killed_kstep() {
+    let spec = in_imp("claim <k> X:Int + X => 2 *Int X </k>");
+    let folder = with_solver(&spec, "echo $$ > started; mv started solver.pid; exec sleep 600");
+    let path = format!("{}:{}", folder.0.path().display(), std::env::var("PATH").unwrap());
+    let mut kstep = std::process::Command::new(env!("CARGO_BIN_EXE_kstep"));
+    let mut kstep = kstep.args(["prove", "spec.k"]).current_dir(folder.0.path()).env("PATH", path).spawn().unwrap();
+    let soon = |is_so: &dyn Fn() -> bool| (0..3000).inspect(|_| sleep(Duration::from_millis(20))).any(|_| is_so());
+    assert!(soon(&|| folder.0.path().join("solver.pid").exists()));
+    kstep.kill().and_then(|()| kstep.wait()).unwrap();
+    // A process that has ended has no command line, even before it is reaped.
+    let command_line = format!("/proc/{}/cmdline", folder.read("solver.pid").trim());
+    assert!(soon(&|| std::fs::read(&command_line).unwrap_or_default().is_empty()));
 }
 
 #[test]
@@ -138,15 +229,10 @@ fn a_bound_gives_no_verdict() {
 #[cfg(unix)]
 #[test]
 fn a_solver_that_cannot_tell_proves_nothing() {
-    use std::os::unix::fs::PermissionsExt;
-
-    let bin = tempfile::tempdir().unwrap();
-    let script = "#!/bin/sh\nwhile read -r line; do case $line in\n\
-                  *check-sat*) echo unknown;; *echo*) echo end-of-reply;; esac; done\n";
-    std::fs::write(bin.path().join("z3"), script).unwrap();
-    std::fs::set_permissions(bin.path().join("z3"), std::fs::Permissions::from_mode(0o755)).unwrap();
-    let folder = Folder::with(&[("spec.k", &in_imp("claim <k> X:Int + X => 2 *Int X </k>"))]);
-    let output = folder.command(&["prove", "spec.k"]).env("PATH", bin.path()).output().unwrap();
+    let script =
+        "while read -r line; do case $line in *check-sat*) echo unknown;; *echo*) echo end-of-reply;; esac; done";
+    let folder = with_solver(&in_imp("claim <k> X:Int + X => 2 *Int X </k>"), script);
+    let output = folder.command(&["prove", "spec.k"]).env("PATH", folder.0.path()).output().unwrap();
     assert_eq!(output.status.code(), Some(3));
     assert!(String::from_utf8_lossy(&output.stdout).contains("the solver answered \"unknown\""));
 }

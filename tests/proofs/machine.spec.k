@@ -20,13 +20,13 @@ module CLAIMS
   claim [holds-known-sort]: <k> kind(_:Tree) => 2 </k>
   claim [holds-all-constructors]: <k> depth(_) => ?D:Int </k> ensures ?D <=Int 1
   claim [fails-one-constructor]: <k> depth(_) => 0 </k>
-  claim [open-conjunction]: <k> rank(N) => (3 #And N) </k> requires N ==Int 1
+  claim [fails-conjunction]: <k> rank(N) => (3 #And N) </k> requires N ==Int 1
   claim [holds-named-pattern]: <k> depth(fork(_, _) #as _T) => 1 </k>
 
   // Every path counts.
   claim [fails-choice]: <k> flip => 0 </k>
   claim [holds-choice]: <k> flip => ?N:Int </k> ensures ?N <=Int 1
-  claim [open-one-path]: <k> flip => 1 </k> [one-path]
+  claim [holds-one-path]: <k> flip => 1 </k> [one-path]
   claim [fails-no-path]: <k> flip => 2 </k> [one-path]
   claim [fails-order]: <k> minus(tick, tick) => -1 </k> <count> N => N +Int 2 </count>
   claim [fails-other-order]: <k> minus(tick, tick) => 1 </k> <count> N => N +Int 2 </count>

@@ -231,6 +231,10 @@ fn translate(
     Ok(Clause { variables: translator.variables, left, context, requires, right, ensures, plan: Vec::new() })
 }
 
+fn is_disjunction(clause: &Clause) -> bool {
+    clause.right.subterms().chain(clause.requires.subterms()).any(|part| *part.op() == Op::Or)
+}
+
 fn lower_equation<'d>(symbols: &Symbols<'d>, rule: &'d Rule) -> Result<Vec<(Callee, Equation<'d>)>, Diagnostic> {
     let case = |left: &Expr| {
         let call = defined_call(left);
@@ -240,7 +244,11 @@ fn lower_equation<'d>(symbols: &Symbols<'d>, rule: &'d Rule) -> Result<Vec<(Call
             _ => return Err(Diagnostic::at(call.span(), "a rule that applies anywhere must rewrite a constructor")),
         };
         let mut clause = translate(symbols, rule, [call, &rule.right], call.args().len())?;
-        [&clause.requires, &clause.right].into_iter().try_for_each(check_buildable)?;
+        // In a run with unknowns, the symbolic stepper builds what the others cannot.
+        let buildable = [&clause.requires, &clause.right].into_iter().try_for_each(check_buildable);
+        buildable.or_else(|fault| {
+            if is_disjunction(&clause) && symbols.definition.has_unknowns() { Ok(()) } else { Err(fault) }
+        })?;
         let mut planner = Planner::new(symbols, &mut clause.variables);
         // A hook does not look at its equations, and its call may not even have the arguments as they are written.
         let is_tried = call.symbol().is_none_or(|symbol| symbols.hooked(symbol).is_none());

@@ -327,10 +327,15 @@ impl<'l> Planner<'l> {
                 self.add(Test::Require(condition.clone()));
             }
         }
-        // A made-up value would not meet the condition.
-        let names = ensures.variables().filter_map(|variable| self.variables[variable.0].name.clone());
-        if let Some(unknown) = { names }.find(|name| name.starts_with('?')) {
-            self.add(Test::Refuse(format!("only a proof can use a rule whose `ensures` speaks of `{unknown}`").into()));
+        // Only the symbolic stepper can keep a constraint, and a made-up value would not meet it.
+        let is_existential = |part: &Template| part.source().as_variable().is_some_and(|it| it.name.starts_with('?'));
+        let is_constrained = right.subterms().any(|part| matches!(part.op(), Op::Connective(_)))
+            || (!ensures.is_true()
+                && (ensures.subterms().any(is_existential) || self.symbols.definition.has_unknowns()));
+        if is_constrained {
+            self.add(Test::Refuse(
+                "only a proof, or a run with unknowns, can use a rule that constrains its result".into(),
+            ));
         }
         self.make_fresh(right);
         Ok(self.goals)
@@ -339,7 +344,7 @@ impl<'l> Planner<'l> {
     fn make_fresh(&mut self, template: &Template) {
         for variable in template.free_variables() {
             let Variable { name, sort } = &self.variables[variable.0];
-            if name.as_ref().is_some_and(|name| name.starts_with(['!', '?']))
+            if name.as_ref().is_some_and(|name| self.symbols.definition.is_fresh(name, *sort))
                 && let Some(generator) = self.symbols.definition.syntax.fresh_generator(*sort)
                 && self.bound.insert(variable)
             {

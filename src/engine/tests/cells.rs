@@ -152,6 +152,14 @@ fn a_new_cell_goes_to_the_front_of_a_list_whichever_side_has_the_dots() {
 }
 
 #[test]
+fn a_new_cell_goes_before_one_whose_parent_is_left_out() {
+    let rules = r#"
+        configuration <jobs> <job multiplicity="*" type="List"> <k> $PGM:Int </k> <n> 0 </n> </job> </jobs>
+        rule <k> 1 => 2 </k> (.Bag => <job> <k> 3 </k> ...</job>)"#;
+    gives(rules, "1", "3");
+}
+
+#[test]
 fn a_cell_written_inside_its_sibling_is_dropped() {
     let rules = "configuration <k> $PGM:Int </k> <box> <a> 1 </a> <b> 1 </b> </box> <c> 1 </c>
         rule <k> N:Int => .K </k> <box> <a> _ => N </a> <c> _ => N </c> ...</box>";

@@ -48,7 +48,8 @@ fn faults_in_cells_are_named() {
 #[test]
 fn what_cannot_run_is_refused_by_name() {
     fails("syntax P ::= f(Int) rule f(N +Int 1) => N", "f(1)", &["cannot match on a function"]);
-    fails("rule 1 => ?X:Int ensures ?X >Int 0", "1", &["only a proof", "`?X`"]);
+    fails("rule 1 => ?X:Int ensures ?X >Int 0", "1", &["only a proof", "constrains its result"]);
+    fails("rule 1 => ?X:Int", "1", &["only a proof", "`?X`"]);
     fails("syntax Int ::= h(Int) [function, hook(NO.such)] rule 1 => h(1)", "1", &["hook `NO.such`"]);
     fails("syntax P ::= f(Int) [strict(2)]", "1", &["`2` is not one of"]);
     fails("syntax A ::= B syntax B ::= A", "1", &["each a subsort of the other"]);

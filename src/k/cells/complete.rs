@@ -66,6 +66,8 @@ impl Completer<'_> {
             };
             let place = siblings.iter().position(|item| parent(item) == Some(deepest)).unwrap_or(0);
             let moved: Vec<Expr> = siblings.extract_if(.., |item| parent(item) == Some(deepest)).collect();
+            // K puts an added cell after those that are written at its level, which shows only in a list.
+            let place = if configuration.is_listed(deepest) { siblings.len() } else { place };
             siblings.splice(place..place, self.parents(deepest, moved)?);
         }
     }

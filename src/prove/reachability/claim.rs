@@ -1,12 +1,13 @@
 //! A claim: where its proof starts, and when a state is an instance of one of its sides.
 
-use crate::k::{Expr, Kind, Rule, written_name};
+use crate::k::{Expr, Rule, Syntax, written_name};
 use crate::prove::simplifier::Simplifier;
 use crate::prove::simplifier::matching::Mode;
 use crate::prove::stepper::state::{State, assume};
 use crate::prove::symbolic::theory::{Clause, Theory};
+use crate::prove::symbolic::translate::quantified;
 use crate::prove::symbolic::value::{Bindings, Head, Value};
-use crate::term::{CollectionKind, Form, with_stack};
+use crate::term::{CollectionKind, Form};
 use crate::text::Diagnostic;
 
 const MAX_GOALS: usize = 256;
@@ -36,8 +37,11 @@ impl Instance {
 }
 
 /// Refuses a variable on the right that is neither matched nor existential.
-pub fn check_variables(claim: &Rule) -> Result<(), Diagnostic> {
-    let is_given = |name: &str| claim.left.variables().chain(claim.requires.variables()).any(|it| *it.name == *name);
+pub fn check_variables(claim: &Rule, syntax: &Syntax) -> Result<(), Diagnostic> {
+    let is_given = |name: &str| {
+        claim.left.variables().chain(claim.requires.variables()).any(|it| *it.name == *name)
+            || quantified(syntax, &claim.right).chain(quantified(syntax, &claim.ensures)).any(|it| it.is_named(name))
+    };
     for used in [&claim.right, &claim.ensures].into_iter().flat_map(Expr::free_variables) {
         if let Some(variable) = used.as_variable().filter(|it| !it.name.starts_with('?') && !is_given(&it.name)) {
             let name = written_name(&variable.name);
@@ -66,13 +70,6 @@ fn with_free_counters(claim: &Rule, theory: &Theory<'_>) -> Expr {
     claim.right.with_args(claim.right.args().iter().enumerate().map(free).collect())
 }
 
-/// An `#And` or `#as` that is not part of a pattern.
-fn conjunction(expr: &Expr) -> Option<&Expr> {
-    let patterns = usize::from(matches!(expr.kind(), Kind::Let | Kind::Matches));
-    let inner = || expr.args()[patterns..].iter().find_map(|arg| with_stack(|| conjunction(arg)));
-    if *expr.kind() == Kind::And { Some(expr) } else { inner() }
-}
-
 /// The name and the pattern of each `#as`, inner ones first.
 fn aliases(left: &Value) -> Vec<[&Value; 2]> {
     let alias = |term| match (Value::head(term), Value::args(term)) {
@@ -86,9 +83,6 @@ fn aliases(left: &Value) -> Vec<[&Value; 2]> {
 
 impl<'p> Claim<'p> {
     pub fn new(rule: &'p Rule, theory: &Theory<'p>) -> Result<Claim<'p>, Diagnostic> {
-        if let Some(both) = [&rule.right, &rule.requires, &rule.ensures].into_iter().find_map(conjunction) {
-            return Err(Diagnostic::at(both.span(), "a claim can use `#And` and `#as` only on its left side"));
-        }
         let too_many = || Diagnostic::at(rule.right.span(), "this has too many cases of `#Or`");
         let rights = with_free_counters(rule, theory).alternatives(MAX_GOALS).ok_or_else(too_many)?;
         let goals = rights.iter().map(|right| theory.with_sides(rule, [&rule.left, right])?.result);
@@ -108,6 +102,22 @@ impl<'p> Claim<'p> {
     }
 }
 
+/// Values for a claim's variables, and for the names that `#as` gives.
+fn bind(simplifier: &mut Simplifier<'_>, claim: &Claim<'_>, values: &[Value]) -> Result<Bindings, Diagnostic> {
+    let mut bindings: Bindings = claim.variables.iter().cloned().zip(values.iter().cloned()).collect();
+    for [name, pattern] in aliases(&claim.left) {
+        let named = Value::new(Head::Project(name.sort()), vec![pattern.clone()], name.sort());
+        bindings.insert(name.clone(), simplifier.evaluate(&named, &bindings)?);
+    }
+    Ok(bindings)
+}
+
+/// A new unknown for each of the claim's variables.
+pub fn unknowns_for(simplifier: &mut Simplifier<'_>, claim: &Claim<'_>) -> Vec<Value> {
+    let unknown = |slot: &Value| simplifier.unknowns.shaped(simplifier.theory, slot.name().unwrap_or("_"), slot.sort());
+    claim.variables.iter().map(unknown).collect()
+}
+
 /// The claim's left side with these values for its variables; none if they cannot meet its `requires`.
 pub fn start_state(
     simplifier: &mut Simplifier<'_>,
@@ -115,16 +125,18 @@ pub fn start_state(
     values: Vec<Value>,
 ) -> Result<Option<State>, Diagnostic> {
     simplifier.path.clear();
-    let mut bindings: Bindings = claim.variables.iter().cloned().zip(values.iter().cloned()).collect();
-    let (term, ceils) = simplifier.with_ceils(|simplifier| {
-        for [name, pattern] in aliases(&claim.left) {
-            let named = Value::new(Head::Project(name.sort()), vec![pattern.clone()], name.sort());
-            bindings.insert(name.clone(), simplifier.evaluate(&named, &bindings)?);
-        }
-        simplifier.evaluate(&claim.left, &bindings)
-    })?;
+    let (bindings, _) = simplifier.with_ceils(|simplifier| bind(simplifier, claim, &values))?;
     let [requires, has_truth] = simplifier.evaluate_partial(&claim.requires, &bindings)?;
-    let given = Value::all(ceils.into_iter().map(|ceil| ceil.condition).chain([requires.clone(), has_truth]));
+    // Which simplification rules apply to the two sides depends on `requires`, so that comes first.
+    let blank = State::new(Value::sequence(&[]), Vec::new(), values);
+    let Some(required) = assume(simplifier, blank, &Value::all([has_truth, requires.clone()]))? else {
+        return Ok(None);
+    };
+    let ((term, bindings), ceils) = simplifier.with_ceils(|simplifier| {
+        let bindings = bind(simplifier, claim, &required.origin)?;
+        Ok((simplifier.evaluate(&claim.left, &bindings)?, bindings))
+    })?;
+    let given = Value::all(ceils.into_iter().map(|ceil| ceil.condition));
     let mut goals = Vec::new();
     for [right, ensures] in &claim.goals {
         let [right, is_defined] = simplifier.evaluate_partial(right, &bindings)?;
@@ -136,7 +148,7 @@ pub fn start_state(
         term.is_pattern() && term.parts().len() > 1 && simplifier.kind(term) == Some(CollectionKind::Set)
     };
     let is_exact = !goals.iter().flatten().flat_map(Value::open_subterms).any(is_open_union);
-    let state = assume(simplifier, State { is_exact, ..State::new(term, goals, values) }, &given)?;
+    let state = assume(simplifier, State { term, goals, is_exact, ..required }, &given)?;
     Ok(state.filter(|state| state.path.is_empty() || simplifier.is_consistent()).map(|state| state.begun(requires)))
 }
 
@@ -179,6 +191,11 @@ pub fn instances(
         }
     }
     Ok((instances, is_complete))
+}
+
+pub fn surely_matches(simplifier: &mut Simplifier<'_>, pattern: &Value, term: &Value) -> bool {
+    let instances = instances(simplifier, pattern, &Value::bool(true), term).map(|(instances, _)| instances);
+    simplifier.holds(&Value::any(instances.iter().flatten().map(Instance::guard)))
 }
 
 /// The slot that a condition leaves only one value for, and that value.

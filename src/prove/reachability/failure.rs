@@ -1,12 +1,13 @@
 //! A path that misses the goal, put in terms and words.
 
-use super::claim::{Claim, Instance, instances};
+use super::claim::{Claim, surely_matches};
+use super::instance::FailedRun;
 use crate::k::written_name;
 use crate::prove::simplifier::Simplifier;
-use crate::prove::stepper::cells::{cell_name, holds_cells, thread_of};
+use crate::prove::stepper::cells::{cell_name, paired_cells, thread_of};
 use crate::prove::stepper::state::{Applied, Event, EventKind, State};
-use crate::prove::symbolic::terms::Presenter;
-use crate::prove::symbolic::value::{Head, Value};
+use crate::prove::symbolic::terms::{Presenter, as_equation};
+use crate::prove::symbolic::value::Value;
 use crate::term::{Signature, Sort, Term, print};
 
 pub struct PathStep {
@@ -31,6 +32,9 @@ pub struct FailedPath {
     pub cells: Vec<String>,
     /// `X = 1` for each variable of the claim, if values that break it are known.
     pub values: Vec<String>,
+    pub has_unknowns: bool,
+    /// The run from those values, unless it needs unknowns or trusted claims.
+    pub run: Option<FailedRun>,
 }
 
 /// `values` are for the claim's variables, whose unknowns were `unknowns`.
@@ -83,6 +87,8 @@ pub fn describe<'p>(
         differences,
         cells,
         values: shown,
+        has_unknowns: events.iter().any(|event| !event.term.is_concrete()),
+        run: None,
     }
 }
 
@@ -94,12 +100,9 @@ fn differences(
 ) -> Vec<(Option<String>, String)> {
     simplifier.path.clone_from(&state.path);
     let Some([goal, ensures]) = state.goals.first() else { return Vec::new() };
-    let (mut pending, mut differences) = (vec![(goal, &state.term)], Vec::new());
-    while let Some((wanted, found)) = pending.pop() {
-        if wanted.head() == found.head() && wanted.args().len() == found.args().len() && holds_cells(simplifier, found)
-        {
-            pending.extend(wanted.args().iter().zip(found.args()).rev());
-        } else if !surely_matches(simplifier, wanted, found) {
+    let mut differences = Vec::new();
+    for [wanted, found] in paired_cells(simplifier, goal, &state.term) {
+        if !surely_matches(simplifier, wanted, found) {
             let cell =
                 cell_name(simplifier, found).filter(|_| wanted.head() == found.head()).map(|name| format!("<{name}>"));
             let (found, wanted) = if cell.is_some() { (&found.args()[0], &wanted.args()[0]) } else { (found, wanted) };
@@ -118,17 +121,9 @@ fn differences(
     differences
 }
 
-fn surely_matches(simplifier: &mut Simplifier<'_>, pattern: &Value, term: &Value) -> bool {
-    let instances = instances(simplifier, pattern, &Value::bool(true), term).map(|(instances, _)| instances);
-    simplifier.holds(&Value::any(instances.iter().flatten().map(Instance::guard)))
-}
-
 /// A condition as K's prover writes it.
 fn predicate(presenter: &mut Presenter<'_>, condition: &Value) -> String {
-    match (condition.head(), condition.args()) {
-        (Head::Equal, [left, right]) => format!("{{ {} #Equals {} }}", presenter.inline(left), presenter.inline(right)),
-        (Head::Not, [inner]) if *inner.head() == Head::Equal => format!("#Not ( {} )", predicate(presenter, inner)),
-        (Head::Not, [inner]) => format!("{{ false #Equals {} }}", presenter.inline(inner)),
-        _ => format!("{{ true #Equals {} }}", presenter.inline(condition)),
-    }
+    let ([left, right], is_equal) = as_equation(condition);
+    let equation = format!("{{ {} #Equals {} }}", presenter.inline(&left), presenter.inline(&right));
+    if is_equal { equation } else { format!("#Not ( {equation} )") }
 }

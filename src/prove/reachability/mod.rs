@@ -1,7 +1,8 @@
 //! Claims: the search for their goals, their verdicts, and the values that break them.
 
-mod claim;
+pub mod claim;
 pub mod failure;
+pub mod instance;
 mod search;
 pub mod verdict;
 mod witness;

@@ -10,11 +10,15 @@ use rustc_hash::FxHashMap;
 use super::claim::{Claim, Instance, instances};
 use crate::prove::Limits;
 use crate::prove::simplifier::Simplifier;
-use crate::prove::stepper::orders::Orders;
+use crate::prove::stepper::engine::moves_preferring_engine;
+use crate::prove::stepper::orders::{Orders, is_only_heating};
 use crate::prove::stepper::state::{Applied, EventKind, State, assume};
 use crate::prove::stepper::step::{Move, find_moves};
 use crate::prove::symbolic::value::{Bindings, Value};
 use crate::text::Diagnostic;
+
+/// Once a path has failed, how many more states are tried for a counterexample, or for another path.
+pub const STATES_AFTER_FAILURE: u64 = 5000;
 
 /// Claims that may stand in for steps, each with its index.
 pub type Lemmas<'c, 'p> = [(usize, &'c Claim<'p>)];
@@ -47,18 +51,42 @@ pub struct Search<'c, 'p> {
     pub used: BTreeSet<usize>,
     /// Whether some path may have come to the goal, or may go on for ever.
     pub has_succeeded: bool,
+    /// For a replay of concrete values: the steps to try first. The engine then makes the steps.
+    pub guide: Option<&'c [Applied]>,
+    /// For a `one-path` claim: its values that are not yet known to have a path to the goal.
+    uncovered: Value,
+    origin: Vec<Value>,
 }
 
 impl<'c, 'p> Search<'c, 'p> {
     pub fn new(claim: &'c Claim<'p>, lemmas: &'c Lemmas<'c, 'p>, limits: &'c Limits, start: State) -> Self {
         let (leaves, seen, has_doubted, used, has_succeeded) = Default::default();
-        let (waiting, allowance) = (VecDeque::from([start]), u64::MAX);
-        Search { claim, lemmas, limits, waiting, leaves, seen, has_doubted, allowance, used, has_succeeded }
+        let (uncovered, origin) = (Value::all(start.path.iter().cloned()), start.origin.clone());
+        let (waiting, allowance, guide) = (VecDeque::from([start]), u64::MAX, None);
+        Search {
+            claim,
+            lemmas,
+            limits,
+            waiting,
+            leaves,
+            seen,
+            has_doubted,
+            allowance,
+            used,
+            has_succeeded,
+            guide,
+            uncovered,
+            origin,
+        }
     }
 
+    /// A path that fails breaks a `one-path` claim only for values that have no other, so those are all tried first.
     pub fn next_leaf(&mut self, simplifier: &mut Simplifier<'p>) -> Option<Leaf> {
-        while self.leaves.is_empty() && self.allowance > 0 {
-            let state = self.waiting.pop_front()?;
+        while (self.leaves.is_empty() || self.claim.is_one_path()) && self.allowance > 0 && !self.uncovered.is_false() {
+            if !self.leaves.is_empty() {
+                self.allowance = self.allowance.min(STATES_AFTER_FAILURE);
+            }
+            let Some(state) = self.waiting.pop_front() else { break };
             self.allowance -= 1;
             if let Err(cause) = self.expand(simplifier, state.clone()) {
                 let ending = match simplifier.check_time() {
@@ -71,7 +99,12 @@ impl<'c, 'p> Search<'c, 'p> {
                 self.leaves.push_back(Leaf { state, ending });
             }
         }
-        self.leaves.pop_front()
+        self.leaves.pop_front().filter(|_| !self.uncovered.is_false())
+    }
+
+    /// Whether no path is left that could matter.
+    pub fn is_finished(&self) -> bool {
+        self.waiting.is_empty() || self.uncovered.is_false()
     }
 
     fn expand(&mut self, simplifier: &mut Simplifier<'p>, state: State) -> Result<(), Diagnostic> {
@@ -83,23 +116,32 @@ impl<'c, 'p> Search<'c, 'p> {
             return Ok(());
         }
         let Some(mut state) = self.beside_lemmas(simplifier, state)? else { return Ok(()) };
-        let moves = find_moves(simplifier, &state.term)?;
-        let order = (!self.claim.is_one_path()).then(|| Orders::one_of(simplifier, &state.term, &moves));
+        let mut moves = match self.guide {
+            Some(_) => moves_preferring_engine(simplifier, &state.term)?,
+            None => find_moves(simplifier, &state.term)?,
+        };
+        let may_skip = !self.claim.is_one_path() && self.guide.is_none();
+        let order = may_skip.then(|| Orders::one_of(simplifier, &state.term, &moves));
         if let Some(steps) = order.flatten()
             && let Some(meeting) = along(simplifier, state.clone(), steps)?
         {
             self.arrive(meeting, true);
             return Ok(());
         }
-        if let Some(step) = moves.undecided.into_iter().next() {
+        let is_reordering = self.guide.is_some() && is_only_heating(&moves);
+        if let Some(step) = moves.undecided.drain(..).next() {
             state.is_exact = false;
             if !std::mem::replace(&mut self.has_doubted, true) {
                 self.leaves
                     .push_back(Leaf { state: state.clone(), ending: Ending::Unsupported(step.cause(simplifier)) });
             }
         }
-        let is_alone = moves.possible.len() == 1 && moves.remainder.is_false();
-        for Move { clause, condition, ensures, term } in moves.possible {
+        // A replay finishes one order of evaluating operands before it tries the next, and its guide's steps before others.
+        let is_alone = (moves.possible.len() == 1 && moves.remainder.is_false()) || is_reordering;
+        let guided = self.guide.and_then(|guide| guide.get(state.depth as usize).copied());
+        moves.possible.sort_by_key(|step| guided == Some(Applied::Rule(step.clause.index)));
+        for Move { clause, condition, ensures, term, .. } in moves.possible {
+            let goes_first = is_alone || guided == Some(Applied::Rule(clause.index));
             let branches = state.branches + u64::from(!condition.is_true());
             let next = assume(
                 simplifier,
@@ -110,7 +152,7 @@ impl<'c, 'p> Search<'c, 'p> {
                 Some(next) => {
                     let promised = if clause.rule.ensures.is_true() { None } else { Some(ensures) };
                     let assumed = news(&state, &Value::all([condition].into_iter().chain(promised)));
-                    self.arrive(next.after(EventKind::Step(Applied::Rule(clause.index)), assumed), is_alone);
+                    self.arrive(next.after(EventKind::Step(Applied::Rule(clause.index)), assumed), goes_first);
                 }
                 None => self.has_succeeded = true,
             }
@@ -122,14 +164,14 @@ impl<'c, 'p> Search<'c, 'p> {
     }
 
     /// Takes a state that a rule has led to.
-    fn arrive(&mut self, state: State, is_alone: bool) {
+    fn arrive(&mut self, state: State, goes_first: bool) {
         let identity = state.identity();
         if let Some(&depth) = self.seen.get(&identity) {
             self.has_succeeded |= depth != state.depth;
             return;
         }
         self.seen.insert(identity, state.depth);
-        if is_alone { self.waiting.push_front(state) } else { self.waiting.push_back(state) }
+        if goes_first { self.waiting.push_front(state) } else { self.waiting.push_back(state) }
     }
 
     /// The instances of a state that are not the goal.
@@ -137,11 +179,31 @@ impl<'c, 'p> Search<'c, 'p> {
         let (is_goal, is_exact) = goal_condition(simplifier, &state)?;
         state.is_exact &= is_exact;
         let decision = simplifier.decide(&is_goal);
+        if self.claim.is_one_path() && decision != Some(false) {
+            self.cover(simplifier, &state, is_goal.clone());
+        }
         self.has_succeeded |= decision != Some(false) || !is_exact;
         match decision {
             Some(is_goal) => Ok((!is_goal).then_some(state)),
             None => narrowed(simplifier, state, &is_goal.negated()),
         }
+    }
+
+    /// Notes the values that this path takes to the goal. Any unknown that it has made up counts with all its values.
+    fn cover(&mut self, simplifier: &mut Simplifier<'p>, state: &State, is_goal: Value) {
+        // A run has no say in which case of a lemma's `#Or` it comes to.
+        let has_cases = |step: &Applied| {
+            self.lemmas.iter().any(|&(index, lemma)| *step == Applied::Claim(index) && lemma.goals.len() > 1)
+        };
+        if !state.is_exact || state.steps().iter().any(has_cases) {
+            return;
+        }
+        let narrowed = self.origin.iter().zip(&state.origin).map(|(first, now)| simplifier.equal(first, now));
+        let is_taken = Value::all(narrowed.chain(state.path.iter().cloned()).chain([is_goal]));
+        let (uncovered, path) =
+            (Value::all([self.uncovered.clone(), is_taken.negated()]), std::mem::take(&mut simplifier.path));
+        self.uncovered = if simplifier.may_hold(&uncovered) { uncovered } else { Value::bool(false) };
+        simplifier.path = path;
     }
 
     /// Applies claims to the instances that they cover, and gives the others.

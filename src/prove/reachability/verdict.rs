@@ -5,26 +5,38 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
-use super::claim::{Claim, check_variables, start_state};
+use super::claim::{Claim, check_variables, start_state, unknowns_for};
 use super::failure::{FailedPath, describe};
-use super::search::{Ending, Leaf, Lemmas, Search};
+use super::instance::failed_run;
+use super::search::{Ending, Leaf, Lemmas, STATES_AFTER_FAILURE, Search};
 use super::witness::find_witness;
 use crate::engine::{Compiled, Machine};
 use crate::hooks::World;
-use crate::k::Rule;
+use crate::k::{Definition, Rule};
 use crate::prove::Limits;
 use crate::prove::simplifier::Simplifier;
 use crate::prove::smt::solver::Solver;
+use crate::prove::stepper::engine::plain_state;
 use crate::prove::stepper::state::{Applied, EventKind, State};
 use crate::prove::symbolic::theory::Theory;
 use crate::prove::symbolic::value::Value;
 use crate::text::{Diagnostic, Diagnostics};
 
-/// Once a proof has failed, how many more states and failing paths are tried for a counterexample.
-const STATES_AFTER_FAILURE: u64 = 5000;
+/// Once a proof has failed, how many failing paths are tried for a counterexample.
 const MAX_FAILURES: usize = 16;
-/// Claims that have lost their invariant would keep the user from the counterexample, so they get less time.
-const HASTE_ONCE_REFUTED: u32 = 10;
+/// How often a claim without a verdict is tried again, as the claims around it fall or come to stand.
+const MAX_RETRIES: usize = 3;
+
+/// The bounds of a brief attempt. It has one part in so many of the time.
+const BRIEF_SHARE: u32 = 10;
+const BRIEF_STATES: u64 = 1000;
+const BRIEF_BRANCHES: u64 = 6;
+
+#[derive(Clone, Copy)]
+enum Effort {
+    Brief,
+    Full,
+}
 
 pub enum Verdict {
     Proved,
@@ -48,8 +60,8 @@ pub fn prove(
     limits: &Limits,
     mut on_start: impl FnMut(&Rule),
 ) -> Result<Vec<Verdict>, Diagnostics> {
-    let rules = &compiled.lowered.definition.claims;
-    let faults: Vec<Diagnostic> = rules.iter().filter_map(|rule| check_variables(rule).err()).collect();
+    let Definition { claims: rules, syntax, .. } = compiled.lowered.definition;
+    let faults: Vec<Diagnostic> = rules.iter().filter_map(|rule| check_variables(rule, syntax).err()).collect();
     if !faults.is_empty() {
         return Err(Diagnostics(faults));
     }
@@ -67,25 +79,33 @@ pub fn prove(
         Err(cause) => Verdict::Undecided(cause.clone(), None),
     };
     let mut verdicts: Vec<Verdict> = rules.iter().zip(&claims).map(first_guess).collect();
-    let mut leans_on = vec![BTreeSet::new(); rules.len()];
+    let (mut leans_on, mut retries) = (vec![BTreeSet::new(); rules.len()], vec![0; rules.len()]);
     let mut pending: BTreeSet<usize> = (0..rules.len()).filter(|&index| !is_trusted(&rules[index])).collect();
     while let Some(index) = pending.pop_first() {
         let Ok(claim) = &claims[index] else { continue };
         // That one path has a property says nothing of the others.
         let is_usable = |&(other, lemma): &(usize, &Claim<'_>)| {
-            verdicts[other].stands() && (claim.is_one_path() || !lemma.is_one_path())
+            (other == index || verdicts[other].stands()) && (claim.is_one_path() || !lemma.is_one_path())
         };
         let lemmas = claims.iter().enumerate().filter_map(|(other, lemma)| Some((other, lemma.as_ref().ok()?)));
         let lemmas: Vec<(usize, &Claim<'_>)> = lemmas.filter(is_usable).collect();
         let trusted: Vec<_> = lemmas.iter().copied().filter(|(_, lemma)| is_trusted(lemma.rule)).collect();
-        let is_settled = verdicts.iter().any(|verdict| matches!(verdict, Verdict::Refuted(_)));
-        let time = limits.time_per_claim / if is_settled { HASTE_ONCE_REFUTED } else { 1 };
+        let stood = verdicts[index].stands();
         on_start(claim.rule);
         (verdicts[index], leans_on[index]) =
-            Attempt { simplifier: &mut simplifier, claim, trusted: &trusted, limits }.in_time(time, &lemmas);
-        if !verdicts[index].stands() {
-            pending
-                .extend((0..rules.len()).filter(|&other| verdicts[other].stands() && leans_on[other].contains(&index)));
+            Attempt { simplifier: &mut simplifier, claim, trusted: &trusted, limits }.verdict(&lemmas);
+        let has_fallen = stood && !verdicts[index].stands();
+        let has_risen = !stood && verdicts[index].stands();
+        for other in (0..rules.len()).filter(|&other| other != index) {
+            let has_lost_lemma = has_fallen && leans_on[other].contains(&index);
+            match verdicts[other] {
+                // A false lemma can lead the proof of a true claim astray.
+                Verdict::Undecided(..) if (has_lost_lemma || has_risen) && retries[other] < MAX_RETRIES => {
+                    retries[other] += usize::from(pending.insert(other));
+                }
+                Verdict::Proved if has_lost_lemma => _ = pending.insert(other),
+                _ => {}
+            }
         }
     }
     Ok(verdicts)
@@ -104,39 +124,57 @@ struct Attempt<'a, 'p> {
 
 impl<'p> Attempt<'_, 'p> {
     /// The verdict, and the claims that it leans on.
-    fn in_time(mut self, time: Duration, lemmas: &Lemmas<'_, 'p>) -> (Verdict, BTreeSet<usize>) {
+    fn verdict(mut self, lemmas: &Lemmas<'_, 'p>) -> (Verdict, BTreeSet<usize>) {
+        // A claim that needs no other is kept clear of them, since they may be false or hard to match.
+        let is_sure =
+            |(_, lemma): &(usize, &Claim<'_>)| std::ptr::eq(lemma.rule, self.claim.rule) || is_trusted(lemma.rule);
+        let sure: Vec<(usize, &Claim<'p>)> = lemmas.iter().copied().filter(is_sure).collect();
+        if sure.len() < lemmas.len() {
+            match self.in_time(self.limits.time_per_claim / BRIEF_SHARE, |this| this.with(&sure, Effort::Brief)) {
+                (Verdict::Undecided(..), _) => {}
+                decided => return decided,
+            }
+        }
+        self.in_time(self.limits.time_per_claim, |this| match this.with(lemmas, Effort::Full) {
+            // A lemma may say less than the rules do, and may hide the path that really fails.
+            (first @ Verdict::Undecided(..), used) if this.trusted.len() < lemmas.len() && !used.is_empty() => {
+                match this.with(this.trusted, Effort::Full) {
+                    (Verdict::Undecided(..), _) => (first, used),
+                    decided => decided,
+                }
+            }
+            decided => decided,
+        })
+    }
+
+    fn in_time<T>(&mut self, time: Duration, work: impl FnOnce(&mut Self) -> T) -> T {
         let interrupt = self.simplifier.machine.runtime.interrupt.clone();
         interrupt.store(false, Relaxed);
         std::thread::scope(|scope| {
             let (_until_done, done) = mpsc::channel::<()>();
             scope.spawn(move || interrupt.store(done.recv_timeout(time) == Err(RecvTimeoutError::Timeout), Relaxed));
-            match self.with(lemmas) {
-                // A lemma may say less than the rules do, and may hide the path that really fails.
-                (first @ Verdict::Undecided(..), used) if self.trusted.len() < lemmas.len() && !used.is_empty() => {
-                    match self.with(self.trusted) {
-                        (Verdict::Undecided(..), _) => (first, used),
-                        decided => decided,
-                    }
-                }
-                decided => decided,
-            }
+            work(self)
         })
     }
 
-    fn with(&mut self, lemmas: &Lemmas<'_, 'p>) -> (Verdict, BTreeSet<usize>) {
+    fn with(&mut self, lemmas: &Lemmas<'_, 'p>, effort: Effort) -> (Verdict, BTreeSet<usize>) {
         let (claim, span) = (self.claim, &self.claim.rule.heading.span);
-        self.simplifier.start_over();
-        let unknown = |slot: &Value| {
-            self.simplifier.unknowns.shaped(self.simplifier.theory, slot.name().unwrap_or("_"), slot.sort())
+        let (limits, states, failures) = match effort {
+            Effort::Brief => {
+                (Limits { branches: self.limits.branches.min(BRIEF_BRANCHES), ..*self.limits }, BRIEF_STATES, 1)
+            }
+            Effort::Full => (*self.limits, u64::MAX, MAX_FAILURES),
         };
-        let unknowns: Vec<Value> = claim.variables.iter().map(unknown).collect();
+        self.simplifier.start_over();
+        let unknowns = unknowns_for(self.simplifier, claim);
         let mut search = match start_state(self.simplifier, claim, unknowns.clone()) {
-            Ok(Some(start)) => Search::new(claim, lemmas, self.limits, start),
+            Ok(Some(start)) => Search::new(claim, lemmas, &limits, start),
             Ok(None) => return (Verdict::Vacuous, BTreeSet::new()),
             Err(cause) => return (Verdict::Undecided(cause.or_at(span), None), BTreeSet::new()),
         };
         let mut verdict = Verdict::Proved;
-        for _ in 0..MAX_FAILURES {
+        search.allowance = states;
+        for _ in 0..failures {
             let Some(leaf) = search.next_leaf(self.simplifier) else { break };
             let unanswered = self.simplifier.unanswered.take();
             if let Some(path) = self.counterexample(&leaf, &unknowns) {
@@ -147,6 +185,9 @@ impl<'p> Attempt<'_, 'p> {
                 search.allowance = search.allowance.min(STATES_AFTER_FAILURE);
             }
         }
+        if verdict.stands() && !search.is_finished() {
+            verdict = Verdict::Undecided(Diagnostic::at(span, "the proof has too many states"), None);
+        }
         (verdict, search.used)
     }
 
@@ -154,9 +195,12 @@ impl<'p> Attempt<'_, 'p> {
         (!matches!(leaf.ending, Ending::Bound(_))).then_some(())?;
         let witness = find_witness(self.simplifier, self.claim, self.trusted, &leaf.state, self.limits).ok()??;
         // The symbolic path is shown only if the run from the values ends as it does.
-        let is_faithful = witness.instance.term == witness.end.term;
-        let shown = if is_faithful { &leaf.state } else { &witness.end };
-        Some(describe(self.simplifier, self.claim, shown, unknowns, &witness.instance.origin))
+        let [own, replayed] =
+            [&witness.instance, &witness.end].map(|it| plain_state(self.simplifier, &it.term).ok_or(&it.term));
+        let shown = if own == replayed { &leaf.state } else { &witness.end };
+        let mut path = describe(self.simplifier, self.claim, shown, unknowns, &witness.instance.origin);
+        path.run = failed_run(self.simplifier, &witness.end);
+        Some(path)
     }
 
     fn cause(&self, leaf: Leaf, unanswered: Option<(Value, String)>) -> Diagnostic {
@@ -168,7 +212,7 @@ impl<'p> Attempt<'_, 'p> {
                     .note("a simplification rule may help, or more time with --smt-timeout")
             }
             _ if self.claim.is_one_path() => {
-                Diagnostic::new(missed).note("a `one-path` claim is proved only if all paths do")
+                Diagnostic::new(missed).note("for some values, no path of this `one-path` claim is known to meet it")
             }
             (.., Some(lemma)) => Diagnostic::new(missed)
                 .note(format!("it uses the claim at {}, which may say too little", lemma.heading.span)),

@@ -1,7 +1,7 @@
 //! Looks for concrete values that break a claim.
 //!
 //! A symbolic path that misses the goal may stand for no run at all: the solver knows little of some functions, and
-//! a claim used as a lemma may say less than is true. So values count only once a run from them has failed.
+//! a claim used as a lemma may say less than is true. So values count only once the engine has run them and failed.
 
 use super::claim::{Claim, start_state};
 use super::search::{Ending, Lemmas, Search};
@@ -29,8 +29,7 @@ pub struct Witness {
 
 fn unknowns(state: &State) -> Vec<Value> {
     let all = Value::entry([state.origin.as_slice(), std::slice::from_ref(&state.term), &state.path].concat());
-    let is_free = |value: &&Value| value.is_unknown() && !value.name().is_some_and(|name| name.starts_with('#'));
-    all.open_subterms().filter(is_free).cloned().collect()
+    all.unknowns().cloned().collect()
 }
 
 /// The values must break the claim both as the rules run and if the `trusted` claims are believed.
@@ -53,8 +52,8 @@ pub fn find_witness<'p>(
                 Value::all(unknowns.iter().zip(&values).map(|(unknown, value)| simplifier.equal(unknown, value)));
             untried.push(choice.negated());
             if let Some(instance) = assume(simplifier, shaped.clone(), &choice)?
-                && let Some(end) = replay(simplifier, claim, trusted, &instance.origin, limits)?
-                && (trusted.is_empty() || replay(simplifier, claim, &[], &instance.origin, limits)?.is_some())
+                && let Some(end) = replay(simplifier, claim, trusted, &instance, limits)?
+                && (trusted.is_empty() || replay(simplifier, claim, &[], &instance, limits)?.is_some())
             {
                 return Ok(Some(Witness { instance, end }));
             }
@@ -69,19 +68,21 @@ fn within(simplifier: &Simplifier<'_>, unknown: &Value, magnitude: i64) -> Optio
         .then(|| Value::all([at_most(&Value::int(-magnitude), unknown), at_most(unknown, &Value::int(magnitude))]))
 }
 
-/// Where a run from these values is stuck without having met the goal.
+/// Where a run from the values of `instance` is stuck without having met the goal.
 fn replay<'p>(
     simplifier: &mut Simplifier<'p>,
     claim: &Claim<'p>,
     lemmas: &Lemmas<'_, 'p>,
-    values: &[Value],
+    instance: &State,
     limits: &Limits,
 ) -> Result<Option<State>, Diagnostic> {
+    let (values, guide) = (&instance.origin, instance.steps());
     if !values.iter().all(Value::is_concrete) {
         return Ok(None);
     }
     let Some(start) = start_state(simplifier, claim, values.to_vec())? else { return Ok(None) };
     let (mut search, mut failure) = (Search::new(claim, lemmas, limits, start), None);
+    search.guide = Some(&guide);
     while let Some(leaf) = search.next_leaf(simplifier) {
         let is_stuck = matches!(leaf.ending, Ending::Stuck) && leaf.state.is_exact;
         match (is_stuck && simplifier.is_certainly_satisfiable(&leaf.state.path), claim.is_one_path()) {
@@ -91,7 +92,7 @@ fn replay<'p>(
             (false, _) => return Ok(None),
         }
     }
-    Ok(failure.filter(|_| !search.has_succeeded))
+    Ok(failure.filter(|_| !search.has_succeeded && search.is_finished()))
 }
 
 /// Gives every unknown that is not arithmetic the simplest shape that the path allows.

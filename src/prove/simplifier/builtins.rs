@@ -4,12 +4,55 @@ use super::{CeilKind, Simplifier};
 use crate::hooks::Hook;
 use crate::prove::symbolic::value::{Head, Value};
 use crate::term::{Sort, Term};
+use crate::text::Diagnostic;
 
 impl Simplifier<'_> {
-    /// An operation on integers, left as it is.
+    /// A call of a builtin, left as it is; none if the definition does not have it.
+    pub fn hook_call(&self, hook: Hook, args: &[&Value]) -> Option<Value> {
+        let symbol = self.theory.hooked(hook)?;
+        Some(Value::new(Head::Call(symbol), args.iter().copied().cloned().collect(), self.theory.sort_of(symbol)))
+    }
+
+    /// An operation on integers, left as it is unless it is a plain one on small numbers.
     pub fn arithmetic(&self, hook: Hook, left: &Value, right: &Value) -> Value {
-        let symbol = self.theory.hooked(hook).unwrap_or_else(|| panic!("the library declares `{hook:?}`"));
-        Value::new(Head::Call(symbol), vec![left.clone(), right.clone()], self.theory.sort_of(symbol))
+        let known = left.as_small().zip(right.as_small()).and_then(|(left, right)| match hook {
+            Hook::IntAdd => left.checked_add(right).map(Value::int),
+            Hook::IntSub => left.checked_sub(right).map(Value::int),
+            Hook::IntMul => left.checked_mul(right).map(Value::int),
+            Hook::IntLe => Some(Value::bool(left <= right)),
+            Hook::IntLt => Some(Value::bool(left < right)),
+            _ => None,
+        });
+        known
+            .or_else(|| self.hook_call(hook, &[left, right]))
+            .unwrap_or_else(|| panic!("the library declares `{hook:?}`"))
+    }
+
+    /// `low <= number < high`.
+    pub fn is_within(&self, low: &Value, number: &Value, high: &Value) -> Value {
+        Value::all([self.arithmetic(Hook::IntLe, low, number), self.arithmetic(Hook::IntLt, number, high)])
+    }
+
+    /// The number that the path gives for a length, so that rules for concrete arguments can apply.
+    pub fn size_on_path(&self, hook: Hook, call: &Value) -> Option<Value> {
+        let size = |condition: &Value| match (condition.head(), condition.args()) {
+            (Head::Equal, [own, size]) if own == call && size.is_concrete() => Some(size.clone()),
+            _ => None,
+        };
+        self.path.iter().filter(|_| matches!(hook, Hook::BytesLength | Hook::StringLength)).find_map(size)
+    }
+
+    /// Whether `X modInt N` is `X`. The bounds are asked as a rule would ask them, so that simplification rules count.
+    pub fn is_own_remainder(&mut self, hook: Hook, args: &[Value]) -> Result<bool, Diagnostic> {
+        let (Hook::IntEmod | Hook::IntTmod, [number, divisor]) = (hook, args) else { return Ok(false) };
+        for (hook, sides) in [(Hook::IntLe, [&Value::int(0), number]), (Hook::IntLt, [number, divisor])] {
+            let Some(symbol) = self.theory.hooked(hook) else { return Ok(false) };
+            let (is_met, _) = self.with_ceils(|this| this.call(symbol, sides.map(Value::clone).into(), Sort::BOOL))?;
+            if !self.holds(&is_met) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// `number + offset`, with the constants gathered, so that counting does not build ever longer sums.
@@ -38,8 +81,22 @@ impl Simplifier<'_> {
                 Some(count) => Value::bool(count >= 0),
                 None => self.arithmetic(Hook::IntGe, count, &zero),
             }),
-            _ => None,
+            (Hook::ListGet, [list, index]) if list.is_opaque() || !list.parts().iter().all(Value::is_entry) => {
+                let size = self.size(list, &self.hook_call(Hook::ListSize, &[list])?);
+                let is_known = index.as_small().is_some_and(|index| known_place(list.parts(), index).is_some());
+                let lowest = self.arithmetic(Hook::IntSub, &zero, &size);
+                Some(if is_known { Value::bool(true) } else { self.is_within(&lowest, index, &size) })
+            }
+            _ => self.bytes_domain(hook, args),
         }
+    }
+
+    /// The size of a collection, in terms of the sizes of its unknown parts. `call` is one of the builtin for it.
+    fn size(&self, whole: &Value, call: &Value) -> Value {
+        let (entries, others): (Vec<&Value>, Vec<&Value>) = whole.parts().iter().partition(|it| it.is_entry());
+        let sizes = others.into_iter().map(|other| call.with_args(vec![other.clone()]));
+        let unknown = sizes.reduce(|sum, size| self.arithmetic(Hook::IntAdd, &sum, &size));
+        self.offset(&unknown.unwrap_or_else(|| Value::int(0)), entries.len() as i64)
     }
 
     /// The value of a call, if the known parts of its arguments settle it.
@@ -53,6 +110,11 @@ impl Simplifier<'_> {
             }
             (Hook::IntSub, [number, known]) => self.offset(number, -known.as_small()?),
             (Hook::IntMul, [number, one] | [one, number]) if one.as_small() == Some(1) => number.clone(),
+            (Hook::IntShl | Hook::IntShr, [number, count])
+                if [number, count].iter().any(|it| it.as_small() == Some(0)) =>
+            {
+                number.clone()
+            }
             (Hook::MapUpdate, [map, key, value]) => {
                 self.overwrite(map, &[Value::entry(vec![key.clone(), value.clone()])])
             }
@@ -75,12 +137,7 @@ impl Simplifier<'_> {
             (Hook::SetInclusion, [few, all]) if is_closed(few) => {
                 Value::all(few.parts().iter().map(|entry| self.contains(&entry.args()[0], all)))
             }
-            (Hook::MapSize | Hook::SetSize | Hook::ListSize, [whole]) if !whole.is_opaque() => {
-                let (entries, others): (Vec<&Value>, Vec<&Value>) = whole.parts().iter().partition(|it| it.is_entry());
-                let sizes = others.into_iter().map(|other| call.with_args(vec![other.clone()]));
-                let unknown = sizes.reduce(|sum, size| self.arithmetic(Hook::IntAdd, &sum, &size));
-                self.offset(&unknown.unwrap_or_else(|| Value::int(0)), entries.len() as i64)
-            }
+            (Hook::MapSize | Hook::SetSize | Hook::ListSize, [whole]) if !whole.is_opaque() => self.size(whole, call),
             (Hook::ListPush, [item, list]) => self.collect(sort, vec![Value::entry(vec![item.clone()]), list.clone()]),
             (Hook::ListIn, [item, list]) if !list.is_opaque() => Value::any(list.parts().iter().map(|part| {
                 if part.is_entry() {

@@ -60,7 +60,8 @@ impl Simplifier<'_> {
             let part = self.collect(sort, vec![part]);
             let is_apart = self.disjoint(&whole, &part);
             // A goal's sets are matched like a rule's, so their parts are apart.
-            if kind == Some(CollectionKind::Set) && !written.iter().any(|part| has_marked_slot(part, '?')) {
+            let is_goal = !self.is_running && written.iter().any(|part| has_marked_slot(part, '?'));
+            if kind == Some(CollectionKind::Set) && !is_goal {
                 whole = self.union(&whole, &part, &is_apart);
                 self.add_ceil(is_apart, CeilKind::Apart);
             } else {

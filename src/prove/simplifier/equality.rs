@@ -36,6 +36,20 @@ fn equation(left: Value, right: Value) -> Value {
     Value::condition(Head::Equal, sides)
 }
 
+/// The occurs check: whether `part` lies below constructors of `whole`, so that no finite term is both.
+fn is_built_on(whole: &Value, part: &Value) -> bool {
+    let mut pending = vec![whole];
+    while let Some(outer) = pending.pop() {
+        if matches!(outer.head(), Head::Constructor(_)) && !outer.is_concrete() {
+            if outer.args().contains(part) {
+                return true;
+            }
+            pending.extend(outer.args());
+        }
+    }
+    false
+}
+
 impl Simplifier<'_> {
     pub fn equal(&self, left: &Value, right: &Value) -> Value {
         if left == right || (left.is_concrete() && right.is_concrete()) {
@@ -52,6 +66,7 @@ impl Simplifier<'_> {
             }
             _ if !left.is_opaque() && !right.is_opaque() => Value::bool(false),
             _ if !self.theory.sorts_overlap(left.sort(), right.sort()) => Value::bool(false),
+            _ if is_built_on(left, right) || is_built_on(right, left) => Value::bool(false),
             _ => match [left, right] {
                 [truth, test] | [test, truth] if truth.as_bool().is_some() && test.sort() == Sort::BOOL => {
                     if truth.is_true() { test.clone() } else { test.negated() }

@@ -1,6 +1,6 @@
 //! Fills in variables, and evaluates what can be evaluated under the current path.
 
-use super::matching::Mode;
+use super::matching::is_left_to_chance;
 use super::{Ceil, CeilKind, Nesting, Simplifier, definedness};
 use crate::prove::symbolic::value::{Bindings, Head, Value};
 use crate::term::{Sort, with_stack};
@@ -32,6 +32,11 @@ impl Simplifier<'_> {
         self.check_time()?;
         let ceils = self.ceils.len();
         let value = with_stack(|| self.compound(term, scope))?;
+        if !matches!(term.head(), Head::Constructor(_) | Head::Sequence | Head::Join(_) | Head::Entry | Head::MlAnd) {
+            // Only where sets are matched do they say that they are apart. A function gets their union.
+            let added = self.ceils.split_off(ceils);
+            self.ceils.extend(added.into_iter().filter(|ceil| ceil.kind != CeilKind::Apart));
+        }
         if term.size() >= REMEMBERED_SIZE && self.ceils.len() == ceils {
             scope.results.insert(term.clone(), value.clone());
         }
@@ -50,7 +55,18 @@ impl Simplifier<'_> {
                 let otherwise = self.guarded(&test.negated(), |this| this.value(otherwise, scope))?;
                 Ok(self.choose(test, then, otherwise))
             }
-            (Head::Exists, [condition, bound @ ..]) => Ok(Value::exists(bound, self.value(condition, scope)?)),
+            (Head::Exists, [condition, bound @ ..]) => {
+                let (truth, ceils) = self.with_ceils(|this| this.value(condition, scope))?;
+                self.add_ceil(Value::exists(bound, definedness(&ceils).negated()).negated(), CeilKind::Defined);
+                Ok(Value::exists(bound, truth))
+            }
+            (Head::Ceil, [inner]) => Ok(definedness(&self.with_ceils(|this| this.value(inner, scope))?.1)),
+            (Head::Constrained, [inner, predicate]) => {
+                let truth = self.value(predicate, scope)?;
+                self.constrain(truth.clone());
+                self.needed_if(&truth, |this| this.value(inner, scope))
+            }
+            (Head::MlOr, cases) => self.disjunction(cases, scope),
             (Head::Let | Head::Matches, [pattern, subject, body @ ..]) => {
                 let subject = self.value(subject, scope)?;
                 self.bind(pattern, &subject, body.first(), scope.bindings)
@@ -58,12 +74,36 @@ impl Simplifier<'_> {
             (Head::MlAnd, [pattern, name] | [name, pattern]) if name.is_slot() => {
                 self.value(if scope.bindings.contains_key(name) { name } else { pattern }, scope)
             }
-            (Head::MlAnd | Head::MlOr, _) => Err(Diagnostic::new("a proof can use `#And` and `#Or` only to match")),
+            (Head::MlAnd, _) => Err(Diagnostic::new("kstep can use this `#And` only to match")),
             (_, args) => {
                 let args = args.iter().map(|arg| self.value(arg, scope)).collect::<Result<Vec<Value>, Diagnostic>>()?;
                 self.apply(term, args)
             }
         }
+    }
+
+    /// A function that rules out its own result has no value, and a proof does not drop such a step.
+    pub fn constrain(&mut self, predicate: Value) {
+        let is_promised = self.is_running || self.nesting.depth == 0;
+        self.add_ceil(predicate, if is_promised { CeilKind::Promised } else { CeilKind::Defined });
+    }
+
+    /// `#Or` as a term, which is one term as long as no two of its cases have a value together.
+    fn disjunction(&mut self, terms: &[Value], scope: &mut Scope<'_>) -> Result<Value, Diagnostic> {
+        let mut cases: Vec<(Value, Value)> = Vec::new();
+        for term in terms {
+            let (value, ceils) = self.with_ceils(|this| this.value(term, scope))?;
+            let guard = definedness(&ceils);
+            let clashes =
+                cases.iter().map(|(other, own)| Value::all([other.clone(), self.equal(own, &value).negated()]));
+            if self.may_hold(&Value::all([guard.clone(), Value::any(clashes)])) {
+                return Err(Diagnostic::new("`#Or` gives this more than one value, which only a rule's step can have"));
+            }
+            cases.push((guard, value));
+        }
+        self.constrain(Value::any(cases.iter().map(|(guard, _)| guard.clone())));
+        cases.sort_by_key(|(guard, _)| !guard.is_false());
+        self.first_of(cases).ok_or_else(|| Diagnostic::new("this `#Or` has no case"))
     }
 
     /// The head of `term` over evaluated arguments.
@@ -93,6 +133,9 @@ impl Simplifier<'_> {
             {
                 return Ok(subject.args()[*place].clone());
             }
+            (&Head::HasItem(end), [list]) => return Ok(self.has_item(list, end)),
+            (&Head::Item(end), [list]) => return Ok(self.split_off(list, end)[0].clone()),
+            (&Head::OtherItems(end), [list]) => return Ok(self.split_off(list, end)[1].clone()),
             (Head::Contains, [key, table]) => self.contains(key, table),
             (Head::Disjoint, [first, second]) => self.disjoint(first, second),
             (Head::Without, [table, key]) => self.without(table, key),
@@ -157,7 +200,13 @@ impl Simplifier<'_> {
         outer: &Bindings,
     ) -> Result<Value, Diagnostic> {
         let mut cases = Vec::new();
-        for found in self.matches(pattern, subject, Mode::Unify)? {
+        let (matches, is_defined) = self.matches_partial(pattern, subject)?;
+        self.add_ceil(is_defined, CeilKind::Defined);
+        if body.is_some() && is_left_to_chance(pattern, &matches) {
+            let message = format!("cannot tell which entry of `{}` a run would pick for `#let`", self.show(subject));
+            return Err(Diagnostic::new(message));
+        }
+        for found in matches {
             if let Some((_, subject)) = found.unsolved.first() {
                 return Err(Diagnostic::new(format!("cannot tell whether `{}` matches a pattern", self.show(subject))));
             }

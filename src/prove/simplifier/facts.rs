@@ -1,9 +1,8 @@
 //! What can be said of a call that cannot be evaluated.
 
-use super::functions::Case;
+use super::cases::Case;
 use super::matching::Mode;
 use super::{Simplifier, definedness};
-use crate::hooks::Hook;
 use crate::prove::symbolic::theory::Clause;
 use crate::prove::symbolic::value::{Bindings, Head, Value};
 use crate::term::Symbol;
@@ -77,21 +76,12 @@ impl Simplifier<'_> {
     /// What the rules of a function say about one call of it, for the solver.
     pub fn explain(&mut self, call: &Value) -> Result<Value, Diagnostic> {
         let &Head::Call(symbol) = call.head() else { return Ok(Value::bool(true)) };
-        if let (Hook::IntPow, [base, exponent]) = (self.theory.hook_of(call), call.args())
-            && !exponent.is_concrete()
-        {
-            let product =
-                self.arithmetic(Hook::IntMul, base, &self.arithmetic(Hook::IntPow, base, &self.offset(exponent, -1)));
-            return Ok(Value::all([
-                self.equal(exponent, &Value::int(0)).implies(self.equal(call, &Value::int(1))),
-                self.arithmetic(Hook::IntGt, exponent, &Value::int(0)).implies(self.equal(call, &product)),
-            ]));
-        }
         let is_defined = match self.theory.is_total(symbol) {
             true => Value::bool(true),
             false => Value::condition(Head::Defined(symbol), call.args().to_vec()),
         };
         let mut facts = self.lemmas_about(call)?;
+        facts.extend(self.axioms(call));
         for Case { guard, clause, bindings } in self.cases(call)?.possible {
             let (value, ceils) = self.with_ceils(|this| this.unfold_once(clause, &bindings, call))?;
             let has_value = definedness(&ceils);

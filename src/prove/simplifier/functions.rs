@@ -1,5 +1,6 @@
 //! Applies the rules of functions, and simplification rules.
 
+use super::cases::{Case, is_allowed};
 use super::matching::Mode;
 use super::{CeilKind, Nesting, Simplifier};
 use crate::prove::symbolic::terms::{concrete_term, from_term};
@@ -10,21 +11,7 @@ use crate::text::Diagnostic;
 
 const MAX_NESTING: usize = 1000;
 
-/// A rule that may be the one to evaluate a call.
-pub struct Case<'p> {
-    /// That the rule applies, and none before it does.
-    pub guard: Value,
-    pub clause: &'p Clause<'p>,
-    pub bindings: Bindings,
-}
-
-pub struct Cases<'p> {
-    pub possible: Vec<Case<'p>>,
-    /// False if there is a rule after these, of which it cannot be said when it applies.
-    is_complete: bool,
-}
-
-impl<'p> Simplifier<'p> {
+impl Simplifier<'_> {
     /// Applies a function, or a constructor that has overloads or rules.
     pub fn call(&mut self, symbol: Symbol, args: Vec<Value>, sort: Sort) -> Result<Value, Diagnostic> {
         let theory = self.theory;
@@ -41,6 +28,9 @@ impl<'p> Simplifier<'p> {
         }
         let call = Value::new(Head::Call(symbol), args, sort);
         let hook = theory.hook_of(&call);
+        if let Some(size) = self.size_on_path(hook, &call) {
+            return Ok(size);
+        }
         let domain = self.domain(hook, call.args());
         domain.iter().for_each(|domain| self.add_ceil(domain.clone(), CeilKind::Defined));
         if let Some(value) = self.by_equations(&call)? {
@@ -53,6 +43,8 @@ impl<'p> Simplifier<'p> {
             return Ok(value);
         } else if let Some(value) = self.builtin(hook, &call) {
             return Ok(value);
+        } else if self.is_own_remainder(hook, call.args())? {
+            return Ok(call.args()[0].clone());
         } else if domain.is_none() && !theory.is_total(symbol) {
             let is_defined = Value::condition(Head::Defined(symbol), call.args().to_vec());
             let is_defined = self.simplify(&is_defined)?.unwrap_or(is_defined);
@@ -78,6 +70,9 @@ impl<'p> Simplifier<'p> {
         let is_recursive = self.theory.is_recursive(symbol);
         if is_recursive && self.nesting.is_guarded && call.size() >= self.nesting.size {
             return Ok(None);
+        } else if self.is_running && call.args().iter().any(|arg| self.may_lack_value(arg)) {
+            // K's Haskell backend leaves such a call, since its rule might lose the argument.
+            return Ok(None);
         }
         let cases = self.cases(call)?;
         match cases.possible.as_slice() {
@@ -102,49 +97,15 @@ impl<'p> Simplifier<'p> {
         }
     }
 
-    /// The rules for a call that the path does not rule out.
-    pub fn cases(&mut self, call: &Value) -> Result<Cases<'p>, Diagnostic> {
-        let theory = self.theory;
-        let mut clauses: Vec<&Clause<'_>> = theory.equations.get(call.head()).into_iter().flatten().collect();
-        if let &Head::Call(symbol) = call.head()
-            && !theory.is_function(symbol)
-        {
-            let is_kin = |head: &Head| matches!(*head, Head::Call(other) if theory.overloads(symbol).any(|narrower| narrower == other));
-            for clause in theory.equations.iter().filter(|(head, _)| is_kin(head)).flat_map(|(_, clauses)| clauses) {
-                if !clauses.iter().any(|known| std::ptr::eq(known.rule, clause.rule) && known.left == clause.left) {
-                    clauses.push(clause);
-                }
-            }
-            clauses.sort_by_key(|clause| clause.rule.priority);
-        }
-        let (mut possible, mut is_left) = (Vec::new(), Value::bool(true));
-        for clause in clauses {
-            for found in self.matches_equation(clause, call)? {
-                if !is_allowed(clause, &found.bindings) {
-                    return Ok(Cases { possible, is_complete: false });
-                }
-                let matched = Value::all(found.conditions);
-                let requires = self.inside(clause, call, |this| {
-                    this.guarded(&matched, |this| this.evaluate_condition(&clause.requires, &found.bindings))
-                })?;
-                let applies = Value::all([matched, requires]);
-                let guard = Value::all([is_left.clone(), applies.clone()]);
-                if !self.may_hold(&guard) {
-                    continue;
-                } else if !found.unsolved.is_empty() {
-                    return Ok(Cases { possible, is_complete: false });
-                }
-                possible.push(Case { guard, clause, bindings: found.bindings });
-                is_left = Value::all([is_left, applies.negated()]);
-                if is_left.is_false() {
-                    return Ok(Cases { possible, is_complete: true });
-                }
-            }
-        }
-        Ok(Cases { possible, is_complete: true })
+    /// Whether a term holds a call of a function with rules that is not total.
+    fn may_lack_value(&self, term: &Value) -> bool {
+        term.open_subterms().any(|inner| match *inner.head() {
+            Head::Call(symbol) => !self.theory.is_total(symbol) && self.theory.lowered.symbols.hooked(symbol).is_none(),
+            _ => false,
+        })
     }
 
-    fn inside(
+    pub(super) fn inside(
         &mut self,
         clause: &Clause<'_>,
         call: &Value,
@@ -162,10 +123,23 @@ impl<'p> Simplifier<'p> {
     }
 
     pub fn result(&mut self, clause: &Clause<'_>, bindings: &Bindings, call: &Value) -> Result<Value, Diagnostic> {
-        let [right, _] = clause.result.as_ref().map_err(Diagnostic::clone)?;
-        self.inside(clause, call, |this| match right.is_bound_by(bindings) {
-            true => this.evaluate(right, bindings),
-            false => Err(Diagnostic::new("a proof cannot use a function's rule that makes up a value")),
+        let [right, ensures] = clause.result.as_ref().map_err(Diagnostic::clone)?;
+        self.inside(clause, call, |this| {
+            if !this.is_running || this.is_preparing {
+                return match right.is_bound_by(bindings) {
+                    true => this.evaluate(right, bindings),
+                    false => Err(Diagnostic::new("a proof cannot use a function's rule that makes up a value")),
+                };
+            }
+            let mut bindings = bindings.clone();
+            for slot in right.slots().into_iter().chain(ensures.slots()) {
+                if let Some(name) = slot.name().filter(|_| !bindings.contains_key(&slot)) {
+                    bindings.insert(slot.clone(), this.unknowns.shaped(this.theory, name, slot.sort()));
+                }
+            }
+            let promised = this.evaluate(ensures, &bindings)?;
+            this.constrain(promised);
+            this.evaluate(right, &bindings)
         })
     }
 
@@ -213,15 +187,4 @@ impl<'p> Simplifier<'p> {
         }
         Ok(None)
     }
-}
-
-/// Whether the values are as the rule's `concrete` and `symbolic` attributes ask.
-fn is_allowed(clause: &Clause<'_>, bindings: &Bindings) -> bool {
-    [("concrete", true), ("symbolic", false)].into_iter().all(|(attribute, wanted)| {
-        let Some(names) = clause.rule.heading.attributes.get(attribute) else { return true };
-        let is_meant =
-            |slot: &Value| names.trim().is_empty() || names.split(',').any(|it| slot.name() == Some(it.trim()));
-        let is_known = |value: &Value| !value.open_subterms().any(|inner| inner.name().is_some());
-        bindings.iter().all(|(slot, value)| !is_meant(slot) || is_known(value) == wanted)
-    })
 }

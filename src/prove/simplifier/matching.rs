@@ -1,11 +1,13 @@
 //! Finds the ways in which a symbolic term may match a pattern, each with the condition under which it does.
 
-use super::Simplifier;
 use super::equality::{is_one_item, pair_ends};
+use super::lists::at_end;
+use super::{CeilKind, Simplifier, definedness};
 use crate::engine::lowered::Meaning;
+use crate::prove::symbolic::terms::concrete_term;
 use crate::prove::symbolic::theory::Clause;
-use crate::prove::symbolic::value::{Bindings, Head, Value};
-use crate::term::{CollectionKind, Sort, Symbol, with_stack};
+use crate::prove::symbolic::value::{Bindings, End, Head, Value};
+use crate::term::{CollectionKind, Sort, Symbol, map, with_stack};
 use crate::text::Diagnostic;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -22,6 +24,27 @@ pub struct Match {
     pub conditions: Vec<Value>,
     /// Patterns with slots that nothing filled, and the terms that they may or may not match.
     pub unsolved: Vec<(Value, Value)>,
+    search: Search,
+}
+
+/// Whether entries of a map or set were tried in turn.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+enum Search {
+    #[default]
+    None,
+    /// All their keys are known, and they were tried in the engine's order.
+    AsInRuns,
+    InAnyOrder,
+}
+
+/// Whether a run may come upon another of these matches first, by how it stores a map or set.
+pub fn is_left_to_chance(pattern: &Value, matches: &[Match]) -> bool {
+    match matches.iter().map(|found| found.search).max().filter(|_| matches.len() > 1) {
+        None | Some(Search::None) => false,
+        // Which of several entries the engine searches for is its own affair.
+        Some(Search::AsInRuns) => pattern.open_subterms().filter(|inner| inner.is_entry()).count() != 1,
+        Some(Search::InAnyOrder) => true,
+    }
 }
 
 #[derive(Clone, Default)]
@@ -58,12 +81,20 @@ impl Simplifier<'_> {
     pub fn matches(&mut self, pattern: &Value, subject: &Value, mode: Mode) -> Result<Vec<Match>, Diagnostic> {
         match self.clashes(pattern, subject) {
             true => Ok(Vec::new()),
-            false => self.finish(Attempt::default().then(pattern, subject), mode),
+            false => Ok(self.finish(Attempt::default().then(pattern, subject), mode)?.0),
         }
     }
 
-    /// Matches the arguments of a call, and the state if the equation reads that.
-    pub fn matches_equation(&mut self, equation: &Clause<'_>, call: &Value) -> Result<Vec<Match>, Diagnostic> {
+    /// The matches of a pattern that a run evaluates, and the condition under which its calls have values.
+    pub fn matches_partial(&mut self, pattern: &Value, subject: &Value) -> Result<(Vec<Match>, Value), Diagnostic> {
+        match self.clashes(pattern, subject) {
+            true => Ok((Vec::new(), Value::bool(true))),
+            false => self.finish(Attempt::default().then(pattern, subject), Mode::Unify),
+        }
+    }
+
+    /// The same for the arguments of a call, and for the state if the equation reads that.
+    pub fn matches_equation(&mut self, equation: &Clause<'_>, call: &Value) -> Result<(Vec<Match>, Value), Diagnostic> {
         let start = match (&equation.context, &self.state) {
             (None, _) => Attempt::default(),
             (Some(cells), Some(state)) => Attempt::default().then(cells, state),
@@ -75,7 +106,12 @@ impl Simplifier<'_> {
         self.finish(spread(start, &equation.left, call), Mode::Unify)
     }
 
-    fn finish(&mut self, start: Attempt, mode: Mode) -> Result<Vec<Match>, Diagnostic> {
+    fn finish(&mut self, start: Attempt, mode: Mode) -> Result<(Vec<Match>, Value), Diagnostic> {
+        let (matches, ceils) = self.with_ceils(|this| this.complete(start, mode))?;
+        Ok((matches, definedness(&ceils)))
+    }
+
+    fn complete(&mut self, start: Attempt, mode: Mode) -> Result<Vec<Match>, Diagnostic> {
         let (mut attempts, mut matches) = (vec![start], Vec::new());
         while let Some(mut attempt) = attempts.pop() {
             self.check_time()?;
@@ -126,8 +162,18 @@ impl Simplifier<'_> {
     }
 
     fn equate(&mut self, attempt: Attempt, pattern: &Value, subject: &Value) -> Result<Option<Attempt>, Diagnostic> {
-        let [value, is_defined] = self.evaluate_partial(pattern, &attempt.found.bindings)?;
+        let [value, is_defined] = self.evaluate_part(&attempt, pattern)?;
         Ok(attempt.given(Value::all([is_defined, self.equal(&value, subject)])))
+    }
+
+    /// Evaluates a part of a pattern whose slots are filled. A run that comes this far needs a call to have a value.
+    fn evaluate_part(&mut self, attempt: &Attempt, pattern: &Value) -> Result<[Value; 2], Diagnostic> {
+        let [value, is_defined] = self.evaluate_partial(pattern, &attempt.found.bindings)?;
+        if !is_defined.is_true() && !matches!(pattern.head(), Head::Join(_) | Head::Collection(_)) {
+            let is_reached = Value::all(attempt.found.conditions.iter().cloned());
+            self.add_ceil(is_reached.implies(is_defined.clone()), CeilKind::Defined);
+        }
+        Ok([value, is_defined])
     }
 
     fn compare(
@@ -167,10 +213,10 @@ impl Simplifier<'_> {
             }
             (Head::Sequence, _) => return Ok(self.ordered(attempt, pattern.items(), subject.items(), Sort::K)),
             (Head::Join(_) | Head::Collection(_), _) => return Ok(self.collection(attempt, pattern, subject)),
-            (&Head::Constructor(symbol), _) => self.constructor(attempt, symbol, pattern, subject),
-            (&Head::Call(symbol), _) if !self.theory.is_function(symbol) => {
-                self.constructor(attempt, symbol, pattern, subject)
+            (&Head::Constructor(symbol) | &Head::Call(symbol), _) if !self.theory.is_function(symbol) => {
+                return Ok(self.constructor(attempt, symbol, pattern, subject));
             }
+            (Head::Constructor(_), _) => Some(attempt.stalled(pattern, subject)),
             _ if mode == Mode::Syntactic || !self.theory.sorts_overlap(pattern.sort(), subject.sort()) => None,
             _ => Some(attempt.stalled(pattern, subject)),
         };
@@ -190,21 +236,26 @@ impl Simplifier<'_> {
         cases.filter_map(|(guard, case)| attempt.clone().then(pattern, &place(case)).given(guard)).collect()
     }
 
-    fn constructor(&self, attempt: Attempt, symbol: Symbol, pattern: &Value, subject: &Value) -> Option<Attempt> {
-        match subject.head() {
-            Head::Constructor(own) => {
-                self.theory.are_kin(symbol, *own).then(|| attempt.then_args(pattern, subject.args()))
-            }
-            _ if self.has_sort(subject, pattern.sort()).is_false() || !subject.is_opaque() => None,
-            _ if subject.sort() == Sort::K || !matches!(self.theory.lowered.symbols.meaning(symbol), Meaning::Free) => {
-                Some(attempt.stalled(pattern, subject))
-            }
-            _ => {
-                let field = |(place, sort)| Value::new(Head::Field(symbol, place), vec![subject.clone()], sort);
-                let fields: Vec<Value> = self.theory.argument_sorts(symbol).enumerate().map(field).collect();
-                attempt.then_args(pattern, &fields).given(self.made_by(subject, symbol))
-            }
+    fn constructor(&self, attempt: Attempt, symbol: Symbol, pattern: &Value, subject: &Value) -> Vec<Attempt> {
+        let theory = self.theory;
+        if let Head::Constructor(own) = subject.head() {
+            return Vec::from_iter(theory.are_kin(symbol, *own).then(|| attempt.then_args(pattern, subject.args())));
+        } else if self.has_sort(subject, pattern.sort()).is_false() || !subject.is_opaque() {
+            return Vec::new();
         }
+        let overloads = [symbol].into_iter().chain(theory.syntax.narrower(symbol).iter().copied());
+        let heads: Vec<Symbol> =
+            overloads.filter(|&head| theory.is_subsort(theory.sort_of(head), subject.sort())).collect();
+        let is_free = |&head: &Symbol| matches!(theory.lowered.symbols.meaning(head), Meaning::Free);
+        if subject.sort() == Sort::K || !heads.iter().all(is_free) {
+            return vec![attempt.stalled(pattern, subject)];
+        }
+        let made_by = |head: Symbol| {
+            let field = |(place, sort)| Value::new(Head::Field(head, place), vec![subject.clone()], sort);
+            let fields: Vec<Value> = theory.argument_sorts(head).enumerate().map(field).collect();
+            attempt.clone().then_args(pattern, &fields).given(self.made_by(subject, head))
+        };
+        heads.into_iter().filter_map(made_by).collect()
     }
 
     fn collection(&self, attempt: Attempt, pattern: &Value, subject: &Value) -> Vec<Attempt> {
@@ -240,8 +291,35 @@ impl Simplifier<'_> {
                 let place = |case: &Value| self.in_order(&[std::slice::from_ref(case), rest].concat(), whole);
                 return self.branches(&attempt, &pattern, first, place);
             }
-            _ => Some(attempt.stalled(&pattern, &subject)),
+            _ if whole == Sort::K => Some(attempt.stalled(&pattern, &subject)),
+            _ => return self.unknown_end(attempt, &pattern, &subject),
         })
+    }
+
+    /// Where a pattern wants an item at an end of a list, and an unknown list stands there: that is empty, or has it.
+    fn unknown_end(&self, attempt: Attempt, pattern: &Value, list: &Value) -> Vec<Attempt> {
+        let wants_item = |&end: &End| at_end(pattern.parts(), end).is_some_and(|(part, _)| part.is_entry());
+        let end = [End::Front, End::Back].into_iter().find(wants_item);
+        let Some((end, (part, others))) = end.and_then(|end| Some((end, at_end(list.parts(), end)?))) else {
+            return vec![attempt.stalled(pattern, list)];
+        };
+        let (sort, has_item, [item, rest]) = (list.sort(), self.has_item(part, end), self.split_off(part, end));
+        let opened = self.with_end(sort, self.with_end(sort, Value::entry(vec![item]), end, &[rest]), end, others);
+        let cases = [(opened, has_item.clone()), (self.collect(sort, others.to_vec()), has_item.negated())];
+        cases.into_iter().filter_map(|(list, guard)| attempt.clone().then(pattern, &list).given(guard)).collect()
+    }
+
+    /// The places of a map's or set's entries in the order in which a run tries them, if all its keys are known.
+    fn order_in_runs(&self, table: &Value) -> Option<Vec<usize>> {
+        let kind = self.kind(table).filter(|_| self.is_table(table));
+        let keys = table.parts().iter().map(|part| self.key(part, kind).filter(|key| key.is_concrete()));
+        let keys: Vec<&Value> = keys.collect::<Option<_>>()?;
+        let entries =
+            table.parts().iter().zip(&keys).map(|(part, &key)| Value::entry(vec![key.clone(); part.args().len()]));
+        let stored = concrete_term(self.theory, &table.with_args(entries.collect()));
+        let mut places = Vec::from_iter(0..keys.len());
+        places.sort_by_cached_key(|&place| map::position(&stored, &concrete_term(self.theory, keys[place])));
+        Some(places)
     }
 
     /// The place of an entry whose key can be computed.
@@ -253,7 +331,7 @@ impl Simplifier<'_> {
     /// Places one entry of a pattern for a map, set or repeated cell; or, if none is left, the rest.
     fn unordered(
         &mut self,
-        attempt: Attempt,
+        mut attempt: Attempt,
         pattern: &Value,
         subject: &Value,
         mode: Mode,
@@ -266,13 +344,19 @@ impl Simplifier<'_> {
         let mut others = pattern.args().to_vec();
         let entry = others.remove(chosen);
         let key = self.key(&entry, kind).filter(|_| keyed.is_some());
-        let key = key.map(|key| self.evaluate_partial(key, &attempt.found.bindings)).transpose()?.map(|[key, _]| key);
+        let key = key.map(|key| self.evaluate_part(&attempt, key)).transpose()?.map(|[key, _]| key);
         let is_table = self.is_table(pattern);
         let certain = parts.iter().position(|part| key.is_some() && self.key(part, kind) == key.as_ref());
         let places = match (&key, certain) {
             (_, Some(place)) => vec![(place, Value::bool(true))],
             (Some(key), _) if is_table => self.places(key, parts),
-            _ => (0..parts.len()).map(|place| (place, Value::bool(true))).collect(),
+            _ => {
+                let order = self.order_in_runs(subject);
+                let search = if order.is_some() { Search::AsInRuns } else { Search::InAnyOrder };
+                attempt.found.search = attempt.found.search.max(search);
+                let order = order.unwrap_or_else(|| Vec::from_iter(0..parts.len()));
+                order.into_iter().map(|place| (place, Value::bool(true))).collect()
+            }
         };
         let mut attempts = Vec::new();
         for (place, is_there) in places {

@@ -2,19 +2,24 @@
 //!
 //! An error is something that the prover cannot do, and leaves its claim without a verdict.
 
+mod axioms;
 mod builtins;
+mod bytes;
+mod cases;
 mod collections;
 mod equality;
 mod evaluate;
 mod facts;
 mod functions;
+mod lists;
 pub mod matching;
 
 use std::sync::atomic::Ordering::Relaxed;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::engine::Machine;
+use crate::engine::{Machine, out_of_memory};
+use crate::host::memory;
 use crate::prove::smt::script::Script;
 use crate::prove::smt::solver::{Answer, Solver};
 use crate::prove::symbolic::terms::Presenter;
@@ -40,6 +45,8 @@ pub enum CeilKind {
     Defined,
     /// A key made from a fresh value is not in use. That is what fresh means, so it is assumed.
     Fresh,
+    /// The predicate that `#And` joins to a rule's result. It is assumed, as `ensures` is.
+    Promised,
     /// Sets side by side share no element. A claim's left side says so, but a rule may add an element again.
     Apart,
 }
@@ -58,6 +65,8 @@ pub struct Simplifier<'p> {
     pub theory: &'p Theory<'p>,
     pub machine: Machine<'p>,
     pub unknowns: Unknowns,
+    /// Whether this serves a run with unknowns. That assumes what a proof has to show: that its terms have values.
+    pub is_running: bool,
     /// What is assumed now.
     pub path: Vec<Value>,
     /// The state, while its steps are being made.
@@ -87,6 +96,7 @@ impl<'p> Simplifier<'p> {
             machine,
             path,
             state: None,
+            is_running: false,
             skips_simplifications: false,
             never_fails: FxHashMap::default(),
             ceils,
@@ -108,7 +118,9 @@ impl<'p> Simplifier<'p> {
 
     pub fn check_time(&self) -> Result<(), Diagnostic> {
         match self.machine.runtime.interrupt.load(Relaxed) {
+            true if self.is_running => Err(Diagnostic::new("interrupted in a step with unknowns")),
             true => Err(Diagnostic::new("the time is up").note("allow more with --timeout")),
+            false if memory::is_short() => Err(out_of_memory(format_args!(" in a symbolic step"))),
             false => Ok(()),
         }
     }
@@ -212,6 +224,15 @@ impl<'p> Simplifier<'p> {
             true => Value::bool(true),
             false => Value::all(condition.conjuncts().iter().filter(|one| !self.holds(one)).cloned()),
         }
+    }
+
+    /// The same for what terms need, where `given` holds. A call that never returns makes a run that never ends, which
+    /// breaks no claim. So this gives what is unproved, and what of that is left once such calls are set aside.
+    pub fn unmet(&mut self, given: &Value, ceils: &Value) -> [Value; 2] {
+        let unproved = self.supposing(given, |this| this.unproved(ceils));
+        let given = Value::all([given.clone(), self.returning_calls(&unproved)]);
+        let unsure = self.supposing(&given, |this| this.unproved(&unproved));
+        [unproved, unsure]
     }
 
     /// A value for a message.

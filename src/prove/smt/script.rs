@@ -219,6 +219,14 @@ impl<'t> Script<'t> {
                 from_tree(format!("(first {})", (0..*place).fold(content, |rest, _| format!("(others {rest})"))), own)
             }
             (Head::Contains, [key, table]) => format!("(distinct absent {})", self.select(table, key)),
+            (Head::HasItem(_), [list]) if self.theory.collection(list.sort()).is_some() => {
+                let empty = self.theory.collection(list.sort()).map(|(symbol, _)| Head::Collection(symbol));
+                let empty = empty.map(|head| Value::new(head, Vec::new(), list.sort()));
+                format!(
+                    "(distinct {})",
+                    self.each(&Vec::from_iter(empty.into_iter().chain([list.clone()])), Type::Tree)
+                )
+            }
             (Head::Lookup, [table, key]) => from_tree(self.select(table, key), own),
             (Head::Without, [table, key]) => {
                 format!("(store {} {} absent)", self.write(table, own), self.write(key, Type::Tree))
@@ -281,6 +289,10 @@ impl<'t> Script<'t> {
             (Hook::IntPow, [a, _], Some(times @ ..=MAX_FACTORS)) => {
                 format!("(* 1 1{})", format!(" {a}").repeat(times as usize))
             }
+            (Hook::IntAnd, [a, b], _) => {
+                let mask = |place: usize| call.args()[place].as_literal()?.as_int();
+                mask(1).map(|mask| masked(a, &mask)).or_else(|| Some(masked(b, &mask(0)?)))?
+            }
             (Hook::IntShl, [a, _], Some(bits)) => format!("(* {a} {})", BigInt::from(1) << bits),
             (Hook::IntShr, [a, _], Some(bits)) => format!("(div {a} {})", BigInt::from(1) << bits),
             _ => return None,
@@ -324,6 +336,17 @@ fn from_tree(tree: String, wanted: Type) -> String {
         Type::Table(_) => format!("(unpacked (content {tree}))"),
         Type::Tree => tree,
     }
+}
+
+/// `number &Int mask`, as the sum of the number's bits under each run of ones.
+fn masked(number: &str, mask: &BigInt) -> String {
+    if *mask < BigInt::ZERO {
+        return format!("(- {number} {})", masked(number, &!mask));
+    }
+    let (places, power) = (Vec::from_iter(0..mask.bits()), |bits: u64| BigInt::from(1) << bits);
+    let runs = places.chunk_by(|&low, &high| mask.bit(low) == mask.bit(high)).filter(|run| mask.bit(run[0]));
+    let bits = runs.map(|run| format!(" (* {0} (mod (div {number} {0}) {1}))", power(run[0]), power(run.len() as u64)));
+    format!("(+ 0 0{})", bits.collect::<String>())
 }
 
 fn numeral(number: &BigInt) -> String {

@@ -5,6 +5,7 @@ use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
 
+use crate::host::children;
 use crate::term::Term;
 use crate::text::{Diagnostic, io_cause};
 
@@ -31,6 +32,8 @@ struct Process {
 impl Process {
     fn start() -> io::Result<Process> {
         let mut command = Command::new("z3");
+        // A z3 that is thinking does not notice that its input has closed, and a killed kstep runs no `Drop`.
+        children::end_with_this_thread(&mut command);
         let mut child = command
             .args(["-smt2", "-in"])
             .stdin(Stdio::piped())

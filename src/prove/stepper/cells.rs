@@ -33,6 +33,14 @@ pub fn cell_name<'p>(simplifier: &Simplifier<'p>, term: &Value) -> Option<&'p st
     matches!(info.form, Form::Cell { .. }).then_some(&info.name)
 }
 
+/// The innermost cells that stand in the same places of two states, or else the parts in whose shape they differ.
+pub fn paired_cells<'v>(simplifier: &Simplifier<'_>, wanted: &'v Value, found: &'v Value) -> Vec<[&'v Value; 2]> {
+    if wanted.head() != found.head() || wanted.args().len() != found.args().len() || !holds_cells(simplifier, found) {
+        return vec![[wanted, found]];
+    }
+    wanted.args().iter().zip(found.args()).flat_map(|(wanted, found)| paired_cells(simplifier, wanted, found)).collect()
+}
+
 fn sites<'v>(simplifier: &Simplifier<'_>, term: &'v Value) -> Vec<Site<'v>> {
     let configuration = &simplifier.theory.definition.configuration;
     if configuration.main_cell().is_some_and(|main| *term.head() == Head::Constructor(configuration[main].symbol)) {

@@ -3,6 +3,7 @@
 pub mod cells;
 #[cfg(test)]
 pub mod concrete;
+pub mod engine;
 pub mod orders;
 pub mod state;
 pub mod step;

@@ -23,7 +23,7 @@ pub struct Orders<'r, 'p> {
     steps_left: usize,
 }
 
-fn is_only_heating(moves: &Moves<'_>) -> bool {
+pub fn is_only_heating(moves: &Moves<'_>) -> bool {
     moves.undecided.is_empty()
         && moves.possible.iter().all(|it| it.is_certain() && is_generated(it.clause.rule, "heat"))
 }

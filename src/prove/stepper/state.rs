@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use crate::prove::simplifier::Simplifier;
+use crate::prove::symbolic::unknowns::stem_and_number;
 use crate::prove::symbolic::value::{Bindings, Head, Value};
 use crate::term::{CollectionKind, Sort, with_stack};
 use crate::text::Diagnostic;
@@ -69,6 +70,12 @@ impl State {
     /// From the latest to the first.
     pub fn events(&self) -> impl Iterator<Item = &Event> {
         std::iter::successors(self.latest.as_deref(), |event| event.before.as_deref())
+    }
+
+    /// What made each step, from the first on.
+    pub fn steps(&self) -> Vec<Applied> {
+        let applied = |event: &Event| if let EventKind::Step(applied) = event.kind { Some(applied) } else { None };
+        Vec::from_iter(self.events().filter_map(applied)).into_iter().rev().collect()
     }
 
     /// The claims applied since the latest step by a rule; none if there has been no such step.
@@ -139,6 +146,18 @@ pub fn assume(
     Ok(Some(state))
 }
 
+/// Of two equal unknowns the one with the lower standing is replaced: a nameless one first, and a claim's own last.
+/// Among the others, the one stays that K's Haskell backend keeps.
+fn standing(unknown: &Value) -> (u8, (&str, Option<u64>)) {
+    let name = unknown.name().unwrap_or_default();
+    let rank = match name.chars().next() {
+        Some('_') => 0,
+        Some('?') => 1,
+        _ => 2,
+    };
+    (rank, stem_and_number(name))
+}
+
 /// If a condition gives an unknown a shape: the unknown, that shape, and what else it says.
 fn narrowing(simplifier: &mut Simplifier<'_>, condition: &Value) -> Option<[Value; 3]> {
     let (unknown, value) = match (condition.head(), condition.args()) {
@@ -150,9 +169,8 @@ fn narrowing(simplifier: &mut Simplifier<'_>, condition: &Value) -> Option<[Valu
                     && simplifier.theory.is_subsort(value.sort(), unknown.sort())
                     && !value.mentions(unknown)
             };
-            let is_made_up = |[unknown, _]: &[&Value; 2]| unknown.name().is_some_and(|it| it.starts_with(['_', '?']));
-            let [unknown, value] =
-                [[left, right], [right, left]].into_iter().filter(can_replace).max_by_key(is_made_up)?;
+            let options = [[left, right], [right, left]].into_iter().filter(can_replace);
+            let [unknown, value] = options.min_by_key(|&[unknown, _]| standing(unknown))?;
             (unknown, value.clone())
         }
         (&Head::HasSort(sort), [unknown])
@@ -167,6 +185,15 @@ fn narrowing(simplifier: &mut Simplifier<'_>, condition: &Value) -> Option<[Valu
                 .map(|sort| simplifier.unknowns.shaped(simplifier.theory, "_", sort))
                 .collect();
             (unknown, Value::new(Head::Constructor(symbol), args, simplifier.theory.sort_of(symbol)))
+        }
+        (&Head::HasItem(end), [list]) if list.is_unknown() => {
+            let (theory, sort) = (simplifier.theory, list.sort());
+            let item = Value::entry(vec![simplifier.unknowns.shaped(theory, "_", theory.item_sort(sort))]);
+            let others = simplifier.unknowns.named("_", sort);
+            (list, simplifier.with_end(sort, item, end, &[others]))
+        }
+        (Head::Not, [inner]) if matches!(inner.head(), Head::HasItem(_)) && inner.args()[0].is_unknown() => {
+            (&inner.args()[0], simplifier.collect(inner.args()[0].sort(), Vec::new()))
         }
         (Head::Contains, [key, table]) if table.is_unknown() && simplifier.is_table(table) && !key.mentions(table) => {
             let rest = simplifier.unknowns.named(table.name()?, table.sort());

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::theory::Theory;
-use super::value::{Head, Value};
+use super::value::{End, Head, Value};
 use crate::hooks::Hook;
 use crate::k::written_name;
 use crate::prove::simplifier::Simplifier;
@@ -13,6 +13,7 @@ use crate::term::{
 };
 
 const SHOWN_BYTES: usize = 400;
+const MAX_REMEMBERED: usize = 1 << 18;
 
 pub fn from_term(simplifier: &Simplifier<'_>, term: &Term) -> Value {
     let (symbol, inner) = (term.symbol(), |term: &Term| with_stack(|| from_term(simplifier, term)));
@@ -99,8 +100,20 @@ pub struct Presenter<'t> {
 
 impl<'t> Presenter<'t> {
     pub fn new(theory: &'t Theory<'t>) -> Presenter<'t> {
-        let (added, terms) = Default::default();
-        Presenter { theory, signature: theory.syntax.signature.clone(), added, terms }
+        Presenter::extending(theory, theory.syntax.signature.clone())
+    }
+
+    /// Goes on from the signature that another has left.
+    pub fn extending(theory: &'t Theory<'t>, signature: Signature) -> Presenter<'t> {
+        let added = signature.symbols().skip(theory.syntax.signature.symbols().len());
+        let added = added.map(|(symbol, info)| ((info.name.to_string(), info.sort), symbol)).collect();
+        Presenter { theory, signature, added, terms: FxHashMap::default() }
+    }
+
+    /// A term on many lines, as `krun` prints it.
+    pub fn krun(&mut self, value: &Value, sort: Sort) -> String {
+        let term = self.term(value);
+        print::krun(&self.signature, &term, sort)
     }
 
     pub fn inline(&mut self, value: &Value) -> String {
@@ -116,6 +129,9 @@ impl<'t> Presenter<'t> {
         let theory = self.theory;
         let term =
             with_stack(|| data(theory, value, &mut |inner| self.term(inner)).unwrap_or_else(|| self.open(value)));
+        if self.terms.len() >= MAX_REMEMBERED {
+            self.terms.clear();
+        }
         self.terms.insert(value.clone(), term.clone());
         term
     }
@@ -151,6 +167,11 @@ impl<'t> Presenter<'t> {
             Head::HasSort(sort) | Head::Test(sort) => (None, format!("is{}", name_of(*sort))),
             Head::Project(sort) => (None, format!("project:{}", name_of(*sort))),
             Head::MadeBy(symbol) => (None, format!("is`{}`", theory.syntax[*symbol].shape())),
+            Head::HasItem(_) => (None, "#nonEmpty".into()),
+            Head::Item(End::Front) => (None, "#first".into()),
+            Head::Item(End::Back) => (None, "#last".into()),
+            Head::OtherItems(End::Front) => (None, "#afterFirst".into()),
+            Head::OtherItems(End::Back) => (None, "#beforeLast".into()),
             Head::Field(_, place) => (None, format!("#argument{}", place + 1)),
             other => (None, format!("#{other:?}")),
         };
@@ -173,6 +194,16 @@ impl<'t> Presenter<'t> {
     fn symbol(&mut self, name: &str, sort: Sort, form: Form, notation: Notation) -> Symbol {
         let info = SymbolInfo { name: name.into(), sort, form, notation };
         *self.added.entry((name.into(), sort)).or_insert_with(|| self.signature.add_symbol(info))
+    }
+}
+
+/// A condition as matching logic writes it: its two sides, and whether they are to be equal.
+pub fn as_equation(condition: &Value) -> ([Value; 2], bool) {
+    match (condition.head(), condition.args()) {
+        (Head::Equal, [left, right]) => ([left.clone(), right.clone()], true),
+        (Head::Not, [inner]) if *inner.head() == Head::Equal => (as_equation(inner).0, false),
+        (Head::Not, [inner]) => ([Value::bool(false), inner.clone()], true),
+        _ => ([Value::bool(true), condition.clone()], true),
     }
 }
 

@@ -2,11 +2,13 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::index::RuleIndex;
+use super::translate::{Translator, check_disjunctions};
 use super::value::{Head, Value};
-use crate::engine::lowered::{self, Callee, Lowered, Op, Template, alternatives, defined_call};
+use crate::engine::lowered::{self, Callee, Lowered, alternatives, defined_call};
 use crate::hooks::Hook;
 use crate::k::{Definition, Expr, Rule, Syntax};
-use crate::term::{CollectionKind, Form, Sort, Symbol, with_stack};
+use crate::term::{CollectionKind, Form, Sort, Symbol};
 use crate::text::Diagnostic;
 
 /// One case of a rule, equation or claim.
@@ -28,6 +30,7 @@ pub struct Theory<'p> {
     pub syntax: &'p Syntax,
     /// By priority.
     pub steps: Vec<Clause<'p>>,
+    pub index: RuleIndex,
     /// In the order in which the engine tries them.
     pub equations: FxHashMap<Head, Vec<Clause<'p>>>,
     pub simplifications: FxHashMap<Head, Vec<Clause<'p>>>,
@@ -55,6 +58,7 @@ impl<'p> Theory<'p> {
             definition,
             syntax,
             steps: Vec::new(),
+            index: RuleIndex::default(),
             equations: FxHashMap::default(),
             simplifications: FxHashMap::default(),
             smt_lemmas: Vec::new(),
@@ -67,6 +71,7 @@ impl<'p> Theory<'p> {
             theory.steps.push(theory.clause(step.id.index(), step.rule, &step.clause)?);
         }
         theory.steps.sort_by_key(|step| step.rule.priority);
+        theory.index = RuleIndex::new(syntax, theory.steps.iter().map(|step| &step.left));
         for (callee, function) in lowered.functions().filter(|(_, function)| !function.equations.is_empty()) {
             let equations = function.equations.iter().filter(|equation| equation.clause.can_match());
             let clauses = equations.map(|equation| theory.clause(0, equation.rule, &equation.clause));
@@ -99,86 +104,46 @@ impl<'p> Theory<'p> {
     }
 
     fn cases(&self, rule: &'p Rule) -> Result<Vec<Clause<'p>>, Diagnostic> {
+        check_disjunctions(self.syntax, &rule.left)?;
         alternatives(&rule.left)?.iter().map(|left| self.with_sides(rule, [left, &rule.right])).collect()
     }
 
-    /// A claim or a simplification with these sides.
+    /// A claim, a simplification or a pattern with these sides.
     pub fn with_sides(&self, rule: &'p Rule, sides: [&Expr; 2]) -> Result<Clause<'p>, Diagnostic> {
         self.clause(0, rule, &self.lowered.unplanned(rule, sides)?)
     }
 
     fn clause(&self, index: usize, rule: &'p Rule, clause: &lowered::Clause) -> Result<Clause<'p>, Diagnostic> {
+        let is_claim = self.definition.claims.iter().any(|claim| std::ptr::eq(claim, rule));
+        let translator = Translator { syntax: self.syntax, is_claim };
         // Both sides of a simplification of `#Ceil` or `#Equals` are conditions.
-        let are_predicates =
-            rule.heading.attributes.has("simplification") && matches!(clause.left.op(), Op::Connective(_));
-        let side = |side: &Template| if are_predicates { self.predicate(side) } else { self.translate(side) };
+        let (left, right) = match rule.heading.attributes.has("simplification") && translator.is_predicate(&clause.left)
+        {
+            true => (translator.predicate_pattern(&clause.left)?, translator.condition(&clause.right)),
+            false => {
+                let right = check_disjunctions(self.syntax, &rule.right).and_then(|()| translator.term(&clause.right));
+                (translator.pattern(&clause.left)?, right)
+            }
+        };
         Ok(Clause {
             rule,
             index,
-            left: side(&clause.left)?,
-            context: clause.context.as_ref().map(|cells| self.translate(cells)).transpose()?,
-            requires: self.translate(&clause.requires)?,
-            result: side(&clause.right).and_then(|right| Ok([right, self.translate(&clause.ensures)?])),
+            left,
+            context: clause.context.as_ref().map(|cells| translator.pattern(cells)).transpose()?,
+            requires: translator.condition(&clause.requires)?,
+            result: right.and_then(|right| Ok([right, translator.condition(&clause.ensures)?])),
         })
     }
 
-    fn translate_args(&self, template: &Template) -> Result<Vec<Value>, Diagnostic> {
-        template.args().iter().map(|arg| with_stack(|| self.translate(arg))).collect()
+    /// A term of no rule, such as a program, in which the variables `given` may stand.
+    pub fn expression(&self, expr: &Expr, given: &[&str]) -> Result<Value, Diagnostic> {
+        Translator { syntax: self.syntax, is_claim: false }.term(&self.lowered.expression(expr, given)?.right)
     }
 
-    fn translate(&self, template: &Template) -> Result<Value, Diagnostic> {
-        let (mut args, sort, source) = (self.translate_args(template)?, template.sort(), template.source());
-        let not = |condition| Value::condition(Head::Not, vec![condition]);
-        let head = match *template.op() {
-            Op::Literal(ref value) => Head::Literal(value.clone()),
-            Op::Variable(_) => Head::Slot(source.as_variable().map_or("_", |variable| &variable.name).into()),
-            Op::Sequence => return Ok(Value::sequence(&args)),
-            Op::Collection(symbol, _) => return Ok(join(symbol, &args, sort)),
-            Op::Entry | Op::Instance(_) => return Ok(Value::entry(args)),
-            Op::Construct(symbol) => Head::Constructor(symbol),
-            Op::Normalise(symbol) | Op::Call(Callee::Symbol(symbol)) => Head::Call(symbol),
-            Op::HasSort(sort) | Op::Call(Callee::IsSort(sort)) => Head::Test(sort),
-            Op::Project(sort) => Head::Project(sort),
-            Op::If => Head::If,
-            Op::AndThen => Head::And,
-            Op::OrElse => Head::Or,
-            Op::Implies => return Ok(Value::condition(Head::Or, vec![not(args.remove(0)), args.remove(0)])),
-            Op::Hook(hook, symbol) => match (hook, hook.as_equality()) {
-                (_, Some(true)) => Head::Equal,
-                (Hook::BoolXor, _) | (_, Some(false)) => return Ok(not(Value::condition(Head::Equal, args))),
-                (Hook::BoolNot, _) => Head::Not,
-                (Hook::MapInKeys | Hook::SetIn, _) => Head::Contains,
-                (Hook::MapLookup, _) => Head::Lookup,
-                (Hook::MapRemove, _) => Head::Without,
-                _ => Head::Call(symbol),
-            },
-            Op::Let(_) => Head::Let,
-            Op::Matches(_) => Head::Matches,
-            Op::And => Head::MlAnd,
-            Op::Or => Head::MlOr,
-            Op::Connective(symbol) => {
-                let name = &self.syntax.signature[symbol].name;
-                return Err(Diagnostic::at(
-                    source.span(),
-                    format!("kstep cannot prove anything that needs `{name}` here"),
-                ));
-            }
-        };
-        Ok(Value::new(head, args, sort))
-    }
-
-    /// Matching logic's connectives, where they stand for a condition.
-    fn predicate(&self, template: &Template) -> Result<Value, Diagnostic> {
-        let &Op::Connective(symbol) = template.op() else { return self.translate(template) };
-        let args = self.translate_args(template)?;
-        match (self.syntax.signature[symbol].name.as_str(), args.first().map(Value::head)) {
-            ("#Top", _) => Ok(Value::bool(true)),
-            ("#Equals", _) => Ok(Value::condition(Head::Equal, args)),
-            ("#Ceil", Some(&Head::Call(function))) => {
-                Ok(Value::condition(Head::Defined(function), args[0].args().to_vec()))
-            }
-            _ => self.translate(template),
-        }
+    /// Whether a term is a whole state, as against the left side of a claim about a function.
+    pub fn is_state(&self, term: &Value) -> bool {
+        let configuration = &self.definition.configuration;
+        *term.head() == Head::Constructor(configuration[configuration.root()].symbol)
     }
 
     pub fn is_function(&self, symbol: Symbol) -> bool {
@@ -269,6 +234,12 @@ impl<'p> Theory<'p> {
         signature.symbols().map(|(symbol, _)| symbol).filter(is_head)
     }
 
+    /// The sort of the items of a list.
+    pub fn item_sort(&self, list: Sort) -> Sort {
+        let element = self.syntax.collection(list).map(|collection| collection.element);
+        element.and_then(|element| self.argument_sorts(element).next()).unwrap_or(Sort::ITEM)
+    }
+
     /// The head of a sort's collections, and their kind.
     pub fn collection(&self, sort: Sort) -> Option<(Symbol, CollectionKind)> {
         Some((self.syntax.sorts[sort.index()].value?, self.syntax.collection(sort)?.kind))
@@ -284,10 +255,6 @@ fn defined_head(mut left: &Value) -> &Head {
         left = if first.is_slot() { second } else { first };
     }
     left.head()
-}
-
-fn join(symbol: Symbol, parts: &[Value], sort: Sort) -> Value {
-    Value::new(Head::Join(symbol), parts.iter().flat_map(Value::parts).cloned().collect(), sort)
 }
 
 fn callees(definition: &Definition) -> FxHashMap<Symbol, FxHashSet<Symbol>> {

@@ -1,4 +1,4 @@
-//! Names for the unknowns of one proof.
+//! Names for the unknowns of one proof or run.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -12,11 +12,37 @@ pub struct Unknowns {
     /// How many have been named after each stem.
     stems: FxHashMap<String, usize>,
     names: FxHashSet<String>,
+    /// In a run, the unknowns of the state that is being stepped. A `?X` is then named as K's Haskell backend names it.
+    pub in_use: Option<Vec<Value>>,
+}
+
+/// A name's stem and its number, which is how K orders names.
+pub fn stem_and_number(name: &str) -> (&str, Option<u64>) {
+    let stem = name.trim_end_matches(|last: char| last.is_ascii_digit());
+    name[stem.len()..].parse().map_or((name, None), |number| (stem, Some(number)))
 }
 
 impl Unknowns {
+    /// A new unknown of a run. It has its variable's name if that is free, and else one more than the highest number.
+    pub fn numbered(&mut self, variable: &str, sort: Sort) -> Value {
+        let written = if written_name(variable) == "?_" { "?_Gen0" } else { written_name(variable) };
+        let (in_use, (stem, _)) = (self.in_use.get_or_insert_default(), stem_and_number(written));
+        let numbers = in_use.iter().filter_map(Value::name).map(stem_and_number).filter(|(own, _)| *own == stem);
+        let name = match in_use.iter().any(|unknown| unknown.name() == Some(written)) {
+            true => format!("{stem}{}", numbers.filter_map(|(_, number)| number?.checked_add(1)).max().unwrap_or(0)),
+            false => written.into(),
+        };
+        let unknown = Value::new(Head::Unknown(name.as_str().into()), Vec::new(), sort);
+        in_use.push(unknown.clone());
+        self.names.insert(name);
+        unknown
+    }
+
     /// A new unknown, named after a variable.
     pub fn named(&mut self, variable: &str, sort: Sort) -> Value {
+        if self.in_use.is_some() && variable.starts_with('?') {
+            return self.numbered(variable, sort);
+        }
         let stem = written_name(variable).replace('.', "_");
         let count = self.stems.entry(stem.clone()).or_insert(usize::from(stem.ends_with('_')));
         loop {

@@ -8,6 +8,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::term::{Sort, Symbol, Term, with_stack};
 
+/// An end of a list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum End {
+    Front,
+    Back,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Head {
     /// A number, truth value or token.
@@ -34,6 +41,9 @@ pub enum Head {
     Lookup,
     /// A map or set, and a key that is taken out if it is there.
     Without,
+    /// The item at one end of a list that has some, and the list without that item.
+    Item(End),
+    OtherItems(End),
 
     Not,
     And,
@@ -46,6 +56,8 @@ pub enum Head {
     /// A key, and a map or set.
     Contains,
     Disjoint,
+    /// That a list is not empty. The end is the one that a pattern looks at.
+    HasItem(End),
     /// Whether the function has a value for these arguments.
     Defined(Symbol),
 
@@ -56,6 +68,10 @@ pub enum Head {
     MlAnd,
     /// `#Or`.
     MlOr,
+    /// A term, and a predicate that `#And` joins to it.
+    Constrained,
+    /// `#Ceil`.
+    Ceil,
     Let,
     Matches,
     /// `isSort(..)`, which may have rules of its own.
@@ -84,6 +100,7 @@ impl Value {
         match &head {
             // Parts are ordered by digest, so it has to be wider than a term's own.
             Head::Literal(term) => (term.symbol(), term.bytes(), term.as_int()).hash(&mut hasher),
+            Head::Unknown(name) => (name, sort).hash(&mut hasher),
             _ => (&head, &args).hash(&mut hasher),
         }
         let is_data = matches!(
@@ -233,6 +250,11 @@ impl Value {
             pending.extend(next.args().iter().rev());
             Some(next)
         })
+    }
+
+    /// The unknowns that no quantifier binds. The names of the others start with `#`.
+    pub fn unknowns(&self) -> impl Iterator<Item = &Value> {
+        self.open_subterms().filter(|inner| matches!(inner.head(), Head::Unknown(name) if !name.starts_with('#')))
     }
 
     pub fn mentions(&self, variable: &Value) -> bool {

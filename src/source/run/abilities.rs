@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::service::{Inquiry, Service};
-use super::{Recording, Setup, answers, check, record_run};
+use super::{Recording, Setup, answers, check, record_run, unknowns};
 use crate::engine::{Compiled, Machine, Query, Run};
 use crate::explain;
 use crate::hooks::World;
@@ -28,14 +28,7 @@ impl RunAbilities {
         Arc::new(RunAbilities { setup: Mutex::new(Some(Ok(setup.clone()))), ..RunAbilities::default() })
     }
 
-    /// Gives them to a trace that was read from a file, if it holds its definition.
-    pub fn restore(trace: &Trace) {
-        if trace.attachment().is_some() {
-            trace.set_abilities(Arc::<RunAbilities>::default());
-        }
-    }
-
-    fn setup(&self, trace: &Trace) -> Result<Arc<Setup>, Refusal> {
+    pub(super) fn setup(&self, trace: &Trace) -> Result<Arc<Setup>, Refusal> {
         let mut setup = self.setup.lock().unwrap_or_else(PoisonError::into_inner);
         setup.get_or_insert_with(|| reload(trace).map(Arc::new).map_err(refusal)).clone()
     }
@@ -81,6 +74,20 @@ impl RunAbilities {
     }
 }
 
+/// A trace with the steps of `trace` up to `state`, which holds unknowns, and then another choice.
+pub(super) fn symbolic_branch(setup: Arc<Setup>, trace: &Trace, state: u64, choice: usize) -> Result<Trace, Refusal> {
+    let origin = trace.clone();
+    let branch = Trace::produce(trace.title(), move |recorder| {
+        recorder.set_abilities(RunAbilities::of(&setup));
+        recorder.start_from(&origin, state)?;
+        recorder.attach(setup.attachment());
+        let compiled = Compiled::new(&setup.definition)?;
+        let (recording, machine) = Recording::new(recorder, &setup, &compiled, Box::new(io::empty()));
+        unknowns::branch(recording.recorder, &machine, origin, choice, setup.depth)
+    });
+    branch.map_err(refusal)
+}
+
 /// One line where the fault has no place to show.
 fn refusal(faults: impl Into<Diagnostics>) -> Refusal {
     let faults = faults.into();
@@ -98,7 +105,12 @@ fn reload(trace: &Trace) -> Result<Setup, Diagnostics> {
         && own.iter().zip(recorded.iter()).all(|(own, recorded)| {
             own.heading.name == recorded.name && recorded.text == Some(own.heading.span.unindented())
         });
-    if has_same_rules && setup.definition.syntax.signature == *trace.signature() {
+    // A run with unknowns adds symbols after the definition's own.
+    let mut signature = setup.definition.syntax.signature.clone();
+    if unknowns::is_symbolic(trace, trace.steps()) {
+        signature.catch_up(&trace.signature());
+    }
+    if has_same_rules && signature == *trace.signature() {
         return Ok(setup);
     }
     let message = "this release of kstep reads the trace's definition into other symbols or rules than the trace has; \
@@ -133,10 +145,16 @@ impl Abilities for RunAbilities {
     }
 
     fn choices(&self, trace: &Trace, state: u64) -> Result<Choices, Refusal> {
+        if unknowns::is_symbolic(trace, state) {
+            return Ok(unknowns::choices(trace, state));
+        }
         self.ask(trace, move |inquiry| answers::choices(inquiry, state))
     }
 
     fn branch(&self, trace: &Trace, state: u64, choice: usize) -> Result<Trace, Refusal> {
+        if unknowns::is_symbolic(trace, state) {
+            return symbolic_branch(self.setup(trace)?, trace, state, choice);
+        }
         let missing = move || Diagnostic::new(format!("state {state} has no choice {choice}"));
         let ordinal = self.ask(trace, move |inquiry| {
             let state = inquiry.state(state)?;
@@ -172,6 +190,14 @@ impl Abilities for RunAbilities {
         cancel: &AtomicBool,
     ) -> Result<Option<u64>, Refusal> {
         self.work(trace, |inquiry| {
+            if unknowns::is_symbolic(trace, trace.steps()) {
+                return unknowns::find_pattern(
+                    inquiry.machine,
+                    trace,
+                    pattern,
+                    states.take_while(|_| !cancel.load(Relaxed)),
+                );
+            }
             let pattern = inquiry.machine.definition().parse_pattern("the pattern", pattern)?;
             let query = Query::of_pattern(inquiry.machine.lowered(), &pattern)?;
             for number in states.take_while(|_| !cancel.load(Relaxed)) {

@@ -12,12 +12,15 @@ use crate::check::{Checker, Flaw};
 use crate::engine::Runtime;
 use crate::explain::{self, Causes, Verdict, Wait};
 use crate::k::{Definition, Rule};
-use crate::term::Term;
+use crate::term::{Term, print};
 use crate::text::{Diagnostic, Diagnostics, one_line};
-use crate::trace::{Stop, Subject, Trace, Violation};
+use crate::trace::{Recorder, Stop, Subject, Trace, Violation};
 
 /// The label of the note that keeps the forbidden pattern, on the state that matches it.
 const PATTERN_NOTE: &str = "forbidden pattern";
+/// That of a note on the last state of a run that breaks a claim.
+const BLAME_NOTE: &str = "misses the goal";
+const KEY_BYTES: usize = 200;
 
 /// What a search found, and where.
 pub struct Counterexample<'a> {
@@ -93,6 +96,16 @@ fn obstacle(definition: &Definition, wait: &Wait) -> String {
     }
 }
 
+fn part_name(definition: &Definition, cell: &str, key: Option<&Term>) -> String {
+    let key = key.map(|key| print::inline(&definition.syntax.signature, key, KEY_BYTES).0);
+    key.map_or(format!("<{cell}>"), |key| format!("{key} in <{cell}>"))
+}
+
+/// Marks a cell of the latest state, or an entry of its map, as one whose causes are wanted.
+pub fn note_blamed(recorder: &mut Recorder, definition: &Definition, cell: &str, key: Option<&Term>) {
+    recorder.note(Subject::State(recorder.steps()), BLAME_NOTE, part_name(definition, cell, key));
+}
+
 /// In ascending order, the steps that the trace's violation depends on.
 pub fn causes(inquiry: &mut Inquiry<'_, '_>, cancel: &AtomicBool) -> Result<Vec<u64>, Diagnostic> {
     let (trace, definition) = (inquiry.reader.trace().clone(), inquiry.machine.definition());
@@ -101,6 +114,12 @@ pub fn causes(inquiry: &mut Inquiry<'_, '_>, cancel: &AtomicBool) -> Result<Vec<
     let pattern = note.map(|note| definition.parse_pattern(PATTERN_NOTE, &note.text)).transpose()?;
     let last = inquiry.state(end)?;
     let (mut causes, mut steps) = (Causes::of(&mut inquiry.machine.runtime, &last, pattern.as_ref())?, Vec::new());
+    let blamed = Vec::from_iter(trace.notes(Subject::State(end)).into_iter().filter(|note| note.label == BLAME_NOTE));
+    if !blamed.is_empty() {
+        causes.add_parts(definition, &last, |cell, key| {
+            blamed.iter().any(|note| note.text == part_name(definition, cell, key))
+        });
+    }
     for number in (1..=end).rev() {
         if cancel.load(Relaxed) {
             return Err(Diagnostic::new("cancelled"));

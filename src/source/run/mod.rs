@@ -12,10 +12,11 @@ mod setup;
 mod stdin;
 #[cfg(test)]
 mod tests;
+mod unknowns;
 
 pub use abilities::RunAbilities;
 pub use calls::with_call_stack;
 pub use check::Counterexample;
-pub use proof::failure_trace;
+pub use proof::{FailedClaim, restore_abilities};
 pub use record::{Recording, open, record_run};
 pub use setup::{Setup, Streams};

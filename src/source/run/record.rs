@@ -10,14 +10,16 @@ use rustc_hash::FxHashMap;
 use super::calls::with_call_stack;
 use super::places::{Translations, origins};
 use super::stdin::RepeatedStdin;
+use super::unknowns::{self, Start};
 use super::{RunAbilities, Setup, Streams};
 use crate::engine::{Compiled, Fired, Machine, Run, out_of_memory};
 use crate::hooks::World;
 use crate::host::memory;
 use crate::k::{self, CellId, Definition, Origin, Request};
+use crate::prove::run_on_engine;
 use crate::source::{Input, Options};
 use crate::term::{Term, print};
-use crate::text::{Diagnostics, SourceFile};
+use crate::text::{Diagnostics, SourceFile, read_source_from};
 use crate::trace::{Recorder, Rule, RuleId, RuleKind, Stop, ThreadId, Trace};
 
 const THREAD_NAME_BYTES: usize = 200;
@@ -34,18 +36,29 @@ pub fn open(request: Request, input: Input, options: &Options) -> Result<Trace, 
     Trace::produce(title, move |recorder| {
         stop_flags.into_iter().for_each(|flags| _ = flags.send(recorder.cancel_flag()));
         let compiled = Compiled::new(&setup.definition)?;
-        let stdin: Box<dyn Read> = match (is_typed, has_input) {
+        let mut stdin: Box<dyn Read> = match (is_typed, has_input) {
             (true, _) => Box::new(recorder.typed_input()),
             (_, true) if interactive => Box::new(RepeatedStdin::default()),
             (_, true) => Box::new(io::stdin()),
             _ => Box::new(io::empty()),
         };
+        // A run with branches cannot take input back, so it gets all of it at the start.
+        let mut buffered = setup.definition.has_unknowns().then(String::new);
+        if let Some(input) = buffered.as_mut().filter(|_| setup.reads_input() && !is_typed) {
+            input.clone_from(&read_source_from("standard input", &mut stdin)?.text);
+        }
         let (mut recording, mut machine) = Recording::new(recorder, &setup, &compiled, stdin);
         recording.describe(&setup, &compiled);
         if !has_input && setup.reads_input() {
             recording.recorder.notice("the program gets no input; to give it some, add `< FILE`");
         }
-        let state = setup.initial(&mut machine, &Streams::Live)?;
+        let variables = setup.variables(&buffered.as_deref().map_or(Streams::Live, Streams::Buffered))?;
+        let state = match machine.initial(&variables) {
+            Err(_) if buffered.is_some() => {
+                return unknowns::record(recording.recorder, &machine, Start::Variables(&variables), setup.depth);
+            }
+            state => state?,
+        };
         recording.follow(&setup, None, &compiled, &state);
         recording.start(&state)?;
         let run = Run::new(&machine, state, 0, setup.seed);
@@ -60,6 +73,19 @@ pub fn record_run(
     mut run: Run,
     depth: Option<u64>,
 ) -> Result<(), Stop> {
+    if machine.definition().has_unknowns() {
+        let (steps_left, mut outcome) = (depth.map(|depth| depth.saturating_sub(recording.recorder.steps())), Ok(()));
+        let lead = run_on_engine(machine, run, steps_left, |fired, state, machine| {
+            outcome = recording.push(machine, fired, state);
+            outcome.is_ok()
+        });
+        return match outcome {
+            Ok(()) if lead.is_cut_short => {
+                unknowns::record(recording.recorder, machine, Start::State(&lead.state), depth)
+            }
+            outcome => outcome,
+        };
+    }
     let (depth, mut outcome) = (depth.unwrap_or(u64::MAX), Ok(()));
     if recording.recorder.steps() < depth {
         let advanced = run.advance(machine, |fired, state, machine| {

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use super::Setup;
 use super::calls::Calls;
+use super::unknowns::is_plain;
 use crate::engine::{Compiled, Machine};
 use crate::explain::fits;
 use crate::hooks::World;
@@ -33,7 +34,15 @@ impl Inquiry<'_, '_> {
     /// A state that rules can safely be tried on.
     pub fn state(&mut self, number: u64) -> Result<Term, Diagnostic> {
         let state = self.reader.state(number)?;
-        match fits(self.machine.definition(), &state) {
+        let definition = self.machine.definition();
+        let has_more_symbols =
+            self.reader.trace().signature().symbols().len() > definition.syntax.signature.symbols().len();
+        if has_more_symbols && !is_plain(definition, &state) {
+            return Err(Diagnostic::new(format!(
+                "state {number} holds unknowns, and rules are explained only on values"
+            )));
+        }
+        match fits(definition, &state) {
             true => Ok(state),
             false => Err(Diagnostic::new(format!("state {number} does not fit the definition's configuration"))),
         }

@@ -73,8 +73,14 @@ impl Setup {
         }
     }
 
-    fn load(request: Request, program: Option<Arc<SourceFile>>, options: &Options) -> Result<Setup, Diagnostics> {
-        let definition = Definition::load(&request, None)?;
+    fn load(mut request: Request, program: Option<Arc<SourceFile>>, options: &Options) -> Result<Setup, Diagnostics> {
+        let mut definition = Definition::load(&request, None)?;
+        let is_marked = ["symbolic", "concrete"].iter().any(|mark| definition.has_module_marked(mark));
+        if request.specification.is_none() && is_marked && definition.has_unknowns() {
+            // A run with unknowns takes the modules that a proof takes.
+            request.specification = Some(request.file.clone());
+            definition = Definition::load(&request, None)?;
+        }
         let given = options
             .variables
             .iter()
@@ -122,7 +128,8 @@ impl Setup {
             let place = diagnostic.place.map_or(String::new(), |(span, _)| format!("{span}: "));
             Notice::warning(format!("{place}{}", [vec![diagnostic.message], diagnostic.notes].concat().join("; ")))
         };
-        lint::refusals(&self.definition).into_iter().map(warning).collect()
+        let is_allowed = |finding: &lint::Finding| finding.code == "claim" && self.request.specification.is_some();
+        lint::refusals(&self.definition).into_iter().filter(|finding| !is_allowed(finding)).map(warning).collect()
     }
 
     pub fn reads_input(&self) -> bool {
@@ -131,6 +138,11 @@ impl Setup {
 
     /// State 0.
     pub fn initial(&self, machine: &mut Machine<'_>, streams: &Streams<'_>) -> Result<Term, Diagnostic> {
+        machine.initial(&self.variables(streams)?)
+    }
+
+    /// The value of each configuration variable.
+    pub fn variables(&self, streams: &Streams<'_>) -> Result<Vec<(Arc<str>, Expr)>, Diagnostic> {
         let (switch, input) = match streams {
             Streams::Live => ("on", String::new()),
             Streams::Buffered(input) => ("off", format!("{}\n", input.trim_end_matches('\n'))),
@@ -144,7 +156,7 @@ impl Setup {
             Some(name) if &**name == "$PGM" => Err(Diagnostic::new("this definition needs a program")),
             Some(name) => Err(Diagnostic::new(format!("the configuration needs a value for `{name}`"))
                 .note(format!("give one with -c{}=VALUE", &name[1..]))),
-            None => machine.initial(&values),
+            None => Ok(values),
         }
     }
 

@@ -94,6 +94,10 @@ impl Recorder {
         }
     }
 
+    pub fn signature(&self) -> Signature {
+        Signature::clone(&self.shared.lock().tables.signature)
+    }
+
     /// Rules are numbered from 0 in the order that they are added.
     pub fn add_rule(&mut self, rule: Rule) -> RuleId {
         let mut contents = self.shared.lock();
