@@ -139,8 +139,28 @@ const CONDITIONS: &[&str] = &[
 ];
 const ATTRIBUTES: &[&str] = &["", "", "", "", "[owise]", "[priority(20)]", "[priority(70)]"];
 
+pub struct Chance(TestRng);
+
+impl Chance {
+    pub fn new(seed: u64) -> Chance {
+        Chance(TestRng::from_seed(RngAlgorithm::ChaCha, &[seed.to_le_bytes(); 4].concat()))
+    }
+
+    pub fn below(&mut self, bound: usize) -> usize {
+        self.0.next_u32() as usize % bound
+    }
+
+    pub fn pick<'t>(&mut self, options: &[&'t str]) -> &'t str {
+        options[self.below(options.len())]
+    }
+}
+
+pub fn setting(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |number| number.parse().unwrap())
+}
+
 struct Generator {
-    chance: TestRng,
+    chance: Chance,
     /// The variables of the rule that is being written: integers, and expressions.
     integers: Vec<String>,
     expressions: Vec<String>,
@@ -152,20 +172,12 @@ struct Generator {
 
 impl Generator {
     fn new(seed: u64) -> Generator {
-        let chance = TestRng::from_seed(RngAlgorithm::ChaCha, &[seed.to_le_bytes(); 4].concat());
+        let chance = Chance::new(seed);
         Generator { chance, integers: Vec::new(), expressions: Vec::new(), callable: 0, has_state: false }
     }
 
-    fn below(&mut self, bound: usize) -> usize {
-        self.chance.next_u32() as usize % bound
-    }
-
-    fn pick<'t>(&mut self, options: &[&'t str]) -> &'t str {
-        options[self.below(options.len())]
-    }
-
     fn known(&mut self, is_integer: bool) -> Option<String> {
-        let place = self.below(3 * self.integers.len().max(self.expressions.len()) / 2 + 1);
+        let place = self.chance.below(3 * self.integers.len().max(self.expressions.len()) / 2 + 1);
         if is_integer { &self.integers } else { &self.expressions }.get(place).cloned()
     }
 
@@ -190,9 +202,9 @@ impl Generator {
     }
 
     fn part(&mut self, mark: char, depth: usize) -> String {
-        let (digit, goes_deeper) = (self.below(3).to_string(), depth > 0 && self.below(2) == 0);
+        let (digit, goes_deeper) = (self.chance.below(3).to_string(), depth > 0 && self.chance.below(2) == 0);
         match mark {
-            '?' => match (self.below(5), self.known(true)) {
+            '?' => match (self.chance.below(5), self.known(true)) {
                 (0, _) => digit,
                 (1, Some(known)) => known,
                 _ => {
@@ -200,76 +212,77 @@ impl Generator {
                     format!("I{}:Int", self.integers.len() - 1)
                 }
             },
-            '$' if goes_deeper => self.pick(PATTERNS).into(),
+            '$' if goes_deeper => self.chance.pick(PATTERNS).into(),
             '$' => {
                 self.expressions.push(format!("E{}", self.expressions.len()));
                 let name = format!("E{}", self.expressions.len() - 1);
-                self.pick(&["N:Exp", "N:Val", "(box(_) #as N:Exp)", "N:Exp"]).replace('N', &name)
+                self.chance.pick(&["N:Exp", "N:Val", "(box(_) #as N:Exp)", "N:Exp"]).replace('N', &name)
             }
-            '#' if goes_deeper && self.callable > 0 && self.below(3) == 0 => {
-                format!("f{}(^, #)", self.below(self.callable))
+            '#' if goes_deeper && self.callable > 0 && self.chance.below(3) == 0 => {
+                format!("f{}(^, #)", self.chance.below(self.callable))
             }
-            '#' if goes_deeper => match self.pick(INTEGERS) {
+            '#' if goes_deeper => match self.chance.pick(INTEGERS) {
                 reading if reading.contains("peek") && !self.has_state => digit,
                 integer => format!("({integer})"),
             },
             '#' => self.known(true).unwrap_or(digit),
-            '^' if depth > 0 && self.below(3) > 0 => self.pick(EXPRESSIONS).into(),
+            '^' if depth > 0 && self.chance.below(3) > 0 => self.chance.pick(EXPRESSIONS).into(),
             '^' => self.known(false).unwrap_or(digit),
             '&' if depth == 0 => "# <=Int #".into(),
-            '&' => self.pick(CONDITIONS).into(),
-            _ => format!("c{}(^, #)", self.below(COMMANDS)),
+            '&' => self.chance.pick(CONDITIONS).into(),
+            _ => format!("c{}(^, #)", self.chance.below(COMMANDS)),
         }
     }
 
     fn rule(&mut self, body: &str, attributes: &str) -> String {
         (self.integers, self.expressions) = Default::default();
-        let condition = if self.below(3) == 0 { " requires &" } else { "" };
+        let condition = if self.chance.below(3) == 0 { " requires &" } else { "" };
         format!("rule {} {attributes}\n", self.fill(&format!("{body}{condition}")))
     }
 
     fn step(&mut self, command: usize, has_threads: bool) -> String {
-        let result = self.pick(&[".K", ".K", "%", "% ~> %", "^ ~> drop"]);
+        let result = self.chance.pick(&[".K", ".K", "%", "% ~> %", "^ ~> drop"]);
         let mut cells = vec![format!("<k> c{command}($, ?) => {result} ...</k>")];
         for (place, options) in CELLS.iter().enumerate() {
-            if self.below(5) == 0 {
+            if self.chance.below(5) == 0 {
                 // The thread's own cell stays beside its `<k>`.
-                let cell = self.pick(options);
+                let cell = self.chance.pick(options);
                 if place == 1 { cells[0] += cell } else { cells.push(cell.into()) }
             }
         }
-        if has_threads && self.below(3) == 0 {
-            cells[0] = format!("<thread> {} ...</thread> {}", cells[0], self.pick(THREADS));
+        if has_threads && self.chance.below(3) == 0 {
+            cells[0] = format!("<thread> {} ...</thread> {}", cells[0], self.chance.pick(THREADS));
         }
-        let attributes = self.pick(ATTRIBUTES);
+        let attributes = self.chance.pick(ATTRIBUTES);
         self.rule(&cells.join(" "), attributes)
     }
 
     fn definition(&mut self) -> String {
         let own = "<k> $PGM:Cmds </k> <own> 0 </own>";
-        let kind = self.pick(&["", "", "Set", "Map"]);
+        let kind = self.chance.pick(&["", "", "Set", "Map"]);
         let threads = format!(
             r#"<threads> <thread multiplicity="*" type="{kind}" initial=""> <id> -1 </id> {own} </thread> </threads>"#
         );
-        let commands = (0..COMMANDS).map(|command| format!("c{command}(Exp, Int) {}", self.pick(&["", "[strict(1)]"])));
+        let commands =
+            (0..COMMANDS).map(|command| format!("c{command}(Exp, Int) {}", self.chance.pick(&["", "[strict(1)]"])));
         let commands = commands.collect::<Vec<_>>().join(" | ");
         let mut text =
             format!("syntax Cmd ::= {commands}\nsyntax KItem ::= \"drop\"\n{SYNTAX}\nrule _:Val ~> drop => .K\n");
         text += &format!("configuration <T> {} {SHARED_CELLS} </T>\n", if kind.is_empty() { own } else { &threads });
-        (0..self.below(3)).for_each(|_| text += &self.rule("norm(pair($, ?)) => #", "[anywhere]"));
+        (0..self.chance.below(3)).for_each(|_| text += &self.rule("norm(pair($, ?)) => #", "[anywhere]"));
         for function in 0..FUNCTIONS {
             text += &format!("syntax Int ::= f{function}(Exp, Int) [function]\n");
-            (0..self.below(4)).for_each(|_| text += &self.rule(&format!("f{function}($, ?) => #"), ""));
+            (0..self.chance.below(4)).for_each(|_| text += &self.rule(&format!("f{function}($, ?) => #"), ""));
             text += &format!("rule f{function}(_, A) => A [owise]\n");
             self.callable += 1;
         }
         self.has_state = true;
         for command in 0..COMMANDS {
-            (0..=self.below(3)).for_each(|_| text += &self.step(command, !kind.is_empty()));
+            (0..=self.chance.below(3)).for_each(|_| text += &self.step(command, !kind.is_empty()));
             text += &format!("rule c{command}(_, _) => .K [priority(300)]\n");
         }
-        if self.below(3) == 0 {
-            let attributes = self.pick(ATTRIBUTES);
+        if self.chance.below(3) == 0 {
+            let attributes = self.chance.pick(ATTRIBUTES);
             text += &self.rule("<n> 2 => 0 </n> <pen> ? => # </pen>", attributes);
         }
         text
@@ -287,13 +300,15 @@ impl Generator {
             "both(1, tick(2))",
             "norm(pair(box(0), 1))",
         ];
-        let commands = (0..8).map(|_| format!("c{}({}, {})", self.below(COMMANDS), self.pick(OPERANDS), self.below(3)));
+        let commands = (0..8).map(|_| {
+            format!("c{}({}, {})", self.chance.below(COMMANDS), self.chance.pick(OPERANDS), self.chance.below(3))
+        });
         commands.collect::<Vec<_>>().join("; ")
     }
 }
 
 /// Prints what was being tried if a path disagrees.
-struct Case(String);
+pub struct Case(pub String);
 
 impl Drop for Case {
     fn drop(&mut self) {
@@ -305,7 +320,6 @@ impl Drop for Case {
 
 #[test]
 fn every_path_agrees_on_generated_definitions() {
-    let setting = |name: &str, default: u64| std::env::var(name).map_or(default, |number| number.parse().unwrap());
     let (first, count, mut finished) = (setting("KSTEP_SEED", 0), setting("KSTEP_DEFINITIONS", DEFINITIONS), 0);
     for seed in first..first + count {
         let mut generator = Generator::new(seed);

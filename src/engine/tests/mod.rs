@@ -4,6 +4,7 @@ mod cells;
 mod errors;
 mod functions;
 mod generated;
+mod generated_claims;
 mod lists;
 mod older;
 mod order;

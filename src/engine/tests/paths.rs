@@ -130,7 +130,7 @@ fn reference_run(runtime: &mut Runtime<'_>, start: &Term, limit: usize) -> Histo
     history
 }
 
-fn reference_successors(runtime: &mut Runtime<'_>, state: &Term) -> Result<Vec<(Fired, Term)>, Diagnostic> {
+pub fn reference_successors(runtime: &mut Runtime<'_>, state: &Term) -> Result<Vec<(Fired, Term)>, Diagnostic> {
     let (lowered, mut found) = (runtime.lowered, Vec::new());
     let (mut steps, sites) = (Vec::from_iter(&lowered.steps), lowered.threads.sites(state));
     steps.sort_by_key(|step| step.rule.priority);
