@@ -6,55 +6,51 @@ Set Padding 10
 Set Width 1060
 Set Height 580
 
-# A loop that adds up 5 to 1 takes 229 steps. Seven of them are the loop's turns.
-Type "kstep languages/imp/examples/sum.imp --all"
+# The definition labels no rule. Its 462 steps open as an outline of the program.
+Type "kstep docs/demo/fact.mini -d docs/demo/mini.k"
 Enter
-Wait+Screen /step 0.229 +229 shown/
-Sleep 1.5s
-Type "jjjjjj"
-Wait+Screen /n \|-> 0 → 5/
-Sleep 2s
-Type "r"
-Sleep 1.5s
-Type "while"
-Sleep 1s
-Enter
-Wait+Screen /229 +7 shown/
-Sleep 1s
-Type "jj"
-Wait+Screen /step 43.229/
-Sleep 2.5s
-Type "q"
-Wait+Screen /--all\s+>/
-
-# Two threads lower x only if it is above 1. Under this schedule it reaches 0 all the same.
-Type "kstep languages/thread/examples/race.thread --seed 2"
-Enter
-Wait+Screen /spawn/
-Sleep 2s
-
-# Find the step that writes the 0, and pin x's location as a column.
-Type "/0 |-> 0"
-Sleep 500ms
-Enter
-Wait+Screen /0 \|-> 1 → 0/
-Sleep 2.5s
-Type "p"
-Wait+Screen /store\[0\]/
-Sleep 1.5s
-
-# Who wrote it before?
-Type "<"
-Wait+Screen /store\[0\] was changed by assign in thread/
+Wait+Screen /(?s)stuck after 462 steps.*▾ let large/
 Sleep 3s
 
-# Both threads passed the test while x was still 2.
-Type "rifTrue,assign"
+# Step into the first call of fact, and over its test.
+Type "jj"
+Wait+Screen /fact.mini:4 +let small/
+Sleep 1.5s
+Type "lj"
+Wait+Screen /▸ fact\(4\) → 24/
+Sleep 1.5s
+Type "lj"
+Wait+Screen /fact.mini:2 +if n then/
+Sleep 1.5s
+Type "J"
+Wait+Screen /n \* fact\(n - 1\) → 24/
+Sleep 2s
+
+# From line 6 of the program to its steps, and the function calls of one of them.
+Type "L"
+Wait+Screen /Program/
+Sleep 1.5s
+Type "6G"
 Sleep 1s
+Type "c"
+Wait+Screen /line: 6/
+Sleep 1s
+Type ":460"
 Enter
-Wait+Screen /(?s)ifTrue +2 .*ifTrue +2 .*assign +1\*.*assign +0\*/
+Wait+Screen /bits 24 → 5/
+Sleep 2s
+Type "C"
+Wait+Screen /width\(24\) → 5/
 Sleep 1s
-Type "]"
-Sleep 4s
+Type "jjl"
+Wait+Screen /width\(6\) → 3/
+Sleep 2.5s
 Type "q"
-Wait+Screen /--seed 2\s+>/
+Sleep 500ms
+
+# The run is stuck, and one key says what the definition lacks.
+Type "!"
+Wait+Screen /(?s)nothing evaluates .large - small.*add .\[strict\]/
+Sleep 6s
+Type "qq"
+Wait+Screen /mini.k\s+>/

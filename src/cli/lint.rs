@@ -1,12 +1,17 @@
 //! `kstep lint`
 
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
+use std::mem::ManuallyDrop;
 
 use clap::Args;
+use crossterm::cursor::MoveTo;
+use crossterm::execute;
+use crossterm::terminal::{Clear, ClearType};
 use serde_json::json;
 
 use super::options::{DefinitionOptions, RunOptions};
 use super::outcome::{Exit, Outcome, keep_verdict, note, output};
+use crate::host::changes;
 use crate::k::{Definition, Request};
 use crate::lint::{self, Finding};
 use crate::text::{Diagnostic, Severity, sanitize_json};
@@ -15,12 +20,16 @@ use crate::text::{Diagnostic, Severity, sanitize_json};
 #[command(after_help = "Examples:
   kstep lint -d mylang.k           all that kompile would refuse or warn of, and likely mistakes
   kstep lint -d mylang.k --json    the same for an editor, one finding to a line
+  kstep lint -d mylang.k --watch   again after each save
 
 Exit codes: 0 no errors, 1 kompile would refuse the definition or kstep cannot load it.")]
 pub struct Lint {
     /// Print each finding as one line of JSON
     #[arg(long)]
     json: bool,
+    /// Look again whenever a file of the definition is saved, until Ctrl-C
+    #[arg(long)]
+    watch: bool,
     #[command(flatten)]
     definition: DefinitionOptions,
 }
@@ -30,14 +39,29 @@ impl Lint {
         let request = Request::of(&self.definition.with(&RunOptions::default()), None);
         let request =
             request.ok_or_else(|| Diagnostic::new("there is no definition to look at").note("name one with `-d`"))?;
-        let findings = lint::findings(&Definition::load(&request, None));
-        keep_verdict(self.print(&findings))?;
+        if !self.watch {
+            let findings = lint::findings(&ManuallyDrop::new(Definition::load(&request, None)));
+            keep_verdict(self.print(&findings))?;
+            return Ok(self.conclude(&findings));
+        }
+        loop {
+            let findings = lint::findings(&Definition::load(&request, None));
+            if io::stdout().is_terminal() && !self.json {
+                execute!(io::stdout(), Clear(ClearType::All), MoveTo(0, 0))?;
+            }
+            self.print(&findings)?;
+            self.conclude(&findings);
+            changes::await_save();
+        }
+    }
+
+    fn conclude(&self, findings: &[Finding]) -> Exit {
         let errors = findings.iter().filter(|finding| finding.severity == Severity::Error).count();
         if !self.json {
             let counted = |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
             note(&format!("{}, {}", counted(errors, "error"), counted(findings.len() - errors, "warning")));
         }
-        Ok(if errors == 0 { Exit::FINE } else { Exit::FOUND })
+        if errors == 0 { Exit::FINE } else { Exit::FOUND }
     }
 
     fn print(&self, findings: &[Finding]) -> io::Result<()> {
@@ -47,6 +71,10 @@ impl Lint {
                 true => writeln!(out, "{}", sanitize_json(&as_json(finding).to_string()))?,
                 false => writeln!(out, "{}\n", finding.diagnostic.render(finding.severity, Some(finding.code)))?,
             }
+        }
+        // An editor has to know when a round is over, and that it has found nothing.
+        if self.json && self.watch {
+            writeln!(out)?;
         }
         out.flush()
     }

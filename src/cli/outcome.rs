@@ -100,7 +100,7 @@ pub fn announce(notices: &[Notice]) {
     others.iter().for_each(|notice| note(&notice.text));
 }
 
-fn to_stderr(text: impl Display) {
+pub fn to_stderr(text: impl Display) {
     // With standard error closed there is nobody left to tell, and `eprintln!` would panic.
     let _ = writeln!(io::stderr(), "{text}");
 }

@@ -10,12 +10,13 @@ use clap::{Args, ValueHint};
 
 use super::explorer::{self, ExplorerOptions};
 use super::options::{FilterOptions, SourceOptions};
-use super::outcome::{Exit, Outcome};
+use super::outcome::{Exit, Outcome, note, to_stderr};
 use super::progress::Progress;
 use super::{examples, reading, steps};
+use crate::host::changes;
 use crate::source;
 use crate::text::Diagnostic;
-use crate::ui::{Reload, Session};
+use crate::ui::{AwaitSave, Reload, Session};
 
 const NAME_PATIENCE: Duration = Duration::from_millis(300);
 
@@ -23,6 +24,7 @@ const NAME_PATIENCE: Duration = Duration::from_millis(300);
 #[command(after_help = "Examples:
   kstep view sum.imp --rule while
   kstep view run.ktrace
+  kstep view p.my -d my.k --watch
   ssh lab kstep record p.imp -o - | kstep view -
 
 The word `view` may be left out. When standard output is no terminal, this acts as `steps`.")]
@@ -30,6 +32,9 @@ pub struct View {
     /// A program, a trace, or - for standard input [default: pick a bundled example]
     #[arg(value_hint = ValueHint::AnyPath)]
     input: Option<PathBuf>,
+    /// Run again whenever the definition or the program is saved
+    #[arg(long)]
+    watch: bool,
     #[command(flatten)]
     filter: FilterOptions,
     #[command(flatten)]
@@ -57,18 +62,30 @@ impl View {
         }
         let settings = self.looks.settings()?;
         let options = source::Options { interactive: true, ..self.source.options() };
-        // Whoever writes to a pipe may be using the terminal too, as ssh does to ask for a password.
-        let progress = input.is_file().then(|| Progress::saying(|time| format!("loading for {time}")));
-        let trace = source::open(&input, &options)?;
-        drop(progress);
+        // A pipe cannot be read twice.
+        let rereadable =
+            input.as_os_str() != "-" && input.metadata().map_or(true, |about| !about.file_type().is_fifo());
+        if self.watch && !rereadable {
+            return Err(Diagnostic::new("`--watch` needs a file, since a pipe cannot be read again").into());
+        }
+        let trace = loop {
+            // Whoever writes to a pipe may be using the terminal too, as ssh does to ask for a password.
+            let progress = input.is_file().then(|| Progress::saying(|time| format!("loading for {time}")));
+            let opened = source::open(&input, &options);
+            drop(progress);
+            match opened {
+                Err(faults) if self.watch && input.is_file() => to_stderr(faults),
+                opened => break opened?,
+            }
+            note("waiting for a save; Ctrl-C gives up");
+            changes::await_save();
+        };
         // A name that a long run may yet bring is left for the explorer to show nothing for.
         if filter.check(&trace).is_err() && trace.wait_at_most(u64::MAX, NAME_PATIENCE).is_some() {
             reading::check_filter(&trace, &filter)?;
         }
-        // A pipe cannot be read twice.
-        let rereadable =
-            input.as_os_str() != "-" && input.metadata().map_or(true, |about| !about.file_type().is_fifo());
         let reload = rereadable.then(|| Arc::new(move || source::open(&input, &options)) as Reload);
-        explorer::open(Session { trace, filter, reload, other: None }, settings, Exit::FINE)
+        let await_save = self.watch.then(|| Box::new(changes::await_save) as AwaitSave);
+        explorer::open(Session { trace, filter, reload, await_save, other: None }, settings, Exit::FINE)
     }
 }

@@ -8,7 +8,7 @@ use super::options::{At, TraceOptions};
 use super::outcome::{Exit, Outcome, announce, note, output};
 use super::reading;
 use crate::text::{Diagnostic, one_line, sanitize, sanitize_lines};
-use crate::trace::abilities::{self, Attempt, SortedText};
+use crate::trace::abilities::{self, Attempt, Explanation, Root, SortedText};
 use crate::trace::{Filter, Rule, RuleId, Status, Trace};
 
 #[derive(Args)]
@@ -35,7 +35,8 @@ impl Why {
         let trace = self.trace.open()?;
         let state = reading::resolve(&trace, self.at)?;
         announce(&trace.warnings());
-        let (attempts, rules, mut out) = (self.attempts(&trace, state)?, trace.rules(), output());
+        let (Explanation { attempts, roots }, rules, mut out) =
+            (self.explanation(&trace, state)?, trace.rules(), output());
         if attempts.is_empty() {
             writeln!(out, "no rule can fire in state {state}, and none comes near")?;
         }
@@ -43,6 +44,7 @@ impl Why {
             write!(out, "{}", if index == 0 { "" } else { "\n" })?;
             write_attempt(&rules, attempt, state, &mut out)?;
         }
+        roots.iter().try_for_each(|root| write_root(root, &mut out))?;
         out.flush()?;
         match (self.at, trace.status()) {
             (At::Last, Status::CutShort(reason)) => note(&reason),
@@ -54,7 +56,7 @@ impl Why {
         Ok(Exit::FINE)
     }
 
-    fn attempts(&self, trace: &Trace, state: u64) -> Result<Vec<Attempt>, Diagnostic> {
+    fn explanation(&self, trace: &Trace, state: u64) -> Result<Explanation, Diagnostic> {
         let abilities = trace.abilities().ok_or_else(|| {
             Diagnostic::new(format!("{} holds no K definition, so no rule can be tried on it", trace.title()))
         })?;
@@ -63,17 +65,22 @@ impl Why {
         let named = filter.rule_mask(&trace.rules()).into_iter().zip(0..).filter(|&(passes, _)| passes);
         let asked: Vec<Option<RuleId>> =
             if self.rules.is_empty() { vec![None] } else { named.map(|(_, id)| Some(RuleId(id))).collect() };
-        let mut attempts = Vec::new();
+        let Explanation { mut attempts, mut roots } = Explanation::default();
         for rule in asked {
-            attempts.extend(abilities.why(trace, state, rule).map_err(Diagnostic::new)?);
+            let mut answer = abilities.why(trace, state, rule).map_err(Diagnostic::new)?;
+            answer.roots.retain(|root| !roots.contains(root));
+            attempts.extend(answer.attempts);
+            roots.extend(answer.roots);
         }
         let threads = Filter { threads: self.threads.clone(), ..Filter::all() };
         let was_empty = attempts.is_empty();
-        attempts.retain(|attempt| threads.thread_mask(attempt.thread.as_slice()).last() == Some(&true));
+        let is_asked = |thread: &Option<String>| threads.thread_mask(thread.as_slice()).last() == Some(&true);
+        attempts.retain(|attempt| is_asked(&attempt.thread));
+        roots.retain(|root| is_asked(&root.thread));
         if attempts.is_empty() && !was_empty {
             threads.check(trace)?;
         }
-        Ok(attempts)
+        Ok(Explanation { attempts, roots })
     }
 }
 
@@ -84,10 +91,23 @@ fn write_attempt(rules: &[Rule], attempt: &Attempt, state: u64, out: &mut impl W
     let can = if attempt.outcome == abilities::Outcome::Fires { "can" } else { "cannot" };
     let [place, thread] = [place, thread].map(Option::unwrap_or_default);
     writeln!(out, "{}", sanitize(&format!("{}{place} {can} fire{thread} in state {state}", rule.name)))?;
-    for line in sanitize_lines(rule.text.as_deref().unwrap_or_default()).lines() {
-        writeln!(out, "  | {line}")?;
+    write_source(rule.text.as_deref().unwrap_or_default(), out)?;
+    let mut lines = attempt.variables.line().into_iter().chain(reasons(rules, &attempt.outcome));
+    lines.try_for_each(|line| writeln!(out, "  {}", sanitize(&line)))
+}
+
+fn write_source(text: &str, out: &mut impl Write) -> io::Result<()> {
+    sanitize_lines(text).lines().try_for_each(|line| writeln!(out, "  | {line}"))
+}
+
+fn write_root(Root { thread, cause, source, mend }: &Root, out: &mut impl Write) -> io::Result<()> {
+    let thread = thread.as_ref().map_or(String::new(), |thread| format!(" in thread {thread}"));
+    writeln!(out, "\n{}", sanitize(&format!("cause{thread}: {cause}")))?;
+    if let Some((place, text)) = source {
+        writeln!(out, "  at {}", sanitize(place))?;
+        write_source(text, out)?;
     }
-    reasons(rules, &attempt.outcome).iter().try_for_each(|line| writeln!(out, "  {}", sanitize(line)))
+    writeln!(out, "  mend: {}", sanitize(mend))
 }
 
 fn reasons(rules: &[Rule], outcome: &abilities::Outcome) -> Vec<String> {

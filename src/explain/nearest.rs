@@ -3,8 +3,9 @@
 use std::cmp::Reverse;
 
 use super::attempt::{Ending, Score, Tried, attempt_rule};
+use super::finished::is_finished;
+use super::roots::{self, Root};
 use super::verdict::{Finding, finding};
-use super::waits::is_finished;
 use crate::engine::lowered::{Lowered, Op, Site};
 use crate::engine::{Machine, RuleId, Runtime};
 use crate::k::{CellId, Origin};
@@ -27,23 +28,40 @@ enum Distance {
     Far,
 }
 
+#[derive(Default)]
+pub struct Explanation {
+    pub findings: Vec<Finding>,
+    /// The mistakes in the definition that may be behind them.
+    pub roots: Vec<Root>,
+}
+
 /// Why a rule can or cannot fire in each thread, the nearest first.
-pub fn why(machine: &mut Machine<'_>, state: &Term, rule: RuleId) -> Vec<Finding> {
+pub fn why(machine: &mut Machine<'_>, state: &Term, rule: RuleId) -> Explanation {
     let (best, runtime) = (best_rule(machine, state), &mut machine.runtime);
     let sites = if runs_at_sites(runtime.lowered, rule) { runtime.lowered.threads.sites(state) } else { Vec::new() };
     let places: Vec<Option<&Site>> = if sites.is_empty() { vec![None] } else { sites.iter().map(Some).collect() };
     let mut attempts: Vec<_> =
         places.into_iter().map(|site| (attempt_rule(runtime, rule, state, site), site)).collect();
     attempts.sort_by_key(|(tried, _)| rank(tried));
-    attempts.iter().map(|(tried, site)| finding(runtime, tried, *site, best)).collect()
+    let roots = match attempts.first() {
+        Some((tried, Some(site))) => roots::of_rule(runtime, state, site, tried),
+        _ => Vec::new(),
+    };
+    Explanation { findings: attempts.iter().map(|(tried, site)| finding(runtime, tried, *site, best)).collect(), roots }
 }
 
 /// For each thread, the rules that fire and those that nearly do; then the same for rules without a thread.
-pub fn nearest(machine: &mut Machine<'_>, state: &Term) -> Vec<Finding> {
+pub fn nearest(machine: &mut Machine<'_>, state: &Term) -> Explanation {
     let (best, runtime) = (best_rule(machine, state), &mut machine.runtime);
-    let (mut findings, mut of_waiting) = (Vec::new(), Vec::new());
+    let (mut findings, mut of_waiting, mut roots) = (Vec::new(), Vec::new(), Vec::<Root>::new());
     for site in runtime.lowered.threads.sites(state).iter().map(Some).chain([None]) {
-        let mut attempts = near_attempts(runtime, state, site);
+        let all = all_attempts(runtime, state, site);
+        if let Some(site) = site {
+            let mut own = roots::at_site(runtime, state, site, &all);
+            own.retain(|root| roots.iter().all(|known| known.cause != root.cause));
+            roots.extend(own);
+        }
+        let mut attempts = nearest_of(runtime, all, site);
         // Rules without a thread are mostly idle, and matter only where nothing else is to be said.
         if site.is_none() && !(findings.is_empty() && of_waiting.is_empty()) {
             attempts.retain(|tried| tried.attempt.is_complete());
@@ -54,7 +72,10 @@ pub fn nearest(machine: &mut Machine<'_>, state: &Term) -> Vec<Finding> {
         list.extend(attempts.iter().map(|tried| finding(runtime, tried, site, best)));
     }
     findings.append(&mut of_waiting);
-    findings
+    if roots.is_empty() && best.is_none() {
+        roots.extend(roots::at_end(runtime, state));
+    }
+    Explanation { findings, roots }
 }
 
 /// A rule that can fire; none if there is none, or if looking for one fails.
@@ -66,14 +87,24 @@ fn runs_at_sites(lowered: &Lowered<'_>, rule: RuleId) -> bool {
     lowered.cases(rule).iter().any(|step| step.site.is_some())
 }
 
-/// Of the rules that match, the one that a run takes comes first.
 pub fn near_attempts<'p>(runtime: &mut Runtime<'p>, state: &Term, site: Option<&Site>) -> Vec<Tried<'p>> {
+    let all = all_attempts(runtime, state, site);
+    nearest_of(runtime, all, site)
+}
+
+/// The nearest first. Of the rules that match, the one that a run takes comes first.
+fn all_attempts<'p>(runtime: &mut Runtime<'p>, state: &Term, site: Option<&Site>) -> Vec<Tried<'p>> {
     let lowered = runtime.lowered;
     let rules = lowered.rule_ids().filter(|&rule| runs_at_sites(lowered, rule) == site.is_some());
     let mut attempts: Vec<Tried<'p>> = rules.map(|rule| attempt_rule(runtime, rule, state, site)).collect();
     attempts.sort_by_key(rank);
     let matching = attempts.iter().take_while(|tried| tried.attempt.is_complete()).count();
     attempts[..matching].sort_by_key(|tried| lowered.turn_of(tried.step.id));
+    attempts
+}
+
+fn nearest_of<'p>(runtime: &mut Runtime<'p>, mut attempts: Vec<Tried<'p>>, site: Option<&Site>) -> Vec<Tried<'p>> {
+    let matching = attempts.iter().take_while(|tried| tried.attempt.is_complete()).count();
     let is_done = site.is_some_and(|site| is_finished(runtime, &site.computation).unwrap_or(false));
     let limit = match attempts.first().map(distance) {
         _ if is_done => Distance::Blocked,

@@ -3,8 +3,8 @@
 use crate::engine::Runtime;
 use crate::engine::lowered::{Clause, Op, Template};
 use crate::engine::reference::{Bindings, Event};
-use crate::k::Expr;
-use crate::term::Term;
+use crate::k::{Definition, Expr, Rule, written_name};
+use crate::term::{Sort, Term};
 
 const UNREPEATABLE: &str = "(not evaluated again: it depends on more than the state)";
 
@@ -22,6 +22,16 @@ pub fn variables(runtime: &Runtime<'_>, clause: &Clause, templates: &[&Template]
         {
             listed.push((name.into(), runtime.show(value)));
         }
+    }
+    listed
+}
+
+/// The variables that the author of a rule has named, each with the sort that is written or inferred for it.
+pub fn sorted_variables<'d>(definition: &'d Definition, rule: &Rule) -> Vec<(&'d str, Sort)> {
+    let parts = definition.written.draft_of(&rule.heading).into_iter().flat_map(|draft| draft.subterms());
+    let mut listed = Vec::new();
+    for variable in parts.filter_map(Expr::as_variable).map(|variable| (written_name(&variable.name), variable.sort)) {
+        listed.extend((!variable.0.ends_with('_') && !listed.contains(&variable)).then_some(variable));
     }
     listed
 }

@@ -24,6 +24,7 @@ fn identity(about: io::Result<Metadata>) -> Option<Identity> {
 
 /// Opens a file for reading. Every input is opened so, and is safe from then on.
 pub fn open(path: impl AsRef<Path>) -> io::Result<File> {
+    super::changes::notice(path.as_ref());
     File::open(path).inspect(mark_read)
 }
 

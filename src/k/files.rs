@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::outer::{self, Module, markdown};
 use super::{bundled, prelude};
+use crate::host::changes;
 use crate::text::{self, Diagnostic, SourceFile, Span};
 
 /// Every file that a definition was read from, so that it can be loaded again elsewhere.
@@ -132,7 +133,11 @@ impl<'a> Files<'a> {
             return Ok(beside.or_else(|| bundled::file(required)).map(|file| self.note_bundled(file)));
         }
         let folders = [folder].into_iter().chain(self.include.iter().map(PathBuf::as_path));
-        match folders.map(|folder| folder.join(required)).find(|path| path.is_file()) {
+        match folders
+            .map(|folder| folder.join(required))
+            .inspect(|path| changes::notice(path))
+            .find(|path| path.is_file())
+        {
             Some(path) => self.read(&path).map(Some),
             None => Ok(bundled::file(required).map(|file| self.note_bundled(file))),
         }

@@ -15,11 +15,12 @@ use super::rule::{Draft, Origin, Rule};
 use super::sentences::SentenceReader;
 use super::syntax::Syntax;
 use super::written::Written;
-use super::{derived, locations, missing_import, streams, strictness};
+use super::{derived, locations, missing_import, slips, streams, strictness};
 use crate::text::{Diagnostic, Diagnostics, Span};
 
 /// The module of `notation.k` that every rule sees.
 pub(super) const NOTATION: ModuleId = ModuleId(0);
+const MOST_ADVISED: usize = 5;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Request {
@@ -58,12 +59,18 @@ impl Definition {
         }
         let main = request.main_module.as_ref().unwrap_or(&main);
         let attempt = |dialect| Loader::new(request, &files, main, dialect)?.finish(request, &files);
+        // Only when no dialect reads the definition, since it takes many parses.
+        let advise = |dialect, errors| match Loader::new(request, &files, main, dialect) {
+            Ok(loader) => loader.advise(errors),
+            Err(_) => errors,
+        };
         let errors = match attempt(Dialect::Current) {
             Err(errors) => errors,
             loaded => return loaded,
         };
         if files.older {
-            return attempt(Dialect::Older).map(|definition| definition.read_as_older(errors));
+            let loaded = attempt(Dialect::Older).map(|definition| definition.read_as_older(errors));
+            return loaded.map_err(|errors| advise(Dialect::Older, errors));
         }
         match attempt(Dialect::LibraryInRules).or_else(|_| attempt(Dialect::WithoutImports)) {
             Ok(definition) => {
@@ -71,7 +78,8 @@ impl Definition {
                 Ok(Definition { lacks_import, ..definition.read_as_older(errors) })
             }
             // The shorter list is nearer to what is really wrong.
-            Err(others) => Err(if others.0.len() < errors.0.len() { others } else { errors }),
+            Err(others) if others.0.len() < errors.0.len() => Err(advise(Dialect::WithoutImports, others)),
+            Err(_) => Err(advise(Dialect::Current, errors)),
         }
     }
 
@@ -392,6 +400,25 @@ impl Loader {
                 errors_in_k7: Vec::new(),
             },
         })
+    }
+
+    /// Adds to each of the first few rules that do not parse a small change with which it does.
+    fn advise(mut self, mut errors: Diagnostics) -> Diagnostics {
+        derived::declare(&self.modules, &self.configuration, &mut self.syntax);
+        if self.syntax.settle(self.dialect == Dialect::Older).is_err() {
+            return errors;
+        }
+        for error in errors.0.iter_mut().take(MOST_ADVISED) {
+            let Some((place, _)) = &error.place else { continue };
+            let Some((id, sentence)) = self.modules.sentence_at(place) else { continue };
+            let scope = self.scope(id);
+            let mut reader = SentenceReader::new(&self.syntax, &scope, self.dialect_of(id), false);
+            if sentence.kind == SentenceKind::Rule && reader.sentence(sentence, "").is_err() {
+                let advice = slips::advice(&mut reader, &self.syntax, &scope, &sentence.body, place);
+                error.notes.splice(..0, advice);
+            }
+        }
+        errors
     }
 
     fn own_sentences(&self, drafts: &Drafts) -> Vec<(SentenceKind, Draft)> {

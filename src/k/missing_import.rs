@@ -1,24 +1,19 @@
 //! Spots the commonest cause of a faulty rule: syntax from a module that is not imported.
 
-use std::sync::Arc;
-
 use rustc_hash::FxHashSet;
 
 use super::modules::{Home, Modules, Scope};
 use super::outer::{Declaration, Item, Module, ProductionBody};
-use crate::text::{Diagnostic, Span};
+use crate::text::Diagnostic;
 
 /// Shorter words are too often a variable or a name.
 const SHORTEST_WORD: usize = 4;
 
 /// Adds a note if the sentence with the error needs an import. Every sentence sees `common`.
 pub fn explain(error: &mut Diagnostic, modules: &Modules, common: &Scope) {
-    let Some((place, _)) = &error.place else { return };
-    let holds_place = |body: &&Span| Arc::ptr_eq(&body.file, &place.file) && body.range.contains(&place.range.start);
-    let found = modules.included.iter().find_map(|&id| {
-        let body = modules[id].sentences.iter().map(|sentence| &sentence.body).find(holds_place)?;
-        note(body.text(), &modules.scope(id).with(common), modules)
-    });
+    let sentence = error.place.as_ref().and_then(|(place, _)| modules.sentence_at(place));
+    let found =
+        sentence.and_then(|(id, sentence)| note(sentence.body.text(), &modules.scope(id).with(common), modules));
     error.notes.extend(found);
 }
 

@@ -19,9 +19,11 @@ mod parse;
 pub mod prelude;
 mod rule;
 mod sentences;
+mod slips;
 mod streams;
 mod strictness;
 mod syntax;
+mod unimported;
 mod unknowns;
 mod written;
 

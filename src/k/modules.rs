@@ -1,9 +1,11 @@
 //! The import graph: which modules belong to a definition, and what each one can see.
 
+use std::sync::Arc;
+
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use super::outer::{Import, Module, SentenceKind};
+use super::outer::{Import, Module, Sentence, SentenceKind};
 use crate::text::{Diagnostic, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -97,6 +99,16 @@ impl Modules {
     /// Every module that was read, included or not.
     pub fn iter(&self) -> impl Iterator<Item = (ModuleId, &Module)> {
         self.all.iter().enumerate().map(|(index, module)| (ModuleId(index), module))
+    }
+
+    /// The sentence of the definition whose body holds `place`, or ends there.
+    pub fn sentence_at(&self, place: &Span) -> Option<(ModuleId, &Sentence)> {
+        let holds = |body: &Span| {
+            Arc::ptr_eq(&body.file, &place.file) && (body.range.start..=body.range.end).contains(&place.range.start)
+        };
+        self.included
+            .iter()
+            .find_map(|&id| Some((id, self[id].sentences.iter().find(|sentence| holds(&sentence.body))?)))
     }
 
     pub fn is_library(&self, id: ModuleId) -> bool {

@@ -80,6 +80,11 @@ impl Draft {
         Draft { ensures: Expr::bool(true, body.span()), heading, body, requires }
     }
 
+    /// Those of its body and of its conditions.
+    pub fn subterms(&self) -> impl Iterator<Item = &Expr> {
+        [&self.body, &self.requires, &self.ensures].into_iter().flat_map(Expr::subterms)
+    }
+
     /// What the rule rewrites, at its outermost.
     pub fn head(&self) -> &Expr {
         let mut head = &self.body;
@@ -205,10 +210,15 @@ impl Rule {
                     format!("this needs a value for the cell that starts as `{name}`"),
                 ));
             } else if !name.starts_with(['!', '?']) {
-                return Err(Diagnostic::at(
-                    used.span(),
-                    format!("`{name}` has no value here: the left side does not match it"),
-                ));
+                let mut matched: Vec<&str> =
+                    bound.iter().map(|it| written_name(it)).filter(|it| !it.contains(['_', '.'])).collect();
+                matched.sort_unstable();
+                let mend = match matched.is_empty() {
+                    true => format!("match it on the left side, or write `!{name}:Int` for a fresh number"),
+                    false => format!("the left side has {}; `!{name}:Int` would be a fresh number", matched.join(", ")),
+                };
+                let message = format!("`{name}` has no value here: the left side does not match it");
+                return Err(Diagnostic::at(used.span(), message).note(mend));
             }
         }
         Ok(())

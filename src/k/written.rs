@@ -2,7 +2,7 @@
 
 use super::modules::{Home, ModuleId, Modules};
 use super::outer::{self, Declaration, Module, SentenceKind, SortName};
-use super::rule::Draft;
+use super::rule::{Draft, Heading};
 use crate::text::{Diagnostic, Span};
 
 pub struct Written {
@@ -28,6 +28,12 @@ pub struct WrittenProduction<'w> {
 }
 
 impl Written {
+    /// The rule with this heading as it is written, unless it is generated or the library's.
+    pub fn draft_of(&self, heading: &Heading) -> Option<&Draft> {
+        let mut rules = self.sentences.iter().filter(|(kind, _)| *kind == SentenceKind::Rule).map(|(_, draft)| draft);
+        rules.find(|draft| draft.heading.span.is(&heading.span))
+    }
+
     /// Whether `module` is `importer`, or imported by it in any way.
     pub fn is_within(&self, module: ModuleId, importer: ModuleId) -> bool {
         self.modules.sort_scope(importer).sees(Home { module, private: false })

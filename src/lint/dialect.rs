@@ -68,6 +68,9 @@ pub fn check(definition: &Definition, findings: &mut Findings) {
             );
         }
     }
+    if findings.wants_warnings {
+        unimported(definition, findings);
+    }
     for (_, claim) in written.sentences.iter().filter(|(kind, _)| *kind == SentenceKind::Claim) {
         findings.error(
             "claim",
@@ -75,5 +78,21 @@ pub fn check(definition: &Definition, findings: &mut Findings) {
             "a claim cannot stand in a definition",
             "move it to a file of its own, for `kstep prove`",
         );
+    }
+}
+
+/// A module with rules that no other imports. One that imports the main module extends it, and is a main module itself.
+fn unimported(definition: &Definition, findings: &mut Findings) {
+    let (written, modules) = (&definition.written, &definition.written.modules);
+    for (id, module) in modules.iter().filter(|(id, _)| !modules.is_library(*id) && !modules.included.contains(id)) {
+        let has_rules =
+            module.sentences.iter().any(|it| it.kind == SentenceKind::Rule && !it.attributes.has("simplification"));
+        let is_imported =
+            modules.iter().flat_map(|(_, other)| &other.imports).any(|import| import.module == module.name);
+        if has_rules && !is_imported && !written.is_within(written.main, id) {
+            let message = format!("no module imports {}, so its rules are never used", module.name);
+            let mend = format!("add `imports {}` to {}", module.name, modules[written.main].name);
+            findings.warning("unimported-module", &module.span, message, mend);
+        }
     }
 }

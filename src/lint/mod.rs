@@ -1,6 +1,7 @@
 //! What is wrong with a definition that loads: all that `kompile` would refuse or warn of, and likely mistakes.
 
 mod attributes;
+mod compiled;
 mod coverage;
 mod dialect;
 mod overloads;
@@ -62,6 +63,7 @@ fn of_text(definition: &Definition, wants_warnings: bool) -> Findings {
     productions::check(definition, &mut findings);
     tokens::check(definition, &mut findings);
     rules::check(definition, &mut findings);
+    compiled::check(definition, &mut findings);
     dialect::check(definition, &mut findings);
     findings
 }

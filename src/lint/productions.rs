@@ -315,6 +315,15 @@ fn strictness(definition: &Definition, findings: &mut Findings) {
     for production in syntax.productions.iter().filter(|production| is_own(&production.homes)) {
         let sorts: Vec<Option<Sort>> = production.argument_sorts().collect();
         let result = syntax.find_sort(production.attributes.argument("result").unwrap_or("KResult"));
+        if production.is_function() && !production.strict_arguments().is_empty() {
+            let mend = "leave out `function` to have steps evaluate its arguments, or else leave out `strict`";
+            findings.warning(
+                "strict",
+                &production.span,
+                "a function is evaluated at once, so `strict` does nothing",
+                mend,
+            );
+        }
         for sort in production.strict_arguments().into_iter().filter_map(|place| sorts[place]) {
             let can_hold = |result: Sort| {
                 signature.sorts().any(|own| signature.is_subsort(own, result) && signature.is_subsort(own, sort))
@@ -336,7 +345,7 @@ fn strictness(definition: &Definition, findings: &mut Findings) {
                     "strict",
                     &production.span,
                     message,
-                    format!("put the sort of its values below both, as in `syntax {result} ::= Int`"),
+                    format!("put the sort of its values below both, as in `syntax {result} ::= Int`; or be strict only in others, as with `strict(1)`"),
                 );
             }
         }

@@ -9,19 +9,22 @@ use super::attributes::span_of;
 use crate::k::outer::SentenceKind;
 use crate::k::{CellId, Definition, Draft, Expr, Kind, Origin, Syntax, written_name};
 use crate::term::{Sort, Symbol};
-use crate::text::did_you_mean;
+use crate::text::{Span, did_you_mean, one_line};
 
 pub fn check(definition: &Definition, findings: &mut Findings) {
     let syntax = &definition.syntax;
     for (kind, draft) in &definition.written.sentences {
         variables(draft, *kind, findings);
-        parts(draft).for_each(|expr| term(expr, definition, findings));
+        draft.subterms().for_each(|expr| term(expr, definition, findings));
         match kind {
             SentenceKind::Rule if draft.heading.attributes.has("simplification") => {
                 simplification(draft, syntax, findings)
             }
             SentenceKind::Claim => {}
             _ => pattern(&draft.body.before(), true, syntax, findings),
+        }
+        if findings.wants_warnings && *kind == SentenceKind::Rule {
+            endless(draft, findings);
         }
         let is_wide_hole = |expr: &&Expr| expr.is_named("HOLE") && syntax.sort_of(expr) == Sort::K;
         if let Some(hole) = draft.body.subterms().find(is_wide_hole).filter(|_| *kind == SentenceKind::Context) {
@@ -41,16 +44,20 @@ pub fn check(definition: &Definition, findings: &mut Findings) {
     }
     labels(definition, findings);
     concreteness(definition, findings);
-    leftover_aliases(definition, findings);
+    macros(definition, findings);
 }
 
-fn parts(draft: &Draft) -> impl Iterator<Item = &Expr> {
-    [&draft.body, &draft.requires, &draft.ensures].into_iter().flat_map(Expr::subterms)
+fn endless(draft: &Draft, findings: &mut Findings) {
+    let is_run = !draft.heading.attributes.has("simplification") && draft.ensures.is_true();
+    if is_run && draft.body.has_rewrite() && draft.body.before() == draft.body.after() {
+        let mend = "on a right side, K's own operators carry their sort, as in `+Int` and `andBool`";
+        findings.warning("endless-rule", &draft.heading.span, "this rule changes nothing, so it fires for ever", mend);
+    }
 }
 
 fn variables(draft: &Draft, kind: SentenceKind, findings: &mut Findings) {
     let mut uses: BTreeMap<&str, Vec<&Expr>> = BTreeMap::new();
-    for expr in parts(draft) {
+    for expr in draft.subterms() {
         let Some(name) = expr.as_variable().map(|variable| written_name(&variable.name)) else { continue };
         // A variable is refused only for being marked as unused.
         if !findings.wants_warnings && !name.trim_start_matches(['!', '?', '@']).starts_with('_') {
@@ -83,7 +90,8 @@ fn variables(draft: &Draft, kind: SentenceKind, findings: &mut Findings) {
     let is_existential = |expr: &&Expr| expr.as_variable().is_some_and(|variable| variable.name.starts_with('?'));
     if let Some(early) = draft.body.before().subterms().find(is_existential) {
         findings.error("existential", early.span(), "a `?` variable cannot stand on a left side", "leave out the `?`");
-    } else if let Some(late) = parts(draft)
+    } else if let Some(late) = draft
+        .subterms()
         .find(is_existential)
         .filter(|_| !draft.heading.attributes.has("simplification") && kind == SentenceKind::Rule)
     {
@@ -289,7 +297,8 @@ fn concreteness(definition: &Definition, findings: &mut Findings) {
     }
 }
 
-fn leftover_aliases(definition: &Definition, findings: &mut Findings) {
+/// A macro that is left in a rule, or that has put a call into its pattern.
+fn macros(definition: &Definition, findings: &mut Findings) {
     let syntax = &definition.syntax;
     if syntax.productions.iter().all(|production| production.attributes.macro_kind().is_none()) {
         return;
@@ -302,6 +311,22 @@ fn leftover_aliases(definition: &Definition, findings: &mut Findings) {
     for rule in
         definition.rules.iter().chain(&definition.equations).filter(|rule| rule.heading.origin != Origin::Generated)
     {
+        let mut in_pattern = Findings::default();
+        pattern(&rule.left, true, syntax, &mut in_pattern);
+        let (whole, places) = (&rule.heading.span, in_pattern.all.into_iter().filter_map(|it| it.diagnostic.place));
+        let is_elsewhere = |call: &Span| {
+            !call.is_builtin() && (call.file.name != whole.file.name || !whole.range.contains(&call.range.start))
+        };
+        if let Some((call, _)) = { places }.find(|(call, _)| is_elsewhere(call)).filter(|_| !whole.is_builtin()) {
+            let message =
+                format!("a macro puts the call `{}`, from {call}, into this rule's pattern", one_line(call.text()));
+            findings.error(
+                "call-in-pattern",
+                whole,
+                message,
+                "match a variable, and compare it with the macro in `requires`",
+            );
+        }
         if let Some(left_over) =
             [&rule.left, &rule.right, &rule.requires, &rule.ensures].into_iter().flat_map(Expr::subterms).find(is_macro)
         {

@@ -135,6 +135,29 @@ fn rules_that_overlap_or_cannot_fire_are_found() {
 }
 
 #[test]
+fn what_kompile_refuses_late_is_found() {
+    each_finds(
+        SHAPES,
+        r#"rule area(_) >Int 0 => true [simplification, smt-lemma] ==> error[smt-lemma]
+        rule dot => ring(#fun(1)(1)) ==> error[fun] at #fun(1)(1)
+        rule dot => "the rule of three" ==> error[keyword-in-string] & `\x72ule`
+        syntax Shape ::= w(Int) [macro]  rule w(N) => ring(N *Int 2)  rule w(1) ~> dot => .K ==> error[call-in-pattern] & `N *Int 2`
+        imports BYTES  rule dot => decodeBytes("UTF-8", b"") ==> warning[backend] & Haskell
+        syntax Shape ::= new(Int) [freshGenerator, function]  configuration <k> !_:Shape </k> ==> error[fresh-variable]"#,
+    );
+    let reader = format!("{SHAPES} configuration <k> 0 </k> <n> 0 </n>  rule [[ area(dot) => N ]] <n> N </n>");
+    each_finds(&reader, "rule isShape(N) => area(ring(N)) >Int 0 ==> error[sort-predicate] & configuration");
+}
+
+#[test]
+fn rules_that_are_useless_as_they_stand_are_found() {
+    each_finds(SHAPES, "rule pair(A, B) => pair(A, B) ==> warning[endless-rule] & `+Int`");
+    each_finds("syntax KResult ::= Int", "syntax Int ::= f(Int) [function, strict] ==> warning[strict] & at once");
+    let found = lint("module EXTRA imports INT rule 1 => 2 endmodule  module T imports INT endmodule");
+    assert!(found.len() == 1 && found[0].starts_with("warning[unimported-module] at EXTRA"), "{found:?}");
+}
+
+#[test]
 fn what_only_older_k_reads_is_an_error() {
     each_finds(SHAPES, "rule ring(N) => dot when N >Int 0 ==> error[older-k] & `requires`");
     let found = lint("module T syntax KItem ::= \"go\" rule go => 1 +Int 1 endmodule");

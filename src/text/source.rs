@@ -59,6 +59,11 @@ pub struct Span {
 }
 
 impl Span {
+    /// Whether the two are one place.
+    pub fn is(&self, other: &Span) -> bool {
+        self.range == other.range && Arc::ptr_eq(&self.file, &other.file)
+    }
+
     /// Whether it lies in one of the library's files, which are part of the binary.
     pub fn is_builtin(&self) -> bool {
         self.file.name.starts_with("builtin/")

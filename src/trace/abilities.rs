@@ -82,7 +82,7 @@ pub trait Abilities: Send + Sync {
     }
 
     /// Why `rule` can or cannot fire in a state; without one, the same for the nearest rules.
-    fn why(&self, _trace: &Trace, _state: u64, _rule: Option<RuleId>) -> Result<Vec<Attempt>, Refusal> {
+    fn why(&self, _trace: &Trace, _state: u64, _rule: Option<RuleId>) -> Result<Explanation, Refusal> {
         lacking("say why a rule does not fire")
     }
 
@@ -142,12 +142,29 @@ pub struct Unfinished {
     pub computation: String,
 }
 
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Explanation {
+    pub attempts: Vec<Attempt>,
+    pub roots: Vec<Root>,
+}
+
+/// A mistake in the definition that may be why a rule does not fire.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Root {
+    pub thread: Option<String>,
+    pub cause: String,
+    /// Where in the definition to mend it, and the text there.
+    pub source: Option<(String, String)>,
+    pub mend: String,
+}
+
 /// One rule tried on one state.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Attempt {
     pub rule: RuleId,
     pub thread: Option<String>,
     pub outcome: Outcome,
+    pub variables: Variables,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -176,6 +193,18 @@ pub struct SortedText {
     pub sort: String,
 }
 
+/// A rule's variables, each with the sort that is written or inferred for it.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Variables(pub Vec<SortedText>);
+
+impl Variables {
+    /// As in `where N:Int, X:Id`; none for a rule without variables.
+    pub fn line(&self) -> Option<String> {
+        let casts: Vec<String> = self.0.iter().map(|SortedText { text, sort }| format!("{text}:{sort}")).collect();
+        (!casts.is_empty()).then(|| format!("where {}", casts.join(", ")))
+    }
+}
+
 /// A variable or a call, and its value.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Equation {
@@ -186,6 +215,7 @@ pub struct Equation {
 /// How a step's rule applied.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Firing {
+    pub variables: Variables,
     pub bindings: Vec<Equation>,
     /// The functions that it evaluated, in order.
     pub calls: Vec<Equation>,

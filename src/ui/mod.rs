@@ -24,6 +24,6 @@ mod widgets;
 mod worker;
 
 pub use self::cell_choices::CellChoices;
-pub use self::session::{Reload, Session};
+pub use self::session::{AwaitSave, Reload, Session};
 pub use self::settings::{Preferences, Settings};
 pub use self::terminal::{explore, give_back as give_terminal_back};

@@ -19,10 +19,17 @@ const DEPTH_LIMIT: usize = 64;
 /// Text to find. Spaces around signs are optional, and case matters only if it has a capital.
 #[derive(Clone)]
 pub struct Needle {
+    text: String,
     regex: Regex,
     /// Whether it can span several items of a cell.
     spans_items: bool,
     is_hexadecimal: bool,
+}
+
+impl PartialEq for Needle {
+    fn eq(&self, other: &Needle) -> bool {
+        self.text == other.text
+    }
 }
 
 impl Needle {
@@ -46,6 +53,7 @@ impl Needle {
         }
         let regex = Regex::new(&pattern).map_err(|_| Diagnostic::new("that is too long to search for"))?;
         Ok(Needle {
+            text: text.into(),
             regex,
             spans_items: text.contains(['~', ',']) || text.matches("|->").count() > 1,
             is_hexadecimal: text.contains("0x"),

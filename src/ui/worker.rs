@@ -3,7 +3,7 @@
 use std::hash::Hash;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
-use std::sync::{Arc, Weak};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, Weak};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -18,15 +18,44 @@ const BATCH: Duration = Duration::from_millis(30);
 
 /// The way to the drawing thread. Each job that runs holds a weak reference to it.
 #[derive(Clone)]
-pub struct Waker(Arc<Sender<Event>>);
+pub struct Waker(Arc<Line>);
+
+struct Line {
+    events: Sender<Event>,
+    is_hushed: Mutex<bool>,
+    hush_ended: Condvar,
+}
+
+/// While there is one, no fetch starts.
+pub struct Hush(Waker);
+
+impl Drop for Hush {
+    fn drop(&mut self) {
+        *self.0.is_hushed() = false;
+        self.0.0.hush_ended.notify_all();
+    }
+}
 
 impl Waker {
     pub fn new(events: Sender<Event>) -> Waker {
-        Waker(Arc::new(events))
+        Waker(Arc::new(Line { events, is_hushed: Mutex::new(false), hush_ended: Condvar::new() }))
     }
 
     pub fn send(&self, event: Event) {
-        let _ = self.0.send(event);
+        let _ = self.0.events.send(event);
+    }
+
+    fn is_hushed(&self) -> MutexGuard<'_, bool> {
+        self.0.is_hushed.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn hush(&self) -> Hush {
+        *self.is_hushed() = true;
+        Hush(self.clone())
+    }
+
+    fn await_end_of_hush(&self) {
+        drop(self.0.hush_ended.wait_while(self.is_hushed(), |is_hushed| *is_hushed));
     }
 
     #[cfg(test)]
@@ -63,7 +92,7 @@ impl<Reply> Job<Reply> {
 struct Running<Reply> {
     cancel: Arc<AtomicBool>,
     replies: Receiver<Reply>,
-    _counted: Weak<Sender<Event>>,
+    _counted: Weak<Line>,
 }
 
 impl<Reply> Drop for Running<Reply> {
@@ -175,6 +204,7 @@ impl<Key: Copy + Eq + Hash + Send + 'static, Answer: Send + 'static> Fetched<Key
         let then: Vec<Key> = nearby.iter().copied().filter(|key| unknown(key) && !needed.contains(key)).collect();
         self.asked = [first.as_slice(), &then].concat();
         self.worker.start(move |job| {
+            job.waker.await_end_of_hush();
             let mut answer = start();
             for keys in [first, then] {
                 let (mut batch, mut since) = (Vec::new(), Instant::now());

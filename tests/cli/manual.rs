@@ -44,8 +44,8 @@ fn the_commands_that_it_shows_run() {
                 start = format!("{start}; {line}");
                 continue;
             }
-            // A `shell` block is about files that the reader brings, so only its flags can be checked.
-            let only_flags = language == "shell" || line.starts_with("kstep prove");
+            // A `shell` or `console` block is about files that the reader brings, so only its flags can be checked.
+            let only_flags = ["shell", "console"].contains(&&*language) || line.starts_with("kstep prove");
             let script = format!("{start}; {line}{}", if only_flags { " --help" } else { "" });
             let mut shell = assert_cmd::Command::new("sh");
             shell.args(["-c", &script]).env("KSTEP", env!("CARGO_BIN_EXE_kstep")).current_dir(folder.0.path());

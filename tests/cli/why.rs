@@ -64,3 +64,44 @@ fn an_outranked_rule_names_the_winner_and_nothing_is_written() {
     assert!(out.contains("can fire in state 0") && out.contains("but first has a higher priority"), "{out}");
     assert!(!out.lines().any(|line| line.starts_with("noise")), "{out}");
 }
+
+fn cause(sentences: &str, modules: &str, program: &str) -> String {
+    let definition =
+        format!("module BASE imports DOMAINS {sentences}\nendmodule\n{modules}\nmodule T imports BASE endmodule");
+    let out = Folder::with(&[("t.k", &definition), ("p", program)]).out("why p -d t.k");
+    out.split_once("\ncause: ").map_or(out.clone(), |(_, cause)| cause.into())
+}
+
+#[test]
+fn a_rule_in_a_module_that_is_not_imported_is_found() {
+    let base =
+        r#"syntax Exp ::= Int | "go" Int  syntax Int ::= twice(Int) [function]  configuration <k> $PGM:Exp </k>"#;
+    let step = cause(base, "module MORE imports BASE  rule go N => N requires N >Int 0 endmodule", "go 1");
+    assert!(step.starts_with("this rule would fire") && step.contains("add `imports MORE` to T"), "{step}");
+    let caller = format!("{base}  rule go N => twice(N)");
+    let equation = cause(&caller, "module MORE imports BASE  rule twice(N) => 2 *Int N endmodule", "go 1");
+    assert!(equation.starts_with("this rule is about `twice(_)`"), "{equation}");
+}
+
+#[test]
+fn a_cell_may_narrow_a_variable() {
+    let sentences = r#"syntax Exp ::= Int | Bool | "put" Exp  configuration <k> $PGM:Exp </k> <last> 0 </last>
+        rule <k> put V => .K </k> <last> _ => V </last>"#;
+    let found = cause(sentences, "", "put true");
+    assert!(found.contains("inferred as Int, from <last>") && found.contains("`:KItem`"), "{found}");
+}
+
+#[test]
+fn an_argument_that_must_become_a_location_gets_its_context() {
+    let sentences = r#"syntax Exp ::= Int | Id | "++" Exp | place(Exp) | Val  syntax Val ::= at(Int)  syntax KResult ::= Val | Int
+        configuration <k> $PGM:Exp </k>  rule ++ at(N) => N  rule place(_:Id => at(0))"#;
+    let found = cause(sentences, "", "++ x");
+    assert!(found.contains("`context ++ ( HOLE => place ( HOLE ) )`"), "{found}");
+}
+
+#[test]
+fn a_heated_statement_leaves_its_freezer_bare() {
+    let sentences = r#"syntax Exp ::= Int | "skip" | "do" Exp [strict]  syntax KResult ::= Int
+        configuration <k> $PGM:Exp </k>  rule skip => .K"#;
+    assert!(cause(sentences, "", "do skip").starts_with("`do HOLE` waits for a result"));
+}

@@ -202,7 +202,7 @@ fn check_successors(machine: &mut Machine<'_>, symbolic: &mut ConcreteStepper<'_
 
 /// `why` says of the step that was taken that it matches, and a replay finds the very match.
 fn check_explained(machine: &mut Machine<'_>, before: &Term, (fired, after): &(Fired, Term)) {
-    let findings = explain::why(machine, before, fired.rule);
+    let findings = explain::why(machine, before, fired.rule).findings;
     let matches = |verdict: &Verdict| matches!(verdict, Verdict::Fires | Verdict::Outranked(_));
     assert!(findings.iter().any(|it| it.thread == fired.thread && matches(&it.verdict)), "`why` denies {fired:?}");
 

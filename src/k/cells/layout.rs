@@ -27,7 +27,8 @@ pub(super) fn arrange(configuration: &Configuration, syntax: &Syntax, expr: &Exp
         }
         (Kind::Bag, []) => Ok(Expr::apply(syntax.builtin(".Bag"), Vec::new(), expr.span())),
         (Kind::Bag, [only]) => inner(only),
-        (Kind::Bag, _) => Err(Diagnostic::at(expr.span(), "several cells can stand side by side only inside a cell")),
+        (Kind::Bag, _) => Err(Diagnostic::at(expr.span(), "several cells can stand side by side only inside a cell")
+            .note("beside other cells, a computation needs its own: write it between `<k>` and `...</k>`")),
         _ => expr.try_map_args(inner),
     }
 }

@@ -10,7 +10,7 @@ mod module;
 mod production;
 
 pub use attributes::Attributes;
-pub use cursor::Cursor;
+pub use cursor::{Cursor, string_len};
 pub use module::parse_file;
 
 use crate::text::Span;

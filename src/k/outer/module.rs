@@ -66,9 +66,23 @@ fn module(cursor: &mut Cursor<'_>) -> Result<Module, Diagnostic> {
         } else if cursor.eat_word("context") {
             if cursor.eat_word("alias") { SentenceKind::ContextAlias } else { SentenceKind::Context }
         } else {
-            return Err(cursor.expected("`syntax`, `rule`, `configuration`, `context`, `imports` or `endmodule`"));
+            return Err(stray_word(cursor, &module));
         };
         module.sentences.push(sentence(cursor, kind, start)?);
+    }
+}
+
+/// For what starts no sentence. After a `syntax` sentence, it is mostly meant to be a part of that.
+fn stray_word(cursor: &Cursor<'_>, module: &Module) -> Diagnostic {
+    let error = cursor.expected("`syntax`, `rule`, `configuration`, `context`, `imports` or `endmodule`");
+    let (word, piece) = (cursor.peek_word(), cursor.ahead().split_whitespace().next().unwrap_or_default());
+    let follows_syntax = module.declaration_spans.last().is_some_and(|last| last.range.end == cursor.at);
+    let is_on_its_line = !cursor.rest()[..cursor.next_start() - cursor.at].contains('\n');
+    match (word, piece) {
+        ("module", _) | (_, "") => error.note(format!("the module {} has no `endmodule`", module.name)),
+        (_, ":=" | ":" | "::" | ":==" | "->" | "=>") if follows_syntax => error.note("productions follow `::=`"),
+        _ if follows_syntax && is_on_its_line => error.note(format!("a terminal stands in double quotes: \"{piece}\"")),
+        _ => error.suggest(word, KEYWORDS),
     }
 }
 

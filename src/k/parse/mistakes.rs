@@ -7,6 +7,7 @@ use super::scanner::{Token, TokenKind};
 use super::{Parser, Purpose, build};
 use crate::k::expr::Expr;
 use crate::k::syntax::{Item, Production, Role};
+use crate::term::Sort;
 use crate::text::{Diagnostic, Span};
 
 /// Without priorities, reading takes cubic time. Only so many tokens before a fault are read that way.
@@ -57,7 +58,11 @@ impl Parser<'_> {
                     .note("give the productions that repeat here an associativity, such as `[left]`");
             }
         };
-        if let Some(error) = self.unknown_cell(source).or_else(|| self.priority_conflict(tokens, at, &span(at))) {
+        if let Some(error) = self
+            .unknown_cell(source)
+            .or_else(|| self.unknown_sort(source, &span(at)))
+            .or_else(|| self.priority_conflict(tokens, at, &span(at)))
+        {
             return error;
         }
         let mut error = match tokens[at].kind {
@@ -69,7 +74,7 @@ impl Parser<'_> {
         if !(expected.is_clear() && unreadable.is_some()) {
             error = error.label(format!("expected {}", self.describe(expected)));
         }
-        error.notes.extend(unreadable);
+        error.notes.extend(unreadable.or_else(|| self.unreadable_word(&near)));
         self.with_hints(error)
     }
 
@@ -103,6 +108,70 @@ impl Parser<'_> {
                 .note(format!("import the module that declares it, at {}", cell.span)),
             None => Diagnostic::at(&place, format!("the configuration has no cell `{tag}`"))
                 .suggest(tag, cells.filter_map(|cell| cell.items[0].text())),
+        })
+    }
+
+    /// A cast at the fault, or just before it, that names no sort of this module.
+    fn unknown_sort(&self, source: &Span, fault: &Span) -> Option<Diagnostic> {
+        let (text, is_letter) = (&source.file.text, |letter: char| letter.is_ascii_alphanumeric());
+        let before = Some(&text[source.range.start..fault.range.end]).filter(|_| self.purpose != Purpose::Programs)?;
+        let colon = source.range.start + before.rfind(':')?;
+        let name = text[colon + 1..source.range.end].split(|letter| !is_letter(letter)).next()?;
+        let place = source.file.span(colon + 1..colon + 1 + name.len());
+        let is_cast = text[..colon].trim_end_matches(':').ends_with(|last| is_letter(last) || last == '_')
+            && name.starts_with(char::is_uppercase);
+        let is_near = text[place.range.end.min(fault.range.start)..fault.range.start].trim().is_empty();
+        let has_own_colon =
+            self.visible().any(|it| !it.span.is_builtin() && it.items.iter().any(|item| item.text() == Some(":")));
+        if !is_cast || !is_near || self.scanner.has_literal(&format!(":{name}")) || has_own_colon {
+            return None;
+        }
+        let Some(sort) = self.syntax.find_sort(name) else {
+            let error = Diagnostic::at(&place, format!("there is no sort `{name}`"))
+                .suggest(name, self.syntax.sort_names.keys());
+            let mut starts =
+                self.syntax.sort_names.keys().filter(|sort| sort.len() > 2 && name.starts_with(sort.as_str()));
+            return Some(
+                starts
+                    .next()
+                    .filter(|_| error.notes.is_empty())
+                    .into_iter()
+                    .fold(error, |it, sort| it.suggest(sort, [sort])),
+            );
+        };
+        let declared = self.syntax.productions.iter().find(|production| production.sort == Some(sort));
+        let at = declared.map_or(String::new(), |production| format!(", at {}", production.span));
+        let error = Diagnostic::at(&place, format!("this module does not see the sort `{name}`"));
+        (!self.scope.sees_any(&self.syntax.sorts[sort.index()].homes))
+            .then(|| error.note(format!("import the module that declares it{at}")))
+    }
+
+    /// About one of the words `near` that the definition declares, but that no program can hold.
+    fn unreadable_word(&self, near: &[Span]) -> Option<String> {
+        let (signature, mut sorts) = (&self.syntax.signature, vec![self.start]);
+        let mut next = usize::from(self.purpose != Purpose::Programs);
+        let is_inside = |sorts: &[Sort], production: &Production| {
+            production.sort.is_none_or(|own| sorts.iter().any(|&sort| self.order.within(own, sort)))
+        };
+        while let Some(&sort) = sorts.get(next) {
+            for inner in
+                self.visible().filter(|it| is_inside(&[sort], it)).flat_map(Production::argument_sorts).flatten()
+            {
+                sorts.extend((!sorts.contains(&inner)).then_some(inner));
+            }
+            next += 1;
+        }
+        near.iter().rev().filter(|_| self.purpose == Purpose::Programs).find_map(|word| {
+            let has_word = |production: &&Production| production.items.iter().any(|item| item.text() == Some(word.text()));
+            let declaring = || self.syntax.productions.iter().filter(has_word);
+            let is_visible = |production: &Production| self.scope.sees_any(&production.homes);
+            let own = declaring().find(|it| !it.span.is_builtin() && it.role == Role::Plain)?;
+            let [shape, sort, start] = [&own.shape(), signature.sort_name(own.sort?), signature.sort_name(self.start)].map(String::from);
+            match is_visible(own) {
+                _ if declaring().any(|it| is_visible(it) && is_inside(&sorts, it)) => None,
+                true => Some(format!("`{shape}` has sort {sort}, which stands nowhere in the sort {start} that the configuration asks for")),
+                false => Some(format!("`{shape}` is declared at {}, which the syntax module does not see", own.span)),
+            }
         })
     }
 

@@ -11,7 +11,7 @@ use crate::explain;
 use crate::hooks::World;
 use crate::term::print::Style;
 use crate::text::{Diagnostic, Diagnostics};
-use crate::trace::abilities::{Abilities, Ability, Attempt, Choices, Firing, Refusal, Unfinished};
+use crate::trace::abilities::{Abilities, Ability, Choices, Explanation, Firing, Refusal, Unfinished};
 use crate::trace::calls::{CallPage, CallQuery};
 use crate::trace::{RuleId, Trace};
 
@@ -136,7 +136,7 @@ impl Abilities for RunAbilities {
         self.ask(trace, move |inquiry| answers::stuck(inquiry, state))
     }
 
-    fn why(&self, trace: &Trace, state: u64, rule: Option<RuleId>) -> Result<Vec<Attempt>, Refusal> {
+    fn why(&self, trace: &Trace, state: u64, rule: Option<RuleId>) -> Result<Explanation, Refusal> {
         self.ask_in_style(trace, move |inquiry| answers::why(inquiry, state, rule))
     }
 

@@ -9,7 +9,9 @@ use crate::k::Definition;
 use crate::term::print::Style;
 use crate::term::{Term, sequence};
 use crate::text::Diagnostic;
-use crate::trace::abilities::{Attempt, Choice, Choices, Equation, Firing, Outcome, SortedText, Unfinished};
+use crate::trace::abilities::{
+    Attempt, Choice, Choices, Equation, Explanation, Firing, Outcome, Root, SortedText, Unfinished, Variables,
+};
 use crate::trace::calls::{CallPage, CallQuery};
 use crate::trace::diff::Changes;
 use crate::trace::tree::{Segment, styled_text};
@@ -18,14 +20,27 @@ use crate::trace::{RuleId, Status};
 const FRONT_BYTES: usize = 80;
 const COMPUTATION_BYTES: usize = 400;
 
-pub fn why(inquiry: &mut Inquiry<'_, '_>, state: u64, rule: Option<RuleId>) -> Result<Vec<Attempt>, Diagnostic> {
+pub fn why(inquiry: &mut Inquiry<'_, '_>, state: u64, rule: Option<RuleId>) -> Result<Explanation, Diagnostic> {
     let (state, definition) = (inquiry.state(state)?, inquiry.machine.definition());
-    let findings = match rule {
+    let explain::Explanation { findings, roots } = match rule {
         Some(rule) if rule.index() >= definition.rules.len() => return Err(Diagnostic::new("there is no such rule")),
         Some(rule) => explain::why(inquiry.machine, &state, engine::RuleId(rule.0)),
         None => explain::nearest(inquiry.machine, &state),
     };
-    Ok(findings.into_iter().map(|finding| attempt(definition, finding)).collect())
+    let root = |explain::Root { thread, cause, place, mend }| {
+        let source = place.map(|place| (place.short_place(), place.unindented()));
+        Root { thread: thread.map(|name| thread_name(definition, &name)), cause, source, mend }
+    };
+    let attempts = findings.into_iter().map(|finding| attempt(definition, finding)).collect();
+    Ok(Explanation { attempts, roots: roots.into_iter().map(root).collect() })
+}
+
+fn variables(definition: &Definition, rule: engine::RuleId) -> Variables {
+    let sorted = |(name, sort): (&str, _)| SortedText {
+        text: name.into(),
+        sort: definition.syntax.signature.sort_name(sort).into(),
+    };
+    Variables(explain::sorted_variables(definition, &definition.rules[rule.index()]).into_iter().map(sorted).collect())
 }
 
 fn attempt(definition: &Definition, Finding { rule, thread, verdict }: Finding) -> Attempt {
@@ -39,7 +54,12 @@ fn attempt(definition: &Definition, Finding { rule, thread, verdict }: Finding) 
         Verdict::Condition { text, values } => Outcome::Condition { text, values: equations(values) },
         Verdict::Error(cause) => Outcome::Error(cause),
     };
-    Attempt { rule: RuleId(rule.0), thread: thread.map(|name| thread_name(definition, &name)), outcome }
+    Attempt {
+        rule: RuleId(rule.0),
+        thread: thread.map(|name| thread_name(definition, &name)),
+        outcome,
+        variables: variables(definition, rule),
+    }
 }
 
 fn equations(pairs: Vec<explain::Valued>) -> Vec<Equation> {
@@ -67,9 +87,9 @@ pub fn with_transition<'p, T>(
     work(&mut inquiry.machine.runtime, &Transition { rule, is_by: &is_by, before: &before, after: &after })
 }
 
-pub fn firing(inquiry: &mut Inquiry<'_, '_>, step: u64) -> Result<Firing, Diagnostic> {
-    let [bindings, calls] = with_transition(inquiry, step, explain::firing)?.map(equations);
-    Ok(Firing { bindings, calls })
+pub fn firing(inquiry: &mut Inquiry<'_, '_>, number: u64) -> Result<Firing, Diagnostic> {
+    let [bindings, calls] = with_transition(inquiry, number, explain::firing)?.map(equations);
+    Ok(Firing { variables: variables(inquiry.machine.definition(), step(inquiry, number)?.0), bindings, calls })
 }
 
 pub fn calls(inquiry: &mut Inquiry<'_, '_>, step: u64, query: &CallQuery) -> Result<CallPage, Diagnostic> {

@@ -113,13 +113,26 @@ pub struct Calls<'p> {
     interrupt: Arc<AtomicBool>,
     /// What ended the replay.
     fault: Option<String>,
+    /// Whether the calls that have not returned then did fail, and were not only left unfinished by the replay.
+    has_failed: bool,
 }
 
 impl<'p> Calls<'p> {
     fn new(runtime: &Runtime<'p>, details: bool, budget: usize) -> Calls<'p> {
         let (tree, wordings, wording_of) = Default::default();
         let (lowered, interrupt, frames) = (runtime.lowered, runtime.interrupt.clone(), vec![Frame::default()]);
-        Calls { lowered, details, tree, wordings, wording_of, frames, budget, interrupt, fault: None }
+        Calls {
+            lowered,
+            details,
+            tree,
+            wordings,
+            wording_of,
+            frames,
+            budget,
+            interrupt,
+            fault: None,
+            has_failed: false,
+        }
     }
 
     /// Those of a step that was made.
@@ -159,6 +172,7 @@ impl<'p> Calls<'p> {
                     && (message.contains(&fault.message) || calls.interrupt.load(Relaxed))
                 {
                     calls.stop(fault.message);
+                    calls.has_failed = !calls.interrupt.load(Relaxed);
                     return Some(calls);
                 }
             }
@@ -349,6 +363,7 @@ impl<'p> Calls<'p> {
                 (written, Some(*equation), result)
             }
         };
+        let result = result.or_else(|| (!self.has_failed).then(|| "(not replayed to its end)".into()));
         Call { kind: node.kind(), text, equation: equation.map(|index| self.wordings[index].name.clone()), result }
     }
 }

@@ -16,7 +16,7 @@ use crate::hooks::World;
 use crate::prove::{Applied, FailedPath, FailedRun};
 use crate::term::print::Style;
 use crate::text::{Diagnostic, Diagnostics};
-use crate::trace::abilities::{Abilities, Ability, Attempt, Choices, Firing, Refusal, Unfinished};
+use crate::trace::abilities::{Abilities, Ability, Choices, Explanation, Firing, Refusal, Unfinished};
 use crate::trace::calls::{CallPage, CallQuery};
 use crate::trace::{Recorder, RuleId, Stop, Subject, Trace, Violation, file};
 
@@ -139,7 +139,7 @@ impl Abilities for ClaimAbilities {
         self.rules.stuck(&self.instance, state)
     }
 
-    fn why(&self, _: &Trace, state: u64, rule: Option<RuleId>) -> Result<Vec<Attempt>, Refusal> {
+    fn why(&self, _: &Trace, state: u64, rule: Option<RuleId>) -> Result<Explanation, Refusal> {
         self.rules.why(&self.instance, state, rule)
     }
 

@@ -59,13 +59,25 @@ pub fn styled(signature: &Signature, term: &Term, limit: usize, style: Style) ->
 /// As [`styled`], but a term that is too long loses its deepest parts rather than its end: `if (x < 1) {…} else {…}`.
 pub fn brief(signature: &Signature, term: &Term, limit: usize, style: Style) -> (String, bool) {
     let with_levels = |levels: usize| {
-        let mut printer = style.printer(signature, limit);
-        printer.levels = levels;
-        let is_whole = printer.print(term, Sort::ITEM);
-        (printer.out.replace("… …", "…").replace("{ … }", "{…}"), is_whole)
+        let (text, is_whole) = without_maps_below(levels, signature, term, limit, style);
+        (text.replace("… …", "…").replace("{ … }", "{…}"), is_whole)
     };
-    let mut tries = [usize::MAX].into_iter().chain((1..=BRIEF_LEVELS).rev()).map(with_levels);
-    tries.find(|(_, is_whole)| *is_whole).unwrap_or_else(|| with_levels(1))
+    let shorter = [usize::MAX].into_iter().chain((1..=BRIEF_LEVELS).rev()).map(with_levels);
+    let mut tries = [styled(signature, term, limit, style)].into_iter().chain(shorter);
+    // If even the top is too long, its start tells more than a row of ellipses.
+    tries.find(|(_, is_whole)| *is_whole).unwrap_or_else(|| with_levels(2))
+}
+
+/// As [`styled`], with `{…}` for each map inside the term. A closure's environment would hide its code.
+pub fn without_maps(signature: &Signature, term: &Term, limit: usize, style: Style) -> (String, bool) {
+    without_maps_below(usize::MAX, signature, term, limit, style)
+}
+
+fn without_maps_below(levels: usize, signature: &Signature, term: &Term, limit: usize, style: Style) -> (String, bool) {
+    let mut printer = style.printer(signature, limit);
+    (printer.levels, printer.hides_maps) = (levels, true);
+    let is_whole = printer.print(term, Sort::ITEM);
+    (printer.out, is_whole)
 }
 
 /// As [`styled`], in lines that follow the term's structure and keep to `columns` where they can.

@@ -41,6 +41,8 @@ pub struct Printer<'s> {
     pub hex: bool,
     /// How many more levels of arguments are spelled out. Below those, a term with parts is `…`.
     pub levels: usize,
+    /// Whether a map of several entries inside a term is `{…}`.
+    pub hides_maps: bool,
     /// Where lines may break, if that is wanted.
     pub marks: Option<Vec<(usize, Mark)>>,
     pub out: String,
@@ -59,6 +61,7 @@ impl<'s> Printer<'s> {
             limit,
             hex: false,
             levels: usize::MAX,
+            hides_maps: false,
             marks: None,
             out: String::new(),
             depth: 0,
@@ -447,6 +450,8 @@ impl<'s> Printer<'s> {
             |printer: &mut Self, value: &Term| printer.node(printer.in_sort(value, Sort::ITEM), Place::default());
         if kind == CollectionKind::List {
             return self.listed(["[", "]"], list::iter(term), value);
+        } else if self.hides_maps && kind == CollectionKind::Map && map::len(term) > 1 && !self.out.is_empty() {
+            return self.text("{…}");
         }
         let sorted = (map::len(term) <= INLINE_SORT_LIMIT).then(|| self.sorted(term, Printer::key_text));
         let unsorted = sorted.is_none().then(|| map::iter(term));

@@ -172,7 +172,8 @@ impl Origins {
         self.is_written[symbol.index()] = true;
     }
 
-    fn has_head(&self, piece: PieceId, term: &Term) -> bool {
+    /// Whether the term is the same construct as the piece.
+    pub fn has_head(&self, piece: PieceId, term: &Term) -> bool {
         self.pieces[piece.0 as usize].term.symbol() == term.symbol()
     }
 
@@ -212,6 +213,10 @@ impl Origins {
         }
         // A number that a rule has computed is no piece, whatever it happens to equal.
         if depth + 1 == SOURCE_DEPTH || item.as_small().is_some() || item.as_bool().is_some() {
+            return None;
+        }
+        // An argument of a made-up term is not the same name somewhere inside another.
+        if arguments().any(|(_, arg)| arg.is(item)) {
             return None;
         }
         let mut inner = arguments().filter(|(_, arg)| !arg.args().is_empty());

@@ -114,14 +114,10 @@ impl Explorer {
                 (Pane::Configuration, Some((_, Part::Earlier | Part::Later))) => self.edit_outline(Action::Unfold, 1),
                 _ => self.show(Topic::Selection),
             },
-            Action::FoldUnchanged => {
-                self.panes.outline.toggle_only_changed();
-                self.panes.reflow();
-            }
+            Action::FoldUnchanged => self.panes.outline.toggle_only_changed(),
             Action::Unhide => {
                 let count = std::mem::take(&mut self.panes.outline.hidden).len();
                 self.say(format!("{} brought back", counted(count as u64, "hidden cell")));
-                self.panes.reflow();
             }
             Action::Pin => self.selected_path().into_iter().for_each(|path| self.panes.timeline.toggle_pin(path)),
             Action::Output if self.walk.trace.has_output() => self.panes.hides_output = !self.panes.hides_output,

@@ -92,7 +92,12 @@ impl Explorer {
                 self.say("reloaded");
                 self.overlay.close();
                 (self.runs.reload_failure, self.runs.origins) = (None, Vec::new());
-                self.switch_to(trace, self.walk.at);
+                // An answer about the old run would be taken for one about the new.
+                self.requests.abandon();
+                // Where a run was stuck, its author wants to see how far it gets now.
+                let was_at_end = self.walk.at > 0 && self.walk.end() == Some(self.walk.at);
+                self.runs.set_aside(self.walk.trace.clone(), self.walk.at);
+                self.go_on_with(trace, if was_at_end { u64::MAX } else { self.walk.at });
             }
             Message::Reloaded(Err(faults)) => {
                 self.runs.reload_failure = Some(faults.clone());
@@ -175,7 +180,6 @@ impl Explorer {
             query.lit = false;
         } else if self.panes.timeline.marked.take().is_none() {
             (self.panes.outline.selection, self.panes.focus) = (None, Pane::Timeline);
-            self.panes.reflow();
         }
     }
 }

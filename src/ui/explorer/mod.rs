@@ -12,6 +12,7 @@ use std::time::{Duration, Instant};
 
 use crossterm::event::{Event as TerminalEvent, KeyEventKind, MouseButton, MouseEvent, MouseEventKind};
 use ratatui::Frame;
+use ratatui::buffer::Cell;
 use ratatui::layout::{Position, Rect};
 
 use super::event::Event;
@@ -32,7 +33,7 @@ use super::session::Session;
 use super::settings::Settings;
 use super::walk::Walk;
 use super::widgets::{Motion, draw_row};
-use super::worker::{Waker, Worker};
+use super::worker::{Hush, Waker, Worker};
 
 /// A growing trace is looked at no more often than this, which is kind to a slow link.
 const GROWTH_PERIOD: Duration = Duration::from_millis(80);
@@ -76,6 +77,7 @@ pub struct Explorer {
 impl Explorer {
     pub fn new(session: Session, settings: Settings, events: Sender<Event>) -> Explorer {
         let waker = Waker::new(events);
+        let panes = Panes::new(&session.trace, &waker, &settings.cells, settings.across_hidden);
         let mut explorer = Explorer {
             look: settings.look,
             keys: settings.keys,
@@ -83,9 +85,9 @@ impl Explorer {
             walk: Walk::new(session.trace, session.filter),
             travel: Travel::default(),
             filters: Filters::new(&waker),
-            runs: Runs::new(session.reload, &waker),
+            runs: Runs::new(session.reload, session.await_save, &waker),
             ending: Ending::new(&waker),
-            panes: Panes::new(&waker, &settings.cells, settings.across_hidden),
+            panes,
             overlay: Overlay::default(),
             query: None,
             requests: Worker::new(&waker),
@@ -154,7 +156,17 @@ impl Explorer {
 
     #[cfg(test)]
     pub fn is_busy(&self) -> bool {
-        self.waker.has_jobs() || self.growth.1
+        self.waker.has_jobs() || self.growth.1 || self.panes.is_reading()
+    }
+
+    #[cfg(test)]
+    pub fn set_patience(&mut self, patience: Duration) {
+        self.panes.patience = patience;
+    }
+
+    /// Hold it while a frame is drawn and written. What that frame starts fetching then does not compete with it.
+    pub fn hush(&self) -> Hush {
+        self.waker.hush()
     }
 
     fn catch_up(&mut self) {
@@ -179,6 +191,7 @@ impl Explorer {
         while let Some(message) = self.requests.reply() {
             self.apply(message);
         }
+        self.runs.take_watched().into_iter().for_each(|message| self.apply(message));
         self.filters.receive(&mut self.walk);
         self.ending.receive();
         self.panes.receive();
@@ -248,7 +261,9 @@ impl Explorer {
         if self.travel.drive == Drive::Untouched {
             self.filters.survey(&mut self.walk, usize::from(self.screen.height) / 2);
         }
-        buffer.set_style(self.screen, self.look.theme.style(Role::Text));
+        if self.look.blank() != Cell::EMPTY {
+            buffer.content.fill(self.look.blank());
+        }
         let (mut body, status) = above(self.screen, 1);
         if let Some(banner) = self.situation().banner(columns).filter(|_| body.height > 0) {
             draw_row(&self.look, body, 0, banner, None, buffer);
@@ -284,7 +299,7 @@ impl Explorer {
     }
 
     fn fresh_panes(&mut self) -> &mut Panes {
-        self.panes.refresh(&mut self.walk, self.runs.beside());
+        self.panes.refresh(&mut self.walk, self.runs.beside().as_deref());
         &mut self.panes
     }
 }

@@ -20,7 +20,7 @@ impl Explorer {
         self.walk = Walk::new(trace, filter);
         self.walk.set_folds(if is_outline { Folds::outline() } else { Folds::default() });
         self.ending = Ending::new(&self.waker);
-        self.panes.forget(&self.waker);
+        self.panes.turn_to(&self.walk.trace, &self.waker);
         self.go_when_there(at);
         self.catch_up();
     }

@@ -16,7 +16,7 @@ struct Glyph<'s> {
 }
 
 pub fn width(spans: &[Span<'_>]) -> usize {
-    spans.iter().map(Span::width).sum()
+    spans.iter().map(|span| if span.content.is_ascii() { span.content.len() } else { span.width() }).sum()
 }
 
 fn glyphs<'s>(spans: &'s [Span<'_>]) -> impl Iterator<Item = Glyph<'s>> {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use ratatui::buffer::Cell;
 use ratatui::style::Style;
 use ratatui::symbols::border;
 use ratatui::text::Span;
@@ -23,7 +24,7 @@ const ASCII_BORDER: border::Set<'static> = border::Set {
     horizontal_bottom: "-",
 };
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Look {
     pub theme: Theme,
     pub charset: Charset,
@@ -38,6 +39,11 @@ impl Look {
 
     pub fn styles(&self) -> Styles {
         Styles { everywhere: self.terms, hex_cells: self.hex_cells.clone() }
+    }
+
+    /// A cell of the screen with nothing on it.
+    pub fn blank(&self) -> Cell {
+        Cell::default().set_style(self.theme.style(Role::Text)).clone()
     }
 
     pub fn span(&self, text: impl AsRef<str>, role: Role) -> Span<'static> {

@@ -48,7 +48,7 @@ const HUES: &[(&str, &[&str])] = &[
     ("blue", &["blue", "navy", "indigo", "periwinkle"]),
 ];
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Theme {
     pub name: String,
     styles: [Style; ROLE_NAMES.len()],

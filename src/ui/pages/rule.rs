@@ -1,6 +1,6 @@
 //! A rule's text, and how it applied.
 
-use crate::trace::abilities::{Equation, Firing};
+use crate::trace::abilities::{Equation, Firing, Variables};
 use crate::trace::{Note, Rule};
 use crate::ui::look::{Look, Role, Spans};
 use crate::ui::widgets::Document;
@@ -29,8 +29,13 @@ pub fn source(document: &mut Document, look: &Look, rule: &Rule) {
     }
 }
 
+pub fn variables(document: &mut Document, look: &Look, variables: &Variables) {
+    document.text(look, &variables.line().unwrap_or_default(), Role::Quiet);
+}
+
 /// `lines` limits each value.
 pub fn firing(document: &mut Document, look: &Look, firing: &Firing, lines: usize) {
+    variables(document, look, &firing.variables);
     for (heading, list) in [("Bindings", &firing.bindings), ("Functions evaluated", &firing.calls)] {
         if !list.is_empty() {
             document.heading(look, heading);

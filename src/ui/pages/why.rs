@@ -3,7 +3,7 @@
 use super::rule;
 use crate::text::one_line;
 use crate::trace::Rule;
-use crate::trace::abilities::{Attempt, Outcome, SortedText, Unfinished};
+use crate::trace::abilities::{Explanation, Outcome, Root, SortedText, Unfinished};
 use crate::ui::look::{Look, Role};
 use crate::ui::widgets::Document;
 
@@ -16,8 +16,9 @@ pub fn unfinished(document: &mut Document, look: &Look, unfinished: &[Unfinished
     }
 }
 
-pub fn write(document: &mut Document, look: &Look, rules: &[Rule], attempts: &[Attempt]) {
-    if attempts.is_empty() {
+pub fn write(document: &mut Document, look: &Look, rules: &[Rule], Explanation { attempts, roots }: &Explanation) {
+    roots.iter().for_each(|found| root(document, look, found));
+    if attempts.is_empty() && roots.is_empty() {
         document.text(look, "No rule comes near to matching this state.", Role::Text);
     }
     for attempt in attempts {
@@ -27,8 +28,23 @@ pub fn write(document: &mut Document, look: &Look, rules: &[Rule], attempts: &[A
         title.extend(attempt.thread.iter().map(|thread| look.span(format!("  in thread {thread}"), Role::Quiet)));
         document.line(title);
         rule::source(document, look, tried);
+        rule::variables(document, look, &attempt.variables);
         verdict(document, look, rules, &attempt.outcome);
     }
+}
+
+fn root(document: &mut Document, look: &Look, Root { thread, cause, source, mend }: &Root) {
+    let thread = thread.as_ref().map_or(String::new(), |thread| format!("in thread {thread}, "));
+    document.gap();
+    document.item(vec![look.span("Cause  ", Role::Error)], vec![look.span(format!("{thread}{cause}"), Role::Text)]);
+    if let Some((place, text)) = source {
+        document.short_item(
+            vec![look.span(format!("       {place}  "), Role::Quiet)],
+            look.k_source(&one_line(text)),
+            2,
+        );
+    }
+    document.item(vec![look.span("Mend   ", Role::Added)], vec![look.span(mend, Role::Text)]);
 }
 
 fn verdict(document: &mut Document, look: &Look, rules: &[Rule], outcome: &Outcome) {

@@ -1,28 +1,33 @@
-//! The panes together: which has the focus, where each lies, and the scene that they share.
+//! The panes together: which has the focus, where each lies, and the state that they show.
+
+use std::time::{Duration, Instant};
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 
-use super::configuration::{Outline, Part, TreeStyle, TreeView};
+use super::configuration::Outline;
 use super::layout::{self, Pane, Wishes};
+use super::painter::Painter;
 use super::program::Program;
-use super::texts::{DiffText, RulePane, output};
+use super::states::{Canvas, States, Subject};
+use super::texts::{DiffText, RulePane, lines_for_value, output};
 use super::timeline::Timeline;
-use crate::text::Diagnostic;
+use crate::trace::Trace;
 use crate::trace::abilities::Unfinished;
 use crate::trace::tree::Path;
 use crate::ui::cell_choices::CellChoices;
 use crate::ui::input::{Action, KeyMap};
 use crate::ui::look::{Look, Role, Spans};
 use crate::ui::pages::rule;
-use crate::ui::scene::{Base, OtherRun, Scene};
+use crate::ui::scene::{Base, OtherRun};
 use crate::ui::search::Needle;
 use crate::ui::walk::Walk;
-use crate::ui::widgets::{Framed, Motion, Pager};
+use crate::ui::widgets::{Framed, Motion, Pager, paste};
 use crate::ui::worker::Waker;
 
-/// The panes list this much; opening one shows the rest.
-const EDITS: usize = 60;
+/// A frame waits this long for a state, and then goes without it.
+const PATIENCE: Duration = Duration::from_millis(9);
+/// The pane shows this much; opening it shows the rest.
 const OUTPUT_BYTES: usize = 4096;
 
 /// What the panes are drawn from.
@@ -52,13 +57,10 @@ pub struct Panes {
     pub outline: Outline,
     /// Whether the selection was made for the user, and goes with the next step.
     selection_is_fleeting: bool,
-    /// The state and base that `scene` was read for. It is worked out once for each move, not for each frame.
-    read_for: Option<(u64, Base)>,
-    scene: Result<Scene, Diagnostic>,
-    other_scene: Option<Scene>,
-    rows_are_stale: bool,
-    tree: TreeView,
-    other_tree: TreeView,
+    /// The current state and its base, and the other run if the base is in one.
+    shown: (u64, Base, Option<Trace>),
+    painter: Painter,
+    pub patience: Duration,
     diff: Pager,
     pub rule: RulePane,
     output: Pager,
@@ -68,7 +70,7 @@ pub struct Panes {
 }
 
 impl Panes {
-    pub fn new(waker: &Waker, cells: &CellChoices, across_hidden: bool) -> Panes {
+    pub fn new(trace: &Trace, waker: &Waker, cells: &CellChoices, across_hidden: bool) -> Panes {
         let mut outline = Outline::default();
         outline.hidden.extend(cells.hide.iter().cloned());
         outline.folded.extend(cells.fold.iter().cloned());
@@ -81,12 +83,9 @@ impl Panes {
             program: Program::new(waker),
             outline,
             selection_is_fleeting: false,
-            read_for: None,
-            scene: Err(Diagnostic::new("no state has been read")),
-            other_scene: None,
-            rows_are_stale: true,
-            tree: TreeView::default(),
-            other_tree: TreeView::default(),
+            shown: (0, Base::Nothing, None),
+            painter: Painter::new(trace, waker),
+            patience: PATIENCE,
             diff: Pager::default(),
             rule: RulePane::new(waker),
             output: Pager::default(),
@@ -101,15 +100,17 @@ impl Panes {
         self.rule.firings.receive();
     }
 
-    /// Drops all that was read from a trace. Folds, pins and the selection stay.
-    pub fn forget(&mut self, waker: &Waker) {
+    /// Drops all that was read from the last trace. Folds, pins and the selection stay.
+    pub fn turn_to(&mut self, trace: &Trace, waker: &Waker) {
         self.timeline.forget();
-        (self.read_for, self.program, self.rule) = (None, Program::new(waker), RulePane::new(waker));
+        (self.painter, self.program, self.rule) =
+            (Painter::new(trace, waker), Program::new(waker), RulePane::new(waker));
     }
 
-    /// Call after a change to the outline.
-    pub fn reflow(&mut self) {
-        self.rows_are_stale = true;
+    /// Whether the screen lacks the current state.
+    #[cfg(test)]
+    pub fn is_reading(&self) -> bool {
+        self.painter.is_behind()
     }
 
     /// Call after a move to another step.
@@ -122,7 +123,6 @@ impl Panes {
     pub fn reveal(&mut self, path: &Path) {
         self.outline.reveal(path);
         self.selection_is_fleeting = true;
-        self.reflow();
     }
 
     /// The selected node, which then stays selected.
@@ -158,33 +158,28 @@ impl Panes {
         marked.or(earlier).map_or(Base::Nothing, Base::State)
     }
 
-    /// Brings the scene and the rows of the trees up to date. The methods that edit the outline need that.
-    pub fn refresh(&mut self, walk: &mut Walk, other: Option<&mut OtherRun>) {
-        let (at, base) = (walk.at, self.base(walk, other.as_deref()));
-        if self.read_for.replace((at, base)) != Some((at, base)) {
-            self.other_scene = None;
-            self.scene = match (base, other) {
-                (Base::OtherRun(step), Some(other)) => {
-                    Scene::read_pair([&mut walk.reader, &mut other.reader], [at, step], EDITS).map(|[own, other]| {
-                        self.other_scene = Some(other);
-                        own
-                    })
-                }
-                (Base::State(base), _) => Scene::read(&mut walk.reader, Some(base), at, EDITS),
-                _ => Scene::read(&mut walk.reader, None, at, EDITS),
-            };
-            (self.rows_are_stale, self.tree.fresh, self.other_tree.fresh) = (true, true, true);
-            let height = self.area(Pane::Configuration).map_or(usize::MAX, |area| Framed::inside(area).height.into());
-            self.outline.crowded = false;
-            self.outline.crowded = self.scene.as_ref().is_ok_and(|scene| self.outline.rows(scene).len() > height);
+    /// Turns to the current state. The methods that edit the outline need that.
+    pub fn refresh(&mut self, walk: &mut Walk, other: Option<&OtherRun>) {
+        let (at, base) = (walk.at, self.base(walk, other));
+        if (self.shown.0, self.shown.1) != (at, base) {
             self.diff.scroll(Motion::Top);
             self.rule.pager.scroll(Motion::Top);
             self.output.scroll(Motion::Bottom);
         }
-        if std::mem::take(&mut self.rows_are_stale) {
-            self.tree.rows = self.scene.as_ref().map(|scene| self.outline.rows(scene)).unwrap_or_default();
-            self.other_tree.rows = self.other_scene.as_ref().map(|scene| self.outline.rows(scene)).unwrap_or_default();
-        }
+        self.shown = (at, base, other.map(|other| other.reader.trace().clone()));
+    }
+
+    fn subject(&self) -> Subject {
+        let (at, base, other) = self.shown.clone();
+        let height = self.area(Pane::Configuration).map_or(usize::MAX, |area| Framed::inside(area).height.into());
+        Subject { at, base, other, outline: self.outline.clone(), height }
+    }
+
+    /// For a key that works on the rows of the state, and so has to wait for them.
+    fn with_rows<T: Send + 'static>(&mut self, work: impl FnOnce(&mut States) -> T + Send + 'static) -> Option<T> {
+        let (outline, outcome) = self.painter.edit(self.subject(), work)?;
+        self.outline = outline;
+        Some(outcome)
     }
 
     /// A move in the timeline is a move in time, and so not made here.
@@ -192,10 +187,10 @@ impl Panes {
         match pane {
             Pane::Timeline => {}
             Pane::Configuration => {
-                self.outline.move_by(&self.tree.rows, motion);
+                self.with_rows(move |states| states.move_selection(motion));
                 self.selection_is_fleeting = false;
             }
-            Pane::Other => self.other_tree.top = motion.apply(self.other_tree.top, self.other_tree.rows.len()),
+            Pane::Other => _ = self.with_rows(move |states| states.scroll_other(motion)),
             Pane::Diff => self.diff.scroll(motion),
             Pane::Rule => self.rule.pager.scroll(motion),
             Pane::Output => self.output.scroll(motion),
@@ -212,7 +207,7 @@ impl Panes {
     fn focus_on(&mut self, pane: Pane) {
         self.focus = pane;
         if pane == Pane::Configuration && self.outline.selection.is_none() {
-            self.outline.select(&self.tree.rows, self.tree.top);
+            self.with_rows(States::select_top);
             // Merely passing through the pane must not stop it from scrolling to each step's changes.
             self.selection_is_fleeting = true;
         }
@@ -221,13 +216,8 @@ impl Panes {
     /// Folds, unfolds or hides the selection. Gives the name of a cell that it has hidden.
     pub fn edit_outline(&mut self, action: Action, times: usize) -> Option<String> {
         self.focus_on(self.focus);
-        (self.selection_is_fleeting, self.rows_are_stale) = (false, true);
-        match action {
-            Action::Fold => self.outline.fold(&self.tree.rows),
-            Action::Hide => return self.outline.hide(&self.tree.rows),
-            _ => self.outline.unfold(self.scene.as_ref().ok()?, &self.tree.rows, times),
-        }
-        None
+        self.selection_is_fleeting = false;
+        self.with_rows(move |states| states.edit(action, times))?
     }
 
     /// Gives the step that was clicked, if one was.
@@ -242,24 +232,14 @@ impl Panes {
         let (line, column) = (usize::from(position.y - inside.y), usize::from(position.x - inside.x));
         match pane {
             Pane::Timeline => return self.timeline.step_on_line(line),
-            Pane::Configuration => self.click_row(*self.tree.lines.get(line)?, column),
+            Pane::Configuration => {
+                self.with_rows(move |states| states.click(line, column));
+                self.selection_is_fleeting = false;
+            }
             Pane::Program => self.program.click(line),
             _ => {}
         }
         None
-    }
-
-    /// A click on a fold sign folds or unfolds.
-    fn click_row(&mut self, index: usize, column: usize) {
-        let Some(row) = self.tree.rows.get(index) else { return };
-        let on_sign = row.children > 0 && column.saturating_sub(1) / 2 + self.tree.outdent == row.depth;
-        let is_more = row.part != Part::Node;
-        let action = if row.page.is_some() && !is_more { Action::Fold } else { Action::Unfold };
-        self.outline.select(&self.tree.rows, index);
-        self.selection_is_fleeting = false;
-        if on_sign || is_more {
-            self.edit_outline(action, 1);
-        }
     }
 
     pub fn draw(&mut self, stage: &mut Stage<'_>, body: Rect, buffer: &mut Buffer) {
@@ -267,7 +247,7 @@ impl Panes {
         let wishes = Wishes {
             output: trace.has_output() && !self.hides_output,
             rule: trace.rules().iter().any(|rule| rule.text.is_some()),
-            program: !trace.sources().is_empty(),
+            program: trace.sources().iter().map(|source| source.line_count()).max(),
             side_by_side: stage.other.is_some(),
             wide_timeline: self.timeline.has_several_pins(),
             diff_lines: stage.unfinished.len(),
@@ -280,11 +260,25 @@ impl Panes {
         if self.zoomed || layout::is_cramped(body) {
             self.areas = vec![(self.focus, body)];
         }
-        self.refresh(stage.walk, stage.other.as_deref_mut());
+        self.refresh(stage.walk, stage.other.as_deref());
+        let is_new = self.painter.order(self.subject(), self.canvas(stage));
+        let deadline = Instant::now() + if is_new { self.patience } else { Duration::ZERO };
         self.program.follow(stage.walk, stage.unfinished);
-        for (pane, area) in self.areas.clone() {
-            self.draw_pane(stage, pane, area, buffer);
-        }
+        let (of_state, others): (Vec<_>, Vec<_>) = self
+            .areas
+            .iter()
+            .copied()
+            .partition(|(pane, _)| matches!(pane, Pane::Configuration | Pane::Other | Pane::Diff));
+        others.into_iter().for_each(|(pane, area)| self.draw_pane(stage, pane, area, buffer));
+        self.painter.wait_until(deadline);
+        of_state.into_iter().for_each(|(pane, area)| self.draw_pane(stage, pane, area, buffer));
+    }
+
+    fn canvas(&self, stage: &Stage<'_>) -> Canvas {
+        let tree = |pane: Pane| Some((Framed::inside(self.area(pane)?), pane == self.focus && stage.has_focus));
+        let diff = self.area(Pane::Diff).map(|area| (Framed::padded(area).width.into(), lines_for_value(self.zoomed)));
+        let trees = [Pane::Configuration, Pane::Other].map(tree);
+        Canvas { look: stage.look.clone(), needle: stage.needle.cloned(), trees, diff }
     }
 
     fn draw_pane(&mut self, stage: &mut Stage<'_>, pane: Pane, area: Rect, buffer: &mut Buffer) {
@@ -299,17 +293,18 @@ impl Panes {
             Pane::ProgramLine => return self.program.draw_strip(look, area, buffer),
             Pane::Configuration | Pane::Other => {
                 let (name, mut details) = self.tree_title(stage, pane);
-                let (tree, scene) = match pane {
-                    Pane::Other => (&mut self.other_tree, self.other_scene.as_ref()),
-                    _ => (&mut self.tree, self.scene.as_ref().ok()),
-                };
-                let extent = scene.map(|scene| {
-                    let style = TreeStyle { look, signature: &scene.signature, needle: stage.needle, focused };
-                    let cursor = self.outline.cursor(&tree.rows).filter(|_| !(focused && pane == Pane::Other));
-                    tree.draw(cursor, &style, Framed::inside(area), buffer)
-                });
+                let picture = self.painter.picture();
+                let tree = picture.and_then(|picture| picture.trees[usize::from(pane == Pane::Other)].as_ref());
+                let tree = tree.filter(|tree| tree.buffer.area == Framed::inside(area));
+                tree.into_iter().for_each(|tree| paste(&tree.buffer, buffer));
                 let gap = if details.is_empty() { "" } else { "  " };
-                details.extend(tree.breadcrumb().map(|place| look.span(format!("{gap}{place}"), Role::Quiet)));
+                details.extend(match picture.map(|picture| picture.at) {
+                    Some(at) if at == self.shown.0 => tree
+                        .and_then(|tree| Some(look.span(format!("{gap}{}", tree.breadcrumb.as_ref()?), Role::Quiet))),
+                    Some(at) => Some(look.span(format!("{gap}still state {at}"), Role::Warning)),
+                    None => Some(look.span(format!("{gap}reading…"), Role::Warning)),
+                });
+                let extent = tree.map(|tree| tree.extent.clone());
                 (name, details, extent)
             }
             Pane::Diff => {
@@ -368,9 +363,10 @@ impl Panes {
 
     /// On a screen that has no pane for the rule, its text goes under the changes.
     fn write_diff(&mut self, stage: &mut Stage<'_>, area: Rect) {
-        let (at, scene) = (stage.walk.at, self.other_scene.as_ref().map_or(self.scene.as_ref(), Ok));
+        let at = stage.walk.at;
+        let picture = self.painter.picture().filter(|picture| (picture.at, picture.base) == (at, self.shown.1));
         let (look, keys, unfinished) = (stage.look, stage.keys, stage.unfinished);
-        let text = DiffText { look, keys, walk: stage.walk, scene, outline: &self.outline, unfinished };
+        let text = DiffText { look, keys, walk: stage.walk, picture, unfinished };
         let mut document = text.fitted(area, self.zoomed);
         let is_one_step = at.checked_sub(1).map(Base::State) == Some(self.base(stage.walk, stage.other.as_deref()));
         let has_no_pane = is_one_step && self.area(Pane::Rule).is_none();

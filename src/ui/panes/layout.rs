@@ -27,7 +27,8 @@ const SMALLEST: (u16, u16) = (50, 12);
 pub struct Wishes {
     pub output: bool,
     pub rule: bool,
-    pub program: bool,
+    /// How many lines the program has, if the trace holds it.
+    pub program: Option<usize>,
     pub side_by_side: bool,
     /// Whether the timeline has so many columns that it needs the whole width.
     pub wide_timeline: bool,
@@ -59,7 +60,7 @@ pub fn arrange(area: Rect, wishes: Wishes) -> Vec<(Pane, Rect)> {
         return vec![(Pane::Timeline, timeline), (Pane::Configuration, left), (Pane::Other, right), (Pane::Diff, diff)];
     }
     let wide = area.width >= WIDE;
-    let has_strip = wishes.program && area.height < TALL;
+    let has_strip = wishes.program.is_some() && area.height < TALL;
     let (strip, area) = above(area, area.height.saturating_sub(has_strip.into()));
     let (mut timeline, mut configuration, mut diff);
     if wishes.wide_timeline {
@@ -68,7 +69,7 @@ pub fn arrange(area: Rect, wishes: Wishes) -> Vec<(Pane, Rect)> {
         (configuration, diff) = beside(bottom, 50);
     } else if wide {
         let rest;
-        (timeline, rest) = beside(area, if wishes.program { 38 } else { 34 });
+        (timeline, rest) = beside(area, if wishes.program.is_some() { 43 } else { 34 });
         (configuration, diff) = above(rest, lower);
     } else {
         let top;
@@ -88,9 +89,9 @@ pub fn arrange(area: Rect, wishes: Wishes) -> Vec<(Pane, Rect)> {
     }
     if has_strip {
         extras.push((Pane::ProgramLine, strip));
-    } else if wishes.program {
+    } else if let Some(lines) = wishes.program {
         let program;
-        (timeline, program) = above(timeline, timeline.height * 2 / 5);
+        (timeline, program) = above(timeline, (lines + 2).min(usize::from(timeline.height) * 2 / 5) as u16);
         extras.push((Pane::Program, program));
     }
     [(Pane::Timeline, timeline), (Pane::Configuration, configuration), (Pane::Diff, diff)]

@@ -4,7 +4,9 @@ mod board;
 pub mod changes;
 pub mod configuration;
 pub mod layout;
+mod painter;
 pub mod program;
+mod states;
 mod texts;
 pub mod timeline;
 

@@ -2,21 +2,16 @@
 
 use ratatui::layout::Rect;
 
-use super::changes::{self, Room};
-use super::configuration::Outline;
-use crate::text::{Diagnostic, sanitize_lines};
+use super::states::Picture;
+use crate::text::sanitize_lines;
 use crate::trace::abilities::{Ability, Firing, Unfinished};
 use crate::trace::{Reader, Subject};
 use crate::ui::input::KeyMap;
 use crate::ui::look::{Look, Role};
 use crate::ui::pages::{help, rule, why};
-use crate::ui::scene::Scene;
 use crate::ui::walk::Walk;
 use crate::ui::widgets::{Document, Pager};
 use crate::ui::worker::{Fetched, Waker};
-
-/// The diff lists this many cells; opening it shows the rest.
-const CELLS: usize = 60;
 
 /// The last `limit` bytes that the program had written by `state`.
 pub fn output(look: &Look, reader: &Reader, state: u64, limit: usize) -> Document {
@@ -34,38 +29,41 @@ pub struct DiffText<'a> {
     pub look: &'a Look,
     pub keys: &'a KeyMap,
     pub walk: &'a Walk,
-    pub scene: Result<&'a Scene, &'a Diagnostic>,
-    pub outline: &'a Outline,
+    /// None while the state is being read.
+    pub picture: Option<&'a Picture>,
     pub unfinished: &'a [Unfinished],
+}
+
+/// The most lines that the diff gives to one value.
+pub fn lines_for_value(is_zoomed: bool) -> usize {
+    if is_zoomed { 12 } else { 3 }
 }
 
 impl DiffText<'_> {
     pub fn fitted(&self, area: Rect, is_zoomed: bool) -> Document {
         let columns = usize::from(area.width);
-        let document = self.with_lines(columns, if is_zoomed { 12 } else { 3 });
+        let document = self.with_lines(lines_for_value(is_zoomed));
         // Seeing every change matters more than seeing much of each.
         let overflows = !is_zoomed && document.lines(self.look, columns).len() > usize::from(area.height);
-        if overflows { self.with_lines(columns, 1) } else { document }
+        if overflows { self.with_lines(1) } else { document }
     }
 
     /// With up to `lines` lines for each value.
-    fn with_lines(&self, columns: usize, lines: usize) -> Document {
+    fn with_lines(&self, lines: usize) -> Document {
         let (at, look, trace, mut document) = (self.walk.at, self.look, &self.walk.trace, Document::default());
         why::unfinished(&mut document, look, self.unfinished, 1);
         if let Some(violation) = trace.violation().filter(|violation| violation.state == at) {
             document.text(look, &violation.details.join("\n"), Role::Warning);
         }
         rule::notes(&mut document, look, &trace.notes(Subject::Step(at)), lines);
-        match self.scene {
-            Ok(Scene { signature, diff: Some(diff), .. }) => {
-                let room = Room { columns, lines, bytes: (columns * lines).max(400), cells: CELLS };
-                changes::write(&mut document, look, signature, diff, room, |path| !self.outline.hides(path));
-            }
-            Ok(_) => {
+        match self.picture.map(|picture| &picture.changes) {
+            None => {}
+            Some(Ok(Some([roomy, tight]))) => document.append(if lines > 1 { roomy } else { tight }),
+            Some(Ok(None)) => {
                 document.text(look, &format!("The initial state of {}", trace.title()), Role::Text);
                 help::first_keys(&mut document, look, self.keys, |action| self.walk.offers(action));
             }
-            Err(fault) => document.text(look, &fault.to_string(), Role::Error),
+            Some(Err(fault)) => document.text(look, &fault.to_string(), Role::Error),
         }
         rule::notes(&mut document, look, &trace.notes(Subject::State(at)), lines);
         document

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{Receiver, channel};
 
 use crate::trace::Trace;
 use crate::trace::abilities::{Choice, Refusal};
 use crate::ui::event::Event;
 use crate::ui::message::Message;
 use crate::ui::scene::OtherRun;
-use crate::ui::session::Reload;
+use crate::ui::session::{AwaitSave, Reload};
 use crate::ui::walk::Walk;
 use crate::ui::worker::Waker;
 
@@ -17,6 +18,8 @@ pub struct Runs {
     /// Set while news of growth is on its way, so that a fast run sends one event and not thousands.
     growth_announced: Arc<AtomicBool>,
     reload: Option<Reload>,
+    /// The reloads that saves have brought, if files are watched. No key calls one of these off.
+    watched: Option<Receiver<Message>>,
     /// Stays until a reload succeeds.
     pub reload_failure: Option<String>,
     /// The runs that were branched from, each with the step where it was left.
@@ -26,10 +29,14 @@ pub struct Runs {
 }
 
 impl Runs {
-    pub fn new(reload: Option<Reload>, waker: &Waker) -> Runs {
+    pub fn new(reload: Option<Reload>, await_save: Option<AwaitSave>, waker: &Waker) -> Runs {
         Runs {
             waker: waker.clone(),
             growth_announced: Arc::default(),
+            watched: reload
+                .clone()
+                .zip(await_save)
+                .map(|(reload, await_save)| reload_on_saves(reload, await_save, waker.clone())),
             reload,
             reload_failure: None,
             origins: Vec::new(),
@@ -57,7 +64,16 @@ impl Runs {
 
     pub fn reload(&self) -> Message {
         let Some(reload) = self.reload.clone() else { return Message::say("this trace cannot be read again") };
-        Message::ask("reloading", move |_| Message::Reloaded(reload().map_err(|faults| faults.to_string())))
+        Message::ask("reloading", move |_| reloaded(&reload))
+    }
+
+    pub fn is_watching(&self) -> bool {
+        self.watched.is_some()
+    }
+
+    /// What the last save has brought, if that has not been taken yet.
+    pub fn take_watched(&self) -> Option<Message> {
+        self.watched.as_ref()?.try_iter().last()
     }
 
     /// Keeps a run that was left, for setting beside the new one.
@@ -81,6 +97,22 @@ impl Runs {
     pub fn beside(&mut self) -> Option<&mut OtherRun> {
         self.other.as_mut().filter(|_| self.side_by_side)
     }
+}
+
+fn reloaded(reload: &Reload) -> Message {
+    Message::Reloaded(reload().map_err(|faults| faults.to_string()))
+}
+
+fn reload_on_saves(reload: Reload, await_save: AwaitSave, waker: Waker) -> Receiver<Message> {
+    let (sender, receiver) = channel();
+    std::thread::spawn(move || {
+        await_save();
+        while sender.send(reloaded(&reload)).is_ok() {
+            waker.send(Event::Replied);
+            await_save();
+        }
+    });
+    receiver
 }
 
 /// Finds the steps that could have been taken instead of the current one; failing that, those after it.

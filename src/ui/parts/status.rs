@@ -182,7 +182,16 @@ impl Situation<'_> {
         let style = style.into_iter().filter(|(is_on, _)| *is_on).map(|(_, name)| name.to_string());
         let warnings = Some(self.walk.trace.warnings().len() as u64).filter(|&count| count > 0);
         let warnings = warnings.map(|count| counted(count, "warning"));
-        let others = [warnings, run, playing, branch, request, scanned, self.count.map(|count| count.to_string())];
+        let others = [
+            self.runs.is_watching().then(|| "watching".into()),
+            warnings,
+            run,
+            playing,
+            branch,
+            request,
+            scanned,
+            self.count.map(|count| count.to_string()),
+        ];
         style.chain(others.into_iter().flatten()).collect()
     }
 

@@ -30,9 +30,9 @@ pub fn firing(walk: &mut Walk, look: &Look) -> Message {
 pub fn why_not(walk: &Walk, look: &Look, rule: Option<RuleId>) -> Message {
     let (trace, look, state) = (walk.trace.clone(), look.clone(), walk.at);
     Message::ask("trying rules", move |_| match trace.ask().why(&trace, state, rule) {
-        Ok(attempts) => {
+        Ok(explanation) => {
             let mut document = Document::default();
-            why::write(&mut document, &look, &trace.rules(), &attempts);
+            why::write(&mut document, &look, &trace.rules(), &explanation);
             let subject = format!("{}in state {state}", if rule.is_some() { "" } else { "the nearest rules " });
             Message::Show(Page::new(Topic::Why(rule), "Why not?", vec![look.span(subject, Role::Quiet)], document))
         }
@@ -86,8 +86,8 @@ pub fn outcome(walk: &Walk, look: &Look, keys: &KeyMap, remark: Option<String>) 
             }
             _ => trace.can(Ability::Why).then_some((Action::WhyNot, "says why no rule fires here.")),
         };
-        if let Some(Ok(attempts)) = (!unfinished.is_empty()).then(|| trace.ask().why(&trace, state, None)) {
-            why::write(&mut document, &look, &trace.rules(), &attempts);
+        if let Some(Ok(explanation)) = (!unfinished.is_empty()).then(|| trace.ask().why(&trace, state, None)) {
+            why::write(&mut document, &look, &trace.rules(), &explanation);
         } else if let Some((action, text)) = hint {
             document.gap();
             document.text(&look, &format!("{} {text}", keys.name(action)), Role::Quiet);

@@ -34,6 +34,7 @@ pub fn explore(session: Session, settings: Settings) -> Result<Option<i32>, Diag
 fn run(explorer: &mut Explorer, screen: &mut Screen, events: &Receiver<Event>) -> io::Result<Option<i32>> {
     loop {
         if explorer.needs_drawing() {
+            let _hush = explorer.hush();
             screen.draw(|frame| explorer.draw(frame))?;
         }
         let mut event = match explorer.next_alarm() {

@@ -49,6 +49,7 @@ impl Driver {
         let terminal = Terminal::new(TestBackend::new(80, 24)).unwrap();
         let mut driver =
             Driver { explorer: Explorer::new(session, settings, sender), effects: Vec::new(), terminal, events };
+        driver.explorer.set_patience(PATIENCE);
         driver.settle();
         driver
     }

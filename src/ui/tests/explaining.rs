@@ -20,7 +20,13 @@ fn why_not_takes_a_rule() {
 fn what_fired_shows_the_source_bindings_and_functions() {
     let mut driver = explore(race());
     driver.keys("f").shows(&["no rule has fired yet"]);
-    driver.keys(":7{Enter}f").shows(&["What fired", "<store>... X |-> (_ => I) ...</store>", "I = 7", "2 -Int 1 = 1"]);
+    driver.keys(":7{Enter}f").shows(&[
+        "What fired",
+        "<store>... X |-> (_ => I) ...</store>",
+        "where I:Int",
+        "I = 7",
+        "2 -Int 1 = 1",
+    ]);
     driver.keys("]").shows(&["What fired", "I = 9"]);
 }
 

@@ -4,7 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::trace::abilities::{
-    Abilities, Ability, Attempt, Choice, Choices, Equation, Firing, Outcome, Refusal, SortedText,
+    Abilities, Ability, Attempt, Choice, Choices, Equation, Explanation, Firing, Outcome, Refusal, SortedText,
+    Variables,
 };
 use crate::trace::sketch::Sketch;
 use crate::trace::{Recorder, Rule, RuleId, RuleKind, Stop, Trace};
@@ -108,19 +109,26 @@ impl Abilities for RaceAbilities {
         ability != Ability::Calls
     }
 
-    fn why(&self, _: &Trace, state: u64, rule: Option<RuleId>) -> Result<Vec<Attempt>, Refusal> {
+    fn why(&self, _: &Trace, state: u64, rule: Option<RuleId>) -> Result<Explanation, Refusal> {
         let sorted = |text: &str, sort: &str| SortedText { text: text.into(), sort: sort.into() };
         let mismatch = Outcome::Mismatch { cell: "k".into(), pattern: sorted("I", "Int"), found: sorted("done", "Id") };
         let condition = Outcome::Condition { text: "N >Int 99".into(), values: vec![equation("N", state)] };
-        let attempt = |rule, outcome| Attempt { rule, thread: Some("0".into()), outcome };
-        Ok(match rule {
+        let attempt =
+            |rule, outcome| Attempt { rule, thread: Some("0".into()), outcome, variables: Variables::default() };
+        let attempts = match rule {
             Some(rule) => vec![attempt(rule, Outcome::Outranked(RuleId(1)))],
             None => vec![attempt(RuleId(4), mismatch), attempt(RuleId(2), condition)],
-        })
+        };
+        Ok(Explanation { attempts, roots: Vec::new() })
     }
 
     fn firing(&self, _: &Trace, step: u64) -> Result<Firing, Refusal> {
-        Ok(Firing { bindings: vec![equation("X", "x"), equation("I", step)], calls: vec![equation("2 -Int 1", 1)] })
+        let variables = Variables(vec![SortedText { text: "I".into(), sort: "Int".into() }]);
+        Ok(Firing {
+            variables,
+            bindings: vec![equation("X", "x"), equation("I", step)],
+            calls: vec![equation("2 -Int 1", 1)],
+        })
     }
 
     fn choices(&self, _: &Trace, state: u64) -> Result<Choices, Refusal> {

@@ -3,7 +3,7 @@ use std::time::{Duration, Instant};
 use crossterm::event::{MouseButton, MouseEventKind};
 
 use super::driver::explore;
-use super::fixtures::{counter, race};
+use super::fixtures::{counter, race, trace_of};
 use crate::ui::explorer::Effect;
 
 #[test]
@@ -101,4 +101,16 @@ fn the_mouse_picks_steps_scrolls_and_folds() {
     driver.mouse(click, "x 2→1").is_at(7).mouse(MouseEventKind::ScrollUp, "x 2→1").is_at(6);
     driver.mouse(click, "▼ store").shows(&["▶ store: "]).mouse(click, "▶ store").shows(&["▼ store"]);
     driver.keys("r").mouse(click, "never").shows(&["rule: ifFalse", "0 shown"]);
+}
+
+#[test]
+fn a_frame_does_not_wait_for_a_state_that_is_slow_to_read() {
+    let entries = |last: u32| (0..20_000).map(|key| format!("{key}:{last}")).collect::<Vec<_>>().join(",");
+    let states = [1, 2].map(|value| format!("n={value} store={{{}}}", entries(value)));
+    let mut driver = explore(trace_of(&[("", "", &states[0]), ("fill", "", &states[1])]));
+    driver.explorer.set_patience(Duration::ZERO);
+    // With no patience, a frame has whatever has come by then, and says so if that is the last state.
+    let early = driver.burst("j").tick(Instant::now()).is_at(1).screen();
+    assert_ne!(early.contains("still state 0"), early.contains("n: 2"), "{early}");
+    driver.settle().shows(&["n: 2", "0 |-> 1 → 2"]).lacks(&["still state"]);
 }

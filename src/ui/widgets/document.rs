@@ -45,6 +45,10 @@ impl Document {
         }
     }
 
+    pub fn append(&mut self, other: &Document) {
+        self.paragraphs.extend_from_slice(&other.paragraphs);
+    }
+
     /// An empty line, unless there is nothing above it.
     pub fn gap(&mut self) {
         if !self.paragraphs.is_empty() {

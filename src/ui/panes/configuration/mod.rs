@@ -214,7 +214,15 @@ impl TreeStyle<'_> {
             }
         }
         if shows_value || width(&spans) == 0 {
-            spans.push(look.span(node.styled(self.signature, limit, style), role));
+            let mut text = look.span(node.styled(self.signature, limit, style), role);
+            // A search may have found something in the map.
+            if is_term && self.needle.is_none() && text.width() + width(&spans) > room * most {
+                let (short, is_whole) = print::without_maps(self.signature, node.value(self.signature), limit, style);
+                if short.contains("{…}") {
+                    text = look.span(short + if is_whole { "" } else { "…" }, role);
+                }
+            }
+            spans.push(text);
         }
         let mut lines = look.wrap_at_most(marked(spans), room.saturating_sub(if most > 1 { 2 } else { 0 }), most);
         lines.iter_mut().skip(1).for_each(|line| line.insert(0, indent.clone()));

@@ -42,7 +42,7 @@ pub struct Row {
     pub page: Option<Range<usize>>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default, PartialEq)]
 pub struct Outline {
     folds: HashMap<Path, bool>,
     pages: HashMap<Path, Range<usize>>,
