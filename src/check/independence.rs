@@ -43,6 +43,8 @@ pub struct Independence {
     pub has_urgent: bool,
     /// For each rule, whether such an urgent one may be possible after it.
     pub may_be_urgent: Vec<bool>,
+    /// For each rule, whether pending local steps can change what is fair to it.
+    pub depends_on_moment: Vec<bool>,
     /// Where equal threads are one: the arguments of a thread that no local rule changes.
     pub fixed_arguments: Option<Vec<usize>>,
     watchers: Vec<Watcher>,
@@ -59,22 +61,25 @@ struct Survey<'a> {
 }
 
 impl Independence {
-    /// None where no step is local: without threads, or with threads inside another repeated or optional cell.
-    pub fn of(lowered: &Lowered<'_>, never: &[Clause]) -> Option<Independence> {
+    /// None where no step is local. It is for threads that lie in one pool.
+    pub fn of(lowered: &Lowered<'_>, never: &[&Clause]) -> Option<Independence> {
         let (definition, threads) = (lowered.definition, &lowered.threads);
         let (thread, main) = (threads.cell()?, definition.configuration.main_cell()?);
-        if threads.levels.iter().filter(|level| level.repeated).count() > 1 || !threads.is_certain_from(1) {
-            return None;
-        }
         let equations = lowered.functions().flat_map(|(_, function)| &function.equations).map(|it| &it.clause);
-        let mut clauses = lowered.steps.iter().map(|step| &step.clause).chain(equations).chain(never);
+        let mut clauses = lowered.steps.iter().map(|step| &step.clause).chain(equations).chain(never.iter().copied());
         let is_reflection = |template: &Template| template.hook() == Some(Hook::Configuration);
         if clauses.any(|clause| clause.templates().flat_map(Template::subterms).any(is_reflection)) {
             return None;
         }
         // A function can also depend on a thread's not matching, so what it reads is always standing.
         let mut survey = Survey { lowered, thread, main, standing: lowered.read_by_functions(), watchers: Vec::new() };
-        let cases = |rule: RuleId| lowered.cases(rule).iter().map(|step| survey.step(step)).collect();
+        let mut watches = Vec::new();
+        let cases = |rule: RuleId| {
+            let (earlier, own) =
+                (survey.watchers.len(), lowered.cases(rule).iter().map(|step| survey.step(step)).collect());
+            watches.push(survey.watchers.len() > earlier);
+            own
+        };
         let own: Vec<Vec<Option<Own>>> = lowered.rule_ids().map(cases).collect();
         never.iter().for_each(|pattern| survey.pattern(pattern));
 
@@ -101,10 +106,25 @@ impl Independence {
                 })
         };
         let (has_urgent, may_be_urgent) = (!urgent.is_empty(), lowered.rule_ids().map(may_be_urgent).collect());
+        let depends_on_moment = |rule: RuleId| {
+            let is_beside_computation =
+                reach[rule.index()] == Reach::Standing && lowered.cases(rule).iter().any(|it| it.site.is_some());
+            watches[rule.index()] || is_beside_computation || lowered.rule(rule).priority != priority
+        };
+        let depends_on_moment = lowered.rule_ids().map(depends_on_moment).collect();
         let fixed_arguments = threads.merge.then(|| survey.fixed_arguments(&reach));
         let fronts = own.into_iter().map(|cases| cases.into_iter().flatten().map(|own| own.front).collect()).collect();
         let watchers = survey.watchers;
-        Some(Independence { reach, priority, has_urgent, may_be_urgent, fixed_arguments, watchers, fronts })
+        Some(Independence {
+            reach,
+            priority,
+            has_urgent,
+            may_be_urgent,
+            depends_on_moment,
+            fixed_arguments,
+            watchers,
+            fronts,
+        })
     }
 
     /// The best priority among the watchers that may match a thread with this computation.
@@ -194,7 +214,7 @@ impl Survey<'_> {
         let is_local = |own: &Option<Own>| own.as_ref().is_some_and(|own| own.is_all && self.is_private(&own.cells));
         if cases.iter().all(Option::is_none) {
             Reach::Standing
-        } else if cases.iter().all(is_local) && !effects.reaches_out && !effects.makes_fresh {
+        } else if cases.iter().all(is_local) && !effects.reaches_out && !effects.makes_fresh && !effects.sees_order {
             Reach::Local
         } else {
             Reach::Shared

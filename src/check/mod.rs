@@ -2,61 +2,26 @@
 //!
 //! Every stored state is expanded by all its steps. What keeps their number down is that each step is followed
 //! at once by those that no other thread can notice: `independence` says which they are, and `settle` makes them.
+//!
+//! A search that finds nothing has proved something only if no choice was left `open`, and means little if its
+//! patterns are `vacuous`. `agents` and `cycles` judge the schedules that never end. Whatever is found, `replay`
+//! has the reference interpreter confirm.
 
+mod agents;
+mod cycles;
+mod forbidden;
 mod independence;
+mod open;
+mod plan;
+mod replay;
 mod search;
 mod settle;
 #[cfg(test)]
 mod tests;
+mod vacuous;
 
+pub use agents::Idleness;
+pub use open::Open;
+pub use plan::{Bound, Conclusion, Cycles, Flaw, Liveness, Plan, Tally};
+pub use replay::Ending;
 pub use search::Checker;
-
-use crate::engine::RuleId;
-use crate::k::Rule;
-use crate::text::Diagnostic;
-
-/// What is looked for, and how far.
-#[derive(Clone, Copy, Default)]
-pub struct Plan<'a> {
-    pub never: Option<&'a Rule>,
-    /// `never` applies to end states alone.
-    pub only_final: bool,
-    pub ignores_stuck: bool,
-    pub unreduced: bool,
-    pub max_states: Option<usize>,
-    pub max_depth: Option<u64>,
-}
-
-pub enum Conclusion {
-    Holds,
-    NoVerdict(Bound),
-    /// In the stored state with this number.
-    Found(Flaw, usize),
-}
-
-#[derive(Debug, PartialEq)]
-pub enum Bound {
-    States,
-    Depth,
-    /// It says what was growing.
-    Memory(String),
-    Interrupt,
-    /// This rule takes a value from outside the state, so not all its outcomes can be tried.
-    Unpredictable(RuleId),
-}
-
-pub enum Flaw {
-    Forbidden,
-    Stuck,
-    /// A step from the state cannot be evaluated.
-    Fault(Diagnostic),
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Tally {
-    pub states: usize,
-    pub end_states: usize,
-    pub transitions: u64,
-    /// In steps from the start, of the furthest state that was examined.
-    pub depth: u64,
-}

@@ -1,50 +1,59 @@
-//! The search itself, and the replay of the way to a state that it found.
+//! The search itself.
 
 use std::collections::BTreeMap;
 use std::collections::hash_map::Entry;
+use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use super::independence::Independence;
+use super::agents::Agents;
+use super::cycles::{Graph, Labels, Transition, has_cycle};
+use super::forbidden::{Forbidden, Past};
+use super::open::{Open, OpenChoices};
+use super::plan::{Bound, Conclusion, Cycles, Flaw, Plan, Tally};
 use super::settle::{Reached, Settler};
-use super::{Bound, Conclusion, Flaw, Plan, Tally};
-use crate::engine::{Compiled, Fired, Machine, Query, RuleId, out_of_memory, with_largest_cell, without_history};
+use crate::engine::reference::Interpreter;
+use crate::engine::{Compiled, Fired, Machine, RuleId, Successor, out_of_memory, with_largest_cell, without_history};
 use crate::explain::has_work_left;
 use crate::hooks::World;
 use crate::host::memory;
-use crate::k::Multiplicity;
+use crate::k::{Expr, Multiplicity};
 use crate::term::Term;
-use crate::text::Diagnostic;
+use crate::text::{Diagnostic, Severity};
 
 /// Without threads, so many steps that have no alternative are made without storing the states between them.
 const STRETCH: u64 = 1024;
 const STATES_PER_WATCH: usize = 256;
 
-struct Node {
-    state: Term,
+#[derive(Clone)]
+pub(super) struct Node {
+    pub state: Term,
+    pub past: Past,
     /// In steps from the start.
-    distance: u64,
-    parent: u32,
+    pub distance: u64,
+    pub parent: u32,
     /// Which of the parent's successors leads here.
-    choice: u32,
+    pub choice: u32,
 }
 
 pub struct Checker<'p> {
     pub machine: Machine<'p>,
     pub tally: Tally,
-    plan: Plan<'p>,
-    never: Option<Query>,
-    settler: Option<Settler>,
-    /// For each rule, whether its right side takes a value from outside the state.
-    unpredictable: Vec<bool>,
-    /// The first rule or pattern whose very matching does.
-    undecided: Option<RuleId>,
+    pub(super) plan: Plan<'p>,
+    pub(super) forbidden: Forbidden<'p>,
+    pub(super) settler: Option<Settler>,
+    /// They are followed only where liveness is judged.
+    pub(super) agents: Option<Agents>,
+    pub(super) nodes: Vec<Node>,
+    pub(super) transitions: Vec<Transition>,
+    labels: Labels,
+    open: OpenChoices,
+    open_at_start: Option<Open>,
     /// Whether instances are numbered by their creation, which is no part of a state's meaning.
     has_history: bool,
-    nodes: Vec<Node>,
-    seen: FxHashMap<Term, u32>,
+    seen: FxHashMap<(Term, Past), u32>,
     /// By distance. A node that has come nearer since is still listed where it was.
     frontier: BTreeMap<u64, Vec<u32>>,
 }
@@ -52,36 +61,55 @@ pub struct Checker<'p> {
 impl<'p> Checker<'p> {
     pub fn new(compiled: &'p Compiled<'p>, plan: Plan<'p>) -> Result<Checker<'p>, Diagnostic> {
         let (machine, lowered) = (Machine::new(compiled, World::closed()), &compiled.lowered);
-        let never = plan.never.map(|pattern| lowered.state_pattern(pattern)).transpose()?;
-        // End states are all kept by the reduction, so a pattern for them need not restrict it.
-        let watched = never.as_deref().filter(|_| !plan.only_final).unwrap_or_default();
-        let independence = if plan.unreduced { None } else { Independence::of(lowered, watched) };
+        let forbidden = Forbidden::new(lowered, &plan)?;
+        let settler = Settler::new(lowered, &Vec::from_iter(forbidden.watched()), plan.live.is_some());
         let configuration = &lowered.definition.configuration;
         let is_numbered = |id| matches!(configuration[id].multiplicity, Multiplicity::Many { serial: Some(_), .. });
-        let undecided = lowered.steps.iter().find(|step| lowered.effects_of_matching(&step.clause).takes_input);
         Ok(Checker {
-            never: never.map(|cases| Query::new(lowered, &cases, 1, |_| Vec::new())),
-            settler: independence.map(|independence| Settler::new(&machine, independence)),
-            unpredictable: lowered.rule_ids().map(|rule| lowered.effects_of_rule(rule).takes_input).collect(),
-            undecided: undecided.map(|step| step.id),
+            settler: settler.filter(|_| !plan.unreduced),
+            agents: plan.live.map(|liveness| Agents::new(lowered, liveness)).transpose()?,
+            open: OpenChoices::new(lowered, plan.keeps_order),
+            open_at_start: None,
             has_history: configuration.in_use().any(is_numbered),
             machine,
             plan,
+            forbidden,
             tally: Tally::default(),
             nodes: Vec::new(),
+            transitions: Vec::new(),
+            labels: Labels::default(),
             seen: FxHashMap::default(),
             frontier: BTreeMap::new(),
         })
     }
 
-    /// `watch` is called every so often.
-    pub fn run(&mut self, start: Term, watch: &mut dyn FnMut(&Tally)) -> Conclusion {
-        if let Some(rule) = self.undecided {
-            return Conclusion::NoVerdict(Bound::Unpredictable(rule));
+    /// Sets the first state, given the value of each configuration variable. Warns of patterns that cannot match.
+    pub fn begin(&mut self, variables: &[(Arc<str>, Expr)]) -> Result<Vec<String>, Diagnostic> {
+        self.open_at_start = self.open.at_start(&mut self.machine, variables);
+        if self.open_at_start.is_some() {
+            return Ok(Vec::new());
         }
-        self.reach(Node { state: start, distance: 0, parent: 0, choice: 0 });
+        let start = self.machine.initial(variables)?;
+        self.begin_at(start);
+        Ok(self.forbidden.impossibilities(self.machine.lowered(), &self.nodes[0].state))
+    }
+
+    fn begin_at(&mut self, state: Term) {
+        (self.nodes, self.transitions, self.labels, self.seen, self.frontier, self.tally) = Default::default();
+        self.reach(Node { state, past: Past::default(), distance: 0, parent: 0, choice: 0 });
+    }
+
+    pub fn start(&self) -> &Term {
+        &self.nodes[0].state
+    }
+
+    /// `watch` is called every so often.
+    pub fn run(&mut self, watch: &mut dyn FnMut(&Tally)) -> Conclusion {
+        if let Some(open) = self.open_at_start.clone() {
+            return Conclusion::NoVerdict(Bound::Open(open));
+        }
         let (mut examined, mut depth_watched) = (0, 0);
-        while let Some((distance, level)) = self.frontier.pop_first() {
+        'levels: while let Some((distance, level)) = self.frontier.pop_first() {
             for number in level.into_iter().map(|number| number as usize) {
                 if self.nodes[number].distance != distance {
                     continue;
@@ -90,66 +118,106 @@ impl<'p> Checker<'p> {
                 }
                 self.tally.depth = distance;
                 let outcome = self.examine(number);
+                if let Some(conclusion) = self.conclusion_of(number, outcome) {
+                    return conclusion;
+                } else if self.settler.take_if(|settler| settler.hides_unfairness).is_some() {
+                    self.begin_at(self.start().clone());
+                    continue 'levels;
+                }
                 examined += 1;
-                // Long stretches of steps take time and memory too.
-                let is_due = examined % STATES_PER_WATCH == 0 || distance > depth_watched + STRETCH;
-                depth_watched = if is_due { distance } else { depth_watched };
-                if is_due {
+                // Long stretches of steps take time too.
+                if examined % STATES_PER_WATCH == 0 || distance > depth_watched + STRETCH {
+                    depth_watched = distance;
                     watch(&self.tally);
                 }
-                return match outcome {
-                    _ if self.machine.runtime.interrupt.load(Relaxed) => Conclusion::NoVerdict(Bound::Interrupt),
-                    Err(fault) if memory::is_short() => self.out_of_memory(number, fault),
-                    Ok(None) if memory::is_short() => self.out_of_memory(number, out_of_memory(format_args!(""))),
-                    Err(fault) => Conclusion::Found(Flaw::Fault(fault), number),
-                    Ok(Some(conclusion)) => conclusion,
-                    Ok(None) if self.nodes.len() > self.plan.max_states.unwrap_or(i32::MAX as usize) => {
-                        Conclusion::NoVerdict(Bound::States)
-                    }
-                    Ok(None) => continue,
-                };
             }
         }
-        Conclusion::Holds
+        match (self.judge_cycles(), self.open.order.take()) {
+            (Conclusion::Holds(_), Some(open)) => Conclusion::NoVerdict(Bound::Open(open)),
+            (conclusion, _) => conclusion,
+        }
     }
 
-    fn out_of_memory(&self, number: usize, fault: Diagnostic) -> Conclusion {
-        let latest = &self.nodes.last().unwrap_or(&self.nodes[number]).state;
-        Conclusion::NoVerdict(Bound::Memory(
-            with_largest_cell(&self.machine.definition().configuration, latest, fault).message,
-        ))
+    /// None if the search goes on.
+    fn conclusion_of(&mut self, number: usize, outcome: Result<Option<Conclusion>, Diagnostic>) -> Option<Conclusion> {
+        let bound = match outcome {
+            _ if self.machine.runtime.interrupt.load(Relaxed) => Bound::Interrupt,
+            Ok(Some(conclusion)) => return Some(conclusion),
+            outcome if memory::is_short() => {
+                let fault = outcome.err().unwrap_or_else(|| out_of_memory(format_args!("")));
+                let latest = &self.nodes[self.nodes.len() - 1].state;
+                Bound::Memory(with_largest_cell(&self.machine.definition().configuration, latest, fault).message)
+            }
+            Err(fault) => {
+                // The machine refuses a rule with unknowns, and a value that it makes up may be the one that fails.
+                let failing =
+                    Interpreter::new(&mut self.machine.runtime).successors(&self.nodes[number].state, |_| true).err();
+                match failing.and_then(|(rule, _)| self.open.of_rule(rule)) {
+                    Some(open) => Bound::Open(open.clone()),
+                    None => return Some(Conclusion::Found(Flaw::Fault(fault), number)),
+                }
+            }
+            Ok(None) if self.nodes.len() > self.plan.max_states.unwrap_or(i32::MAX as usize) => Bound::States,
+            Ok(None) => return None,
+        };
+        Some(Conclusion::NoVerdict(bound))
     }
 
     /// Tests a state, and stores those that follow it.
     fn examine(&mut self, number: usize) -> Result<Option<Conclusion>, Diagnostic> {
-        let (state, distance) = (self.nodes[number].state.clone(), self.nodes[number].distance);
-        if self.is_forbidden(&state, false)? {
+        let node = self.nodes[number].clone();
+        if self.forbidden.matching(&mut self.machine, &node.state, node.past, false)?.is_some() {
             return Ok(Some(Conclusion::Found(Flaw::Forbidden, number)));
         }
-        let successors = self.machine.successors(&state)?;
-        if successors.is_empty() {
+        self.open.try_orders(&mut self.machine, &node.state);
+        let successors = self.machine.successors(&node.state)?;
+        if let Some(open) = successors.iter().find_map(|successor| self.open.of_rule(successor.fired.rule)) {
+            return Ok(Some(Conclusion::NoVerdict(Bound::Open(open.clone()))));
+        } else if successors.is_empty() {
             self.tally.end_states += 1;
-            if self.is_forbidden(&state, true)? {
+            if self.forbidden.matching(&mut self.machine, &node.state, node.past, true)?.is_some() {
                 return Ok(Some(Conclusion::Found(Flaw::Forbidden, number)));
-            } else if !self.plan.ignores_stuck && has_work_left(&mut self.machine.runtime, &state)? {
+            } else if !self.plan.ignores_stuck && has_work_left(&mut self.machine.runtime, &node.state)? {
                 return Ok(Some(Conclusion::Found(Flaw::Stuck, number)));
             }
         }
-        for (successor, choice) in successors.into_iter().zip(0..) {
-            if self.unpredictable[successor.fired.rule.index()] {
-                return Ok(Some(Conclusion::NoVerdict(Bound::Unpredictable(successor.fired.rule))));
-            }
-            for (state, steps) in self.stand_ins(successor.fired.rule, successor.state) {
-                self.tally.transitions += 1;
-                self.reach(Node { state, distance: distance + 1 + steps, parent: number as u32, choice });
-            }
+        for (next, turn) in self.expand(number, &node, successors)? {
+            self.tally.transitions += 1;
+            let to = self.reach(next);
+            self.transitions.push(Transition { from: number as u32, to, turn });
         }
         Ok(None)
     }
 
-    fn is_forbidden(&mut self, state: &Term, is_final: bool) -> Result<bool, Diagnostic> {
-        let Some(never) = self.never.as_ref().filter(|_| is_final == self.plan.only_final) else { return Ok(false) };
-        self.machine.is_matched(never, state)
+    /// The states that are stored after `node`, which stands for the state with this number, each with its turn.
+    pub(super) fn expand(
+        &mut self,
+        number: usize,
+        node: &Node,
+        successors: Vec<Successor>,
+    ) -> Result<Vec<(Node, u32)>, Diagnostic> {
+        let (lowered, mut turns, mut found) =
+            (self.machine.lowered(), Vec::new(), Vec::with_capacity(successors.len()));
+        if let Some(agents) = &mut self.agents {
+            let standing;
+            (standing, turns) = agents.judge(&mut self.machine.runtime, &node.state, &successors)?;
+            self.labels.of_states.resize(self.nodes.len(), 0);
+            self.labels.of_states[number] = self.labels.standings.insert_full(standing).0 as u32;
+        }
+        for (Successor { fired, state, .. }, choice) in successors.into_iter().zip(0..) {
+            let past = self.forbidden.past_after(lowered, node.past, fired.rule, [&node.state, &state]);
+            let unsettled = self.agents.is_some().then(|| state.clone());
+            for (state, steps) in self.stand_ins(fired.rule, state) {
+                let turn = self.agents.as_mut().zip(unsettled.as_ref()).map_or(0, |(agents, unsettled)| {
+                    self.labels.turns.insert_full(agents.settled(lowered, &turns[choice as usize], unsettled, &state)).0
+                });
+                found.push((
+                    Node { state, past, distance: node.distance + 1 + steps, parent: number as u32, choice },
+                    turn as u32,
+                ));
+            }
+        }
+        Ok(found)
     }
 
     /// The states that are stored in the place of `state`, which `rule` has given.
@@ -157,9 +225,13 @@ impl<'p> Checker<'p> {
         if let Some(settler) = &mut self.settler {
             return settler.settle(&mut self.machine, rule, state);
         }
+        // Who moves and who departs is noted at the first step alone.
+        let longest =
+            if self.plan.unreduced || self.agents.is_some() || self.forbidden.has_past() { 0 } else { STRETCH };
         let mut steps = 0;
-        while let Some((_, next)) =
-            (steps < STRETCH && !self.plan.unreduced && !memory::is_short()).then(|| self.forced(&state)).flatten()
+        while steps < longest
+            && !memory::is_short()
+            && let Some((_, next)) = self.forced(&state)
         {
             (state, steps) = (next, steps + 1);
         }
@@ -167,19 +239,30 @@ impl<'p> Checker<'p> {
     }
 
     /// The only step from a state in which there is nothing to find. A fault is left for `examine` to meet.
-    fn forced(&mut self, state: &Term) -> Option<(Fired, Term)> {
-        if self.is_forbidden(state, false).ok()? {
+    pub(super) fn forced(&mut self, state: &Term) -> Option<(Fired, Term)> {
+        if self.forbidden.matching(&mut self.machine, state, Past::default(), false).ok()?.is_some() {
             return None;
         }
+        self.open.try_orders(&mut self.machine, state);
         let [only] = <[_; 1]>::try_from(self.machine.successors(state).ok()?).ok()?;
-        (!self.unpredictable[only.fired.rule.index()]).then_some((only.fired, only.state))
+        self.open.of_rule(only.fired.rule).is_none().then_some((only.fired, only.state))
     }
 
-    fn reach(&mut self, node: Node) {
-        let (configuration, key) = (&self.machine.definition().configuration, node.state.clone());
-        let (key, distance) = (if self.has_history { without_history(configuration, key) } else { key }, node.distance);
+    /// What two states have in common if they are stored as one.
+    pub(super) fn key(&self, state: &Term) -> Term {
+        let configuration = &self.machine.definition().configuration;
+        match &self.agents {
+            _ if !self.has_history => state.clone(),
+            Some(agents) => agents.without_history(configuration, state),
+            None => without_history(configuration, state.clone()),
+        }
+    }
+
+    /// Gives the number of the state.
+    fn reach(&mut self, node: Node) -> u32 {
+        let (key, distance) = ((self.key(&node.state), node.past), node.distance);
         let number = match self.seen.entry(key) {
-            Entry::Occupied(known) if self.nodes[*known.get() as usize].distance <= distance => return,
+            Entry::Occupied(known) if self.nodes[*known.get() as usize].distance <= distance => return *known.get(),
             Entry::Occupied(known) => {
                 self.nodes[*known.get() as usize] = node;
                 *known.get()
@@ -191,46 +274,34 @@ impl<'p> Checker<'p> {
             }
         };
         self.frontier.entry(distance).or_default().push(number);
+        number
     }
 
-    pub fn start(&self) -> &Term {
-        &self.nodes[0].state
+    /// Once every state has been seen.
+    fn judge_cycles(&self) -> Conclusion {
+        let distance = |number: usize| self.nodes[number].distance;
+        let goes_back = self.transitions.iter().any(|it| distance(it.to as usize) <= distance(it.from as usize));
+        let spins = self.settler.as_ref().is_some_and(|settler| settler.has_met_cycle);
+        if !(spins || (goes_back && has_cycle(self.transitions.iter().map(|it| (it.from, it.to))))) {
+            return Conclusion::Holds(Cycles::Absent);
+        }
+        let Some(agents) = &self.agents else { return Conclusion::Holds(Cycles::Unjudged) };
+        let graph = Graph::new(&self.transitions, &self.labels, agents.liveness);
+        if !graph.has_fair_cycle() {
+            return Conclusion::Holds(Cycles::AllUnfair);
+        }
+        let found = graph.idle_cycle(agents.count(), distance);
+        found.map_or(Conclusion::Holds(Cycles::Productive), |(entry, cycle)| {
+            Conclusion::Found(Flaw::Cycle(cycle), entry)
+        })
     }
 
-    /// Gives `each` every step from the start to a stored state, or to the first forbidden state on the way.
-    /// Gives the last state.
-    pub fn replay<E: From<Diagnostic>>(
-        &mut self,
-        end: usize,
-        mut each: impl FnMut(&Machine<'p>, Fired, &Term) -> Result<(), E>,
-    ) -> Result<Term, E> {
-        let parent = |&number: &usize| (number != 0).then(|| self.nodes[number].parent as usize);
-        let way: Vec<usize> = std::iter::successors(Some(end), parent).collect();
-        for &number in way.iter().rev().skip(1) {
-            for (fired, state) in self.steps_to(number)? {
-                each(&self.machine, fired, &state)?;
-                if self.is_forbidden(&state, false).unwrap_or(false) {
-                    return Ok(state);
-                }
-            }
-        }
-        Ok(self.nodes[end].state.clone())
+    /// After a search that holds: why its patterns may have asked less than was meant. Without a severity it is a note.
+    pub fn doubts(&self) -> Vec<(Option<Severity>, String)> {
+        self.forbidden.doubts(&self.machine, self.tally.end_states)
     }
 
-    /// The steps to a stored state from its parent.
-    fn steps_to(&mut self, number: usize) -> Result<Vec<(Fired, Term)>, Diagnostic> {
-        let (node, machine) = (&self.nodes[number], &mut self.machine);
-        let parent = &self.nodes[node.parent as usize];
-        let lost = || Diagnostic::new("the steps to the state that was found cannot be made again");
-        let first = machine.take(&parent.state, node.choice as usize)?.ok_or_else(lost)?;
-        let (length, goal) = (node.distance - parent.distance, node.state.clone());
-        let mut steps = vec![(first.fired, first.state.clone())];
-        if let Some(settler) = &self.settler {
-            steps.extend(settler.retrace(machine, &first.state, &goal));
-        }
-        while (steps.len() as u64) < length {
-            steps.push(self.forced(&steps[steps.len() - 1].1).ok_or_else(lost)?);
-        }
-        if steps[steps.len() - 1].1 == goal { Ok(steps) } else { Err(lost()) }
+    pub fn is_vacuous(&self) -> bool {
+        self.forbidden.is_vacuous()
     }
 }

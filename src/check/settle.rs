@@ -8,8 +8,11 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
+use super::cycles::has_cycle;
 use super::independence::{Independence, Reach};
+use crate::engine::lowered::{Clause, Lowered};
 use crate::engine::{Fired, Machine, RuleId, Successor};
+use crate::explain::ThreadPool;
 use crate::host::memory;
 use crate::term::{Term, map};
 
@@ -28,36 +31,41 @@ struct Paths {
     values: IndexMap<Term, Arrival, FxBuildHasher>,
     /// Those that are not followed further.
     ends: Vec<usize>,
+    has_cycle: bool,
 }
 
 pub struct Settler {
     independence: Independence,
-    /// The arguments that lead from the root to the collection of threads.
-    way: Vec<usize>,
+    pool: ThreadPool,
+    /// Liveness is judged, so a thread that can loop on local steps makes them one at a time.
+    keeps_cycles: bool,
+    pub has_met_cycle: bool,
+    /// Set if liveness is judged, once a step has been made whose fairness the reduction may misjudge.
+    pub hides_unfairness: bool,
     known: FxHashMap<Term, Rc<[Reached]>>,
     /// One copy of each end, so that stored states share them and compare quickly.
     copies: FxHashSet<Term>,
 }
 
 impl Settler {
-    pub fn new(machine: &Machine<'_>, independence: Independence) -> Settler {
-        let threads = &machine.lowered().threads;
-        let levels = &threads.levels[..threads.thread_level.map_or(0, |level| level + 1)];
-        let way = levels.iter().map(|level| level.argument).collect();
-        Settler { independence, way, known: FxHashMap::default(), copies: FxHashSet::default() }
+    /// None where no step is local. `never` holds the patterns that no state may be hidden from.
+    pub fn new(lowered: &Lowered<'_>, never: &[&Clause], keeps_cycles: bool) -> Option<Settler> {
+        let (pool, independence) = (ThreadPool::of(lowered)?, Independence::of(lowered, never)?);
+        let (has_met_cycle, hides_unfairness, known, copies) = Default::default();
+        Some(Settler { independence, pool, keeps_cycles, has_met_cycle, hides_unfairness, known, copies })
     }
 
     fn threads<'t>(&self, state: &'t Term) -> &'t Term {
-        self.way.iter().fold(state, |cell, &argument| &cell.args()[argument])
+        self.pool.threads(state)
     }
 
     fn put(&self, state: &mut Term, key: &Term, thread: &Term) {
-        let threads = self.way.iter().fold(state, |cell, &argument| &mut cell.args_mut()[argument]);
-        map::get_mut(threads, key).into_iter().for_each(|place| *place = thread.clone());
+        map::get_mut(self.pool.threads_mut(state), key).into_iter().for_each(|place| *place = thread.clone());
     }
 
     /// The states that stand for `state`, which `rule` has given: one for each combination of its threads' ends.
     pub fn settle(&mut self, machine: &mut Machine<'_>, rule: RuleId, state: Term) -> SmallVec<[Reached; 1]> {
+        self.hides_unfairness |= self.keeps_cycles && self.independence.depends_on_moment[rule.index()];
         if self.may_merge(&state) || (self.independence.may_be_urgent[rule.index()] && self.is_urgent(machine, &state))
         {
             return smallvec![(state, 0)];
@@ -136,6 +144,7 @@ impl Settler {
             self.copies.clear();
         }
         let paths = self.follow(machine, state, site, entry);
+        self.has_met_cycle |= paths.has_cycle;
         let end = |(thread, (length, _)): (&Term, &(u64, _))| {
             let copy = self.copies.get(thread).unwrap_or(thread).clone();
             self.copies.insert(copy.clone());
@@ -148,8 +157,12 @@ impl Settler {
     }
 
     fn follow(&self, machine: &mut Machine<'_>, state: &Term, site: usize, entry: map::Entry<'_>) -> Paths {
-        let mut paths = Paths { values: IndexMap::from_iter([(entry.value().clone(), (0, None))]), ends: Vec::new() };
-        let (mut scratch, mut place) = (state.clone(), 0);
+        let mut paths = Paths {
+            values: IndexMap::from_iter([(entry.value().clone(), (0, None))]),
+            ends: Vec::new(),
+            has_cycle: false,
+        };
+        let (mut scratch, mut place, mut links) = (state.clone(), 0, Vec::new());
         while let Some((thread, &(distance, _))) = paths.values.get_index(place) {
             self.put(&mut scratch, entry.key(), thread);
             let next = if place < REACH && !memory::is_short() {
@@ -160,13 +173,16 @@ impl Settler {
             paths.ends.extend(next.is_empty().then_some(place));
             for Successor { fired, state, .. } in next {
                 let thread = map::get(self.threads(&state), entry.key()).unwrap_or(entry.value());
-                paths.values.entry(thread.clone()).or_insert((distance + 1, Some((place, fired))));
+                let value = paths.values.entry(thread.clone());
+                links.push((place as u32, value.index() as u32));
+                value.or_insert((distance + 1, Some((place, fired))));
             }
             place += 1;
         }
         // A thread that only spins can never affect the others, and may as well stay where it is.
-        if paths.ends.is_empty() {
-            paths.ends.push(0);
+        paths.has_cycle = links.len() >= paths.values.len() && has_cycle(links.into_iter());
+        if paths.ends.is_empty() || (paths.has_cycle && self.keeps_cycles) {
+            paths.ends = vec![0];
         }
         paths
     }

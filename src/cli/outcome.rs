@@ -88,11 +88,15 @@ pub fn note(text: &str) {
     to_stderr(format_args!("note: {}", sanitize(text)));
 }
 
+pub fn warn(text: &str) {
+    to_stderr(format_args!("warning: {}", sanitize(text)));
+}
+
 /// Prints the first few warnings, and all other notices.
 pub fn announce(notices: &[Notice]) {
     let (warnings, others): (Vec<_>, Vec<_>) = notices.iter().partition(|notice| notice.is_warning());
     for warning in warnings.iter().take(MOST_WARNINGS) {
-        to_stderr(format_args!("warning: {}", sanitize(&warning.text)));
+        warn(&warning.text);
     }
     if !warnings.is_empty() {
         note("kompile would refuse this definition; see `kstep lint`");

@@ -59,20 +59,40 @@ impl Causes {
         self.0.add(in_cells(definition, &of_contents, definition.configuration.root(), state));
     }
 
-    /// Goes back over a step, and says whether the step is one of the causes.
-    pub fn step_back(&mut self, runtime: &mut Runtime<'_>, transition: &Transition<'_>) -> Result<bool, Diagnostic> {
+    /// Goes back over a step, and says whether the step is one of the causes. A gate is one if its thread does
+    /// something later that matters.
+    pub fn step_back(
+        &mut self,
+        runtime: &mut Runtime<'_>,
+        transition: &Transition<'_>,
+        is_gate: bool,
+    ) -> Result<bool, Diagnostic> {
+        let lets_pass = is_gate && self.needs_computation(runtime.lowered, transition);
         let (lowered, Replay { step, bindings, .. }) = (runtime.lowered, Replay::of(runtime, transition)?);
         let (clause, root) = (&step.clause, lowered.definition.configuration.root());
         let (mut slicer, states) = (Slicer::new(runtime, &bindings), [transition.before, transition.after]);
         self.0 = slicer.cell(root, [&clause.left, &clause.right], states, std::mem::take(&mut self.0));
-        if !slicer.is_involved {
+        if !slicer.is_involved && !lets_pass {
             return Ok(false);
         }
         self.0.add(slicer.tested(clause));
         if lowered.effects_of_rule(step.id).reaches_out {
             self.0.add(read_by_functions(lowered, transition.before));
         }
-        Ok(!step.rule.is_heating_or_cooling() && !only_rearranges(lowered, step))
+        Ok(lets_pass || (!step.rule.is_heating_or_cooling() && !only_rearranges(lowered, step)))
+    }
+
+    /// Whether anything is needed of the `<k>` that a step leaves to its thread.
+    fn needs_computation(&self, lowered: &Lowered<'_>, transition: &Transition<'_>) -> bool {
+        let sites = lowered.threads.sites(transition.after);
+        sites.iter().filter(|site| (transition.is_by)(site.thread.as_ref())).any(|site| {
+            let mut keys = site.keys.iter();
+            let needed = lowered.threads.levels.iter().try_fold(&self.0, |cell, level| {
+                let slot = cell.parts.get(&index(level.argument))?;
+                if level.repeated { slot.parts.get(keys.next()?) } else { Some(slot) }
+            });
+            needed.is_some_and(|cell| !cell.is_empty())
+        })
     }
 }
 

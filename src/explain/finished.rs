@@ -1,10 +1,10 @@
 //! Whether a computation has anything left to do.
 
+use super::cells::cells_in;
 use crate::engine::Runtime;
 use crate::engine::lowered::Callee;
 use crate::engine::reference::Interpreter;
-use crate::k::CellId;
-use crate::term::{Sort, Symbol, Term, list, map};
+use crate::term::{Sort, Symbol, Term};
 use crate::text::Diagnostic;
 
 /// Whether a computation is empty or a single result. Without `KResult`, the results are the builtin values.
@@ -24,17 +24,7 @@ pub fn is_finished(runtime: &mut Runtime<'_>, computation: &Term) -> Result<bool
 /// Whether some `<k>` cell, in a list of cells too, holds more than a result.
 pub fn has_work_left(runtime: &mut Runtime<'_>, state: &Term) -> Result<bool, Diagnostic> {
     let configuration = &runtime.lowered.definition.configuration;
-    let way: Vec<CellId> =
-        configuration.main_cell().into_iter().flat_map(|main| configuration.ancestry(main)).collect();
-    let mut cells = if way.is_empty() { Vec::new() } else { vec![state] };
-    for &id in way.iter().rev().skip(1) {
-        let slots = cells.into_iter().filter_map(|outer| outer.args().get(configuration.place(id)));
-        cells = match (configuration.is_listed(id), configuration.is_repeated(id)) {
-            (true, _) => slots.flat_map(list::iter).collect(),
-            (_, true) => slots.flat_map(map::iter).map(map::Entry::value).collect(),
-            _ => slots.collect(),
-        };
-    }
+    let cells = configuration.main_cell().map_or(Vec::new(), |main| cells_in(configuration, state, main));
     for computation in cells.into_iter().filter_map(|cell| cell.args().first()) {
         if !is_finished(runtime, computation)? {
             return Ok(true);

@@ -144,9 +144,9 @@ fn log_line(call: &mut Call<'_>, line: &str) -> Outcome {
 
 fn open(call: &mut Call<'_>, path: &Term, mode: &str) -> Outcome {
     let path = allowed(call, path)?;
-    match options(mode).ok_or_else(invalid).and_then(|options| options.open(path)) {
+    match options(mode).ok_or_else(invalid).and_then(|options| options.open(&path)) {
         Ok(file) => {
-            crate::host::files::mark_read(&file);
+            crate::host::files::mark_read(path);
             Ok(Term::int(call.world.adopt(file)))
         }
         Err(error) => failure(call, &error),

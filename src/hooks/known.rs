@@ -78,6 +78,10 @@ pub enum Hook {
     Substitution,
     /// It brings in a value from outside the state, even without `--allow-io`.
     Input,
+    /// It gives any one key of a map, or element of a set.
+    Choice,
+    /// It lists a map or a set, in an order that K leaves open.
+    Listing,
     /// Any other input or output.
     Io,
     Other,
@@ -156,6 +160,8 @@ impl Hook {
             ("LIST.push", 2) => Hook::ListPush,
             ("LIST.in", 2) => Hook::ListIn,
             ("LIST.size", 1) => Hook::ListSize,
+            ("MAP.choice" | "SET.choice", 1) => Hook::Choice,
+            ("MAP.keys_list" | "MAP.values" | "SET.set2list", 1) => Hook::Listing,
             ("KREFLECTION.configuration", _) => Hook::Configuration,
             ("IO.getc" | "IO.read" | "IO.time" | "INT.rand" | "STRING.uuid", _) => Hook::Input,
             _ if name.starts_with("IO.") => Hook::Io,

@@ -5,7 +5,7 @@ use std::fs::{File, Metadata, TryLockError};
 use std::io;
 use std::os::fd::AsFd;
 use std::os::unix::fs::MetadataExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
@@ -16,7 +16,8 @@ const LOCK_PAUSE: Duration = Duration::from_millis(10);
 /// A device and an inode, so that links and other spellings of a path make no difference.
 type Identity = (u64, u64);
 
-static READ: Mutex<BTreeSet<Identity>> = Mutex::new(BTreeSet::new());
+/// Paths rather than identities, since a new file may get the inode of one that has been removed.
+static READ: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
 
 fn identity(about: io::Result<Metadata>) -> Option<Identity> {
     about.ok().filter(Metadata::is_file).map(|about| (about.dev(), about.ino()))
@@ -25,18 +26,19 @@ fn identity(about: io::Result<Metadata>) -> Option<Identity> {
 /// Opens a file for reading. Every input is opened so, and is safe from then on.
 pub fn open(path: impl AsRef<Path>) -> io::Result<File> {
     super::changes::notice(path.as_ref());
-    File::open(path).inspect(mark_read)
+    File::open(&path).inspect(|_| mark_read(&path))
 }
 
-pub fn mark_read(file: &File) {
-    READ.lock().unwrap_or_else(PoisonError::into_inner).extend(identity(file.metadata()));
+pub fn mark_read(path: impl AsRef<Path>) {
+    READ.lock().unwrap_or_else(PoisonError::into_inner).insert(path.as_ref().to_owned());
 }
 
 /// Fails if the file at `path` has been read, or is standard input.
 pub fn check_unread(path: &Path) -> io::Result<()> {
     let Some(own) = identity(path.metadata()) else { return Ok(()) };
     let stdin = identity(io::stdin().as_fd().try_clone_to_owned().and_then(|stdin| File::from(stdin).metadata()));
-    if stdin == Some(own) || READ.lock().unwrap_or_else(PoisonError::into_inner).contains(&own) {
+    let read = READ.lock().unwrap_or_else(PoisonError::into_inner);
+    if stdin == Some(own) || read.iter().any(|input| identity(input.metadata()) == Some(own)) {
         return Err(io::Error::other("it is an input; name another file"));
     }
     Ok(())

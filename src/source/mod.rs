@@ -4,6 +4,7 @@ mod beside;
 mod import;
 mod input;
 mod jsonl;
+mod lasso;
 mod open;
 mod options;
 mod run;

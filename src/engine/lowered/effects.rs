@@ -4,7 +4,7 @@ use std::ops::BitOr;
 
 use rustc_hash::FxHashMap;
 
-use super::form::{Clause, Op, Template};
+use super::form::{Clause, Find, Goal, Op, Template, Test};
 use super::symbols::{Callee, Symbols};
 use crate::hooks::Hook;
 
@@ -17,6 +17,10 @@ pub struct Effects {
     pub touches_world: bool,
     /// Its value comes from outside the state.
     pub takes_input: bool,
+    /// It has a `?X`, which may stand for any value.
+    pub leaves_unknown: bool,
+    /// It takes the first of a map's or a set's entries that will do, or lists them.
+    pub sees_order: bool,
 }
 
 impl BitOr for Effects {
@@ -28,6 +32,8 @@ impl BitOr for Effects {
             makes_fresh: self.makes_fresh || other.makes_fresh,
             touches_world: self.touches_world || other.touches_world,
             takes_input: self.takes_input || other.takes_input,
+            leaves_unknown: self.leaves_unknown || other.leaves_unknown,
+            sees_order: self.sees_order || other.sees_order,
         }
     }
 }
@@ -46,22 +52,38 @@ fn callee_of(template: &Template) -> Option<Callee> {
 /// Those of the head of a term, leaving its equations aside.
 fn of_head(symbols: &Symbols<'_>, template: &Template) -> Effects {
     match *template.op() {
-        Op::Variable(_) => Effects { makes_fresh: template.source().is_fresh(), ..Effects::default() },
+        Op::Variable(_) => {
+            let is_existential = template.source().as_variable().is_some_and(|it| it.name.starts_with('?'));
+            let leaves_unknown = is_existential && !symbols.definition.has_older_meaning;
+            Effects { makes_fresh: template.source().is_fresh(), leaves_unknown, ..Effects::default() }
+        }
+        Op::Let(ref binder) => {
+            Effects { sees_order: binder.plans.iter().any(|plan| searches(plan)), ..Effects::default() }
+        }
         Op::Hook(hook, symbol) => Effects {
             reaches_out: hook != Hook::Substitution && symbols.definition.syntax.has_attribute(symbol, "impure"),
             touches_world: matches!(hook, Hook::Input | Hook::Io),
             takes_input: hook == Hook::Input,
-            makes_fresh: false,
+            sees_order: matches!(hook, Hook::Choice | Hook::Listing),
+            ..Effects::default()
         },
         _ => Effects::default(),
     }
+}
+
+fn searches(plan: &[Goal]) -> bool {
+    plan.iter().any(|goal| matches!(goal.test, Test::Entry { find: Find::Search, .. }))
 }
 
 impl FunctionEffects {
     pub fn new<'c>(symbols: &Symbols<'_>, equations: impl Iterator<Item = (Callee, &'c Clause)>) -> FunctionEffects {
         let (mut callers, mut pending) = (FxHashMap::<Callee, Vec<Callee>>::default(), Vec::new());
         for (callee, clause) in equations {
-            let mut own = Effects { reaches_out: clause.context.is_some(), ..Effects::default() };
+            let mut own = Effects {
+                reaches_out: clause.context.is_some(),
+                sees_order: searches(&clause.plan),
+                ..Effects::default()
+            };
             for template in clause.templates().flat_map(Template::subterms) {
                 own = own | of_head(symbols, template);
                 callee_of(template).into_iter().for_each(|called| callers.entry(called).or_default().push(callee));

@@ -4,6 +4,7 @@ use super::{Bindings, Event, Interpreter};
 use crate::engine::lowered::{Binder, Callee, Goal, Hooked, Meaning, Op, Template};
 use crate::engine::runtime::{only_for_proofs, renormalise, unmatched_let};
 use crate::engine::update::{self, Instances};
+use crate::hooks::Hook;
 use crate::term::{CollectionKind, Symbol, Term, sequence, with_stack};
 use crate::text::Diagnostic;
 
@@ -143,7 +144,12 @@ impl Interpreter<'_, '_> {
     }
 
     fn hook(&mut self, hooked: &Hooked, mut args: Vec<Term>) -> Result<Term, Diagnostic> {
-        let value = self.runtime.hook(hooked, &mut args).map_err(|error| self.runtime.failed_hook(hooked, &error))?;
+        let unordered = matches!(hooked.hook, Hook::Choice | Hook::Listing).then(|| args[0].clone());
+        let mut value =
+            self.runtime.hook(hooked, &mut args).map_err(|error| self.runtime.failed_hook(hooked, &error))?;
+        if let Some(collection) = unordered {
+            value = self.order.apply(hooked.hook, &collection, value);
+        }
         match self.runtime.disturbs(hooked) {
             true => renormalise(self.runtime.lowered, &value, &mut |symbol, args| self.apply_symbol(symbol, args)),
             false => Ok(value),

@@ -36,10 +36,13 @@ impl<'a, 'p> Interpreter<'a, 'p> {
                     Find::Site(_) => bindings.get(*key).cloned(),
                     Find::Search => None,
                 };
-                let entries: Vec<(&Term, &Term)> = match &wanted {
+                let mut entries: Vec<(&Term, &Term)> = match &wanted {
                     Some(wanted) => map::get(&remaining, wanted).map(|value| (wanted, value)).into_iter().collect(),
                     None => map::iter(&remaining).map(|entry| (entry.key(), entry.value())).collect(),
                 };
+                if self.level > 0 {
+                    self.order.arrange(&mut entries);
+                }
                 if entries.is_empty() {
                     self.tell(Event::Mismatch { pattern: source, term: &remaining, missing_key: wanted.as_ref() });
                     self.tell(Event::Failure(&bindings));

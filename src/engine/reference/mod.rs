@@ -5,6 +5,10 @@
 
 mod evaluate;
 mod matching;
+mod order;
+mod successors;
+
+pub use order::Order;
 
 use super::lowered::{Callee, Clause, Equation, Goal, Site, Step, Template, VariableId};
 use super::runtime::Runtime;
@@ -86,17 +90,19 @@ pub type Found<'f, 'a, 'p> = dyn FnMut(&mut Interpreter<'a, 'p>, &Bindings) -> R
 
 pub struct Interpreter<'a, 'p> {
     pub runtime: &'a mut Runtime<'p>,
+    /// In which functions see the entries of a collection.
+    pub order: Order,
     observer: Option<&'a mut Observer<'a>>,
     level: usize,
 }
 
 impl<'a, 'p> Interpreter<'a, 'p> {
     pub fn new(runtime: &'a mut Runtime<'p>) -> Interpreter<'a, 'p> {
-        Interpreter { runtime, observer: None, level: 0 }
+        Interpreter { runtime, order: Order::default(), observer: None, level: 0 }
     }
 
     pub fn observed(runtime: &'a mut Runtime<'p>, observer: &'a mut Observer<'a>) -> Interpreter<'a, 'p> {
-        Interpreter { runtime, observer: Some(observer), level: 0 }
+        Interpreter { runtime, order: Order::default(), observer: Some(observer), level: 0 }
     }
 
     fn tell(&mut self, event: Event<'_>) {

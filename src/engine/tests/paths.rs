@@ -1,8 +1,7 @@
 //! Runs a program in every way that kstep can, and checks that all of them agree with the reference interpreter.
 
 use crate::engine::lowered::{Site, Step};
-use crate::engine::reference::{Bindings, Interpreter};
-use crate::engine::runtime::fault_in;
+use crate::engine::reference::Interpreter;
 use crate::engine::{Compiled, Fired, Machine, Run, Runtime, without_history};
 use crate::explain::{self, Transition, Verdict};
 use crate::hooks::World;
@@ -90,21 +89,6 @@ fn at_places<'a, 'p>(steps: &[&'p Step<'p>], sites: &[&'a Site]) -> Vec<(&'p Ste
     pairs.filter(|(step, site)| step.site.is_some() == site.is_some()).collect()
 }
 
-/// The states that a step gives at a site, for up to `limit` of its matches.
-fn results(
-    runtime: &mut Runtime<'_>,
-    step: &Step<'_>,
-    (state, site): (&Term, Option<&Site>),
-    limit: usize,
-) -> Result<Vec<Term>, Diagnostic> {
-    let (given, mut states) = (Bindings::at_site(step, state, site), Vec::new());
-    let outcome = Interpreter::new(runtime).each_match(&step.clause, given, &mut |interpreter, bindings| {
-        states.push(interpreter.apply(step, bindings)?);
-        Ok(states.len() >= limit)
-    });
-    outcome.map(|_| states).map_err(|fault| fault_in(step.rule, fault))
-}
-
 /// The schedule, as `docs/k-support.md` states it.
 fn reference_run(runtime: &mut Runtime<'_>, start: &Term, limit: usize) -> History {
     let lowered = runtime.lowered;
@@ -115,7 +99,7 @@ fn reference_run(runtime: &mut Runtime<'_>, start: &Term, limit: usize) -> Histo
         let (passed, waiting): (Vec<&Site>, Vec<&Site>) = sites.iter().partition(|site| site.index < turn);
         for tier in steps.chunk_by(|one, next| one.tier == next.tier) {
             for (step, site) in at_places(tier, &[waiting.as_slice(), &passed].concat()) {
-                match results(runtime, step, (&state, site), 1).map(|mut states| states.pop()) {
+                match Interpreter::new(runtime).results(step, &state, site, 1).map(|mut states| states.pop()) {
                     Ok(None) => continue,
                     Ok(Some(next)) => state = next,
                     Err(fault) => return History { end: Err(fault), ..history },
@@ -131,19 +115,8 @@ fn reference_run(runtime: &mut Runtime<'_>, start: &Term, limit: usize) -> Histo
 }
 
 pub fn reference_successors(runtime: &mut Runtime<'_>, state: &Term) -> Result<Vec<(Fired, Term)>, Diagnostic> {
-    let (lowered, mut found) = (runtime.lowered, Vec::new());
-    let (mut steps, sites) = (Vec::from_iter(&lowered.steps), lowered.threads.sites(state));
-    steps.sort_by_key(|step| step.rule.priority);
-    for peers in steps.chunk_by(|one, next| one.rule.priority == next.rule.priority) {
-        for (step, site) in at_places(peers, &Vec::from_iter(&sites)) {
-            let states = results(runtime, step, (state, site), usize::MAX)?;
-            found.extend(states.into_iter().map(|next| (fired(step, site), next)));
-        }
-        if !found.is_empty() {
-            break;
-        }
-    }
-    Ok(found)
+    let all = Interpreter::new(runtime).successors(state, |_| true).map_err(|(_, fault)| fault)?;
+    Ok(all.into_iter().map(|successor| (successor.fired, successor.state)).collect())
 }
 
 fn stepwise_run(machine: &mut Machine<'_>, start: &Term, limit: usize) -> History {

@@ -7,9 +7,10 @@ use super::specs::{Place, Specs};
 use super::thread_path::{ThreadPath, inside};
 use super::values::{Dialect, Values};
 use crate::source::Options;
+use crate::source::lasso;
 use crate::term::Term;
 use crate::text::{Diagnostic, did_you_mean};
-use crate::trace::{Recorder, Rule, RuleId, RuleKind, Stop, Subject};
+use crate::trace::{Recorder, Rule, RuleId, RuleKind, Stop};
 
 /// A step without a name is called after at most this many of the variables that it changes.
 const NAMED_CHANGES: usize = 4;
@@ -138,16 +139,7 @@ impl<'r> Behaviour<'r> {
 
     /// Marks that the last state goes on to state `target`, for ever. `how` may name the action.
     pub fn close_loop(&mut self, target: u64, how: &str) {
-        let last = self.states - 1;
-        self.recorder.note(Subject::State(last), "loop", format!("back to state {target}{how}"));
-        if target != last {
-            self.recorder.note(
-                Subject::State(target),
-                "loop",
-                format!("starts here, and comes back after state {last}"),
-            );
-        }
-        self.recorder.notice(format!("the trace ends in a loop: from state {last} back to state {target}{how}"));
+        lasso::close_loop(self.recorder, target, how);
     }
 
     pub fn locate_violation(&mut self, place: Option<&Place>) {

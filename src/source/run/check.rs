@@ -8,10 +8,12 @@ use super::answers::with_transition;
 use super::record::thread_name;
 use super::service::Inquiry;
 use super::{Recording, Setup};
-use crate::check::{Checker, Flaw};
-use crate::engine::Runtime;
-use crate::explain::{self, Causes, Verdict, Wait};
+use crate::check::{Checker, Ending, Flaw, Idleness};
+use crate::engine::lowered::Site;
+use crate::engine::{Fired, Machine, Query, Runtime};
+use crate::explain::{self, Causes, History, ThreadPool, Verdict, Wait};
 use crate::k::{Definition, Rule};
+use crate::source::lasso;
 use crate::term::{Term, print};
 use crate::text::{Diagnostic, Diagnostics, one_line};
 use crate::trace::{Recorder, Stop, Subject, Trace, Violation};
@@ -27,7 +29,7 @@ pub struct Counterexample<'a> {
     pub title: String,
     pub flaw: &'a Flaw,
     pub state: usize,
-    pub never: Option<&'a Rule>,
+    pub never: &'a [Rule],
 }
 
 impl Counterexample<'_> {
@@ -38,16 +40,20 @@ impl Counterexample<'_> {
             recording.describe(setup, compiled);
             recording.follow(setup, None, compiled, checker.start());
             recording.start(checker.start())?;
-            let last =
-                checker.replay::<Stop>(self.state, |machine, fired, state| recording.push(machine, fired, state))?;
+            let each = |machine: &Machine<'_>, fired, state: &Term| recording.push(machine, fired, state);
+            let ending = checker.replay::<Stop>(self.flaw, self.state, each)?;
             let (runtime, state) = (&mut checker.machine.runtime, recorder.steps());
-            let (headline, details) = match (self.flaw, self.never) {
-                (Flaw::Fault(fault), _) => (format!("the next step fails: {}", fault.message), Vec::new()),
-                (Flaw::Forbidden, Some(never)) => {
-                    recorder.note(Subject::State(state), PATTERN_NOTE, never.heading.span.text());
-                    forbidden(runtime, never, &last)
+            let (headline, details) = match ending {
+                Ending::Fault(fault) => (format!("the next step fails: {}", fault.message), Vec::new()),
+                Ending::Forbidden(pattern, view) => {
+                    recorder.note(Subject::State(state), PATTERN_NOTE, self.never[pattern].heading.span.text());
+                    forbidden(runtime, &self.never[pattern], &view)
                 }
-                _ => stuck(runtime, &last),
+                Ending::Stuck(last) => stuck(runtime, &last),
+                Ending::Cycle { start, state: last, idle } => {
+                    lasso::close_loop(recorder, start, ", which it repeats");
+                    never_gets_on(runtime, &last, &idle, start)
+                }
             };
             recorder.set_violation(Violation { headline, details, state });
             Ok(())
@@ -64,11 +70,7 @@ fn stuck(runtime: &mut Runtime<'_>, state: &Term) -> (String, Vec<String>) {
     let (mut waits, definition) = (explain::waits(runtime, state), runtime.lowered.definition);
     // A thread that has gone wrong by itself is the likelier reason why the others wait.
     waits.sort_by_key(|wait| wait.is_on_others);
-    let position = |wait: &Wait| {
-        let who = wait.site.thread.as_ref().map(|name| format!("thread {}", thread_name(definition, name)));
-        let verb = if wait.is_on_others { "waits" } else { "stops" };
-        format!("{} {verb} at `{}`", who.as_deref().unwrap_or("the run"), runtime.show(wait.site.front()))
-    };
+    let position = |wait: &Wait| position(runtime, &wait.site, if wait.is_on_others { "waits" } else { "stops" });
     let positions: Vec<String> = waits.iter().map(position).collect();
     let headline = match waits.first() {
         Some(first) if first.is_on_others => format!("deadlock: {}", positions.join(", ")),
@@ -77,6 +79,33 @@ fn stuck(runtime: &mut Runtime<'_>, state: &Term) -> (String, Vec<String>) {
     };
     let detail = |(wait, position): (&Wait, &String)| format!("{position}: {}", obstacle(definition, wait));
     (headline, waits.iter().zip(&positions).map(detail).collect())
+}
+
+fn position(runtime: &Runtime<'_>, site: &Site, verb: &str) -> String {
+    let who = site.thread.as_ref().map(|name| format!("thread {}", thread_name(runtime.lowered.definition, name)));
+    format!("{} {verb} at `{}`", who.as_deref().unwrap_or("the run"), runtime.show(site.front()))
+}
+
+fn never_gets_on(
+    runtime: &mut Runtime<'_>,
+    state: &Term,
+    idle: &[(Site, Idleness)],
+    start: u64,
+) -> (String, Vec<String>) {
+    let (waits, definition) = (explain::waits(runtime, state), runtime.lowered.definition);
+    let (mut positions, mut details) = (Vec::new(), Vec::new());
+    for (site, idleness) in idle {
+        let wait = waits.iter().find(|wait| wait.site.index == site.index);
+        let (verb, reason) = match idleness {
+            Idleness::Blocked => ("waits", wait.map_or("it has no step".into(), |wait| obstacle(definition, wait))),
+            Idleness::Starved => ("starves", "it can move now and then, and others always come first".into()),
+            Idleness::Spinning => ("spins", "it goes round for ever, and does not get on".into()),
+        };
+        let position = position(runtime, site, verb);
+        details.push(format!("{position}: {reason}"));
+        positions.push(position);
+    }
+    (format!("in a fair loop back to state {start}, {}", positions.join(", ")), details)
 }
 
 fn obstacle(definition: &Definition, wait: &Wait) -> String {
@@ -112,7 +141,10 @@ pub fn causes(inquiry: &mut Inquiry<'_, '_>, cancel: &AtomicBool) -> Result<Vec<
     let end = trace.violation().ok_or_else(|| Diagnostic::new("this trace is no counterexample"))?.state;
     let note = trace.notes(Subject::State(end)).into_iter().find(|note| note.label == PATTERN_NOTE);
     let pattern = note.map(|note| definition.parse_pattern(PATTERN_NOTE, &note.text)).transpose()?;
-    let last = inquiry.state(end)?;
+    let (history, last) = (history(inquiry, end)?, inquiry.state(end)?);
+    let last =
+        pattern.as_ref().map_or(Ok(last.clone()), |pattern| as_matched(inquiry.machine, pattern, &history, last))?;
+    let gates = explain::gates(inquiry.machine, &history, || cancel.load(Relaxed));
     let (mut causes, mut steps) = (Causes::of(&mut inquiry.machine.runtime, &last, pattern.as_ref())?, Vec::new());
     let blamed = Vec::from_iter(trace.notes(Subject::State(end)).into_iter().filter(|note| note.label == BLAME_NOTE));
     if !blamed.is_empty() {
@@ -123,10 +155,36 @@ pub fn causes(inquiry: &mut Inquiry<'_, '_>, cancel: &AtomicBool) -> Result<Vec<
     for number in (1..=end).rev() {
         if cancel.load(Relaxed) {
             return Err(Diagnostic::new("cancelled"));
-        } else if with_transition(inquiry, number, |runtime, step| causes.step_back(runtime, step))? {
+        } else if with_transition(inquiry, number, |runtime, step| {
+            causes.step_back(runtime, step, gates.contains(&(number as usize - 1)))
+        })? {
             steps.push(number);
         }
     }
     steps.reverse();
     Ok(steps)
+}
+
+/// The steps up to a state. Without threads, nothing needs them all at once.
+fn history(inquiry: &mut Inquiry<'_, '_>, end: u64) -> Result<History, Diagnostic> {
+    let (threads, mut steps) = (&inquiry.machine.lowered().threads, Vec::new());
+    for number in (1..=end).filter(|_| threads.cell().is_some()) {
+        steps.push(with_transition(inquiry, number, |_, step| {
+            let names = threads.sites(step.before).into_iter().filter_map(|site| site.thread);
+            let thread = names.into_iter().find(|name| (step.is_by)(Some(name)));
+            Ok((Fired { rule: step.rule, thread }, step.after.clone()))
+        })?);
+    }
+    Ok(History { start: inquiry.state(0)?, steps })
+}
+
+/// The last state, with its departed threads if the pattern matches only so.
+fn as_matched(machine: &mut Machine<'_>, pattern: &Rule, history: &History, last: Term) -> Result<Term, Diagnostic> {
+    let lowered = machine.lowered();
+    let is_matched = machine.is_matched(&Query::of_pattern(lowered, pattern)?, &last)?;
+    let Some(pool) = ThreadPool::of(lowered).filter(|_| !is_matched) else { return Ok(last) };
+    let steps = history.steps.iter().enumerate();
+    let departed =
+        steps.flat_map(|(index, (fired, after))| pool.departed(lowered, fired.rule, history.before(index), after));
+    Ok(pool.with_departed(&last, &Vec::from_iter(departed)))
 }

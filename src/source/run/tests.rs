@@ -37,13 +37,17 @@ fn rule_of(trace: &Trace, step: u64) -> String {
 }
 
 fn counterexample(text: &str, never: Option<&str>) -> Trace {
+    searched(text, never, false)
+}
+
+fn searched(text: &str, never: Option<&str>, only_final: bool) -> Trace {
     let setup = Arc::new(with_file("p.thread", text, |path| source::setup(Some(path), &Options::default())).unwrap());
-    let never = never.map(|text| setup.definition.parse_pattern("never", text).unwrap());
+    let never = Vec::from_iter(never.map(|text| setup.definition.parse_pattern("never", text).unwrap()));
     let compiled = Compiled::new(&setup.definition).unwrap();
-    let mut checker = Checker::new(&compiled, Plan { never: never.as_ref(), ..Plan::default() }).unwrap();
-    let start = setup.initial(&mut checker.machine, &Streams::Buffered("")).unwrap();
-    let Conclusion::Found(flaw, state) = checker.run(start, &mut |_| {}) else { panic!("nothing was found") };
-    Counterexample { title: "p".into(), flaw: &flaw, state, never: never.as_ref() }.trace(&setup, &mut checker).unwrap()
+    let mut checker = Checker::new(&compiled, Plan { never: &never, only_final, ..Plan::default() }).unwrap();
+    checker.begin(&setup.variables(&Streams::Buffered("")).unwrap()).unwrap();
+    let Conclusion::Found(flaw, state) = checker.run(&mut |_| {}) else { panic!("nothing was found") };
+    Counterexample { title: "p".into(), flaw: &flaw, state, never: &never }.trace(&setup, &mut checker).unwrap()
 }
 
 /// The labelled causes, each as its rule and the variable or lock that it is about, sorted.
@@ -138,4 +142,32 @@ fn the_causes_of_the_race_are_the_reads_and_writes_of_x() {
 fn the_causes_of_a_deadlock_are_the_locks_that_are_held() {
     let program = "var n = 1; acquire 7; release 7; spawn { acquire 1; acquire 2; } n = n + 1; acquire 2; acquire 1;";
     assert_eq!(causes(&counterexample(program, None)), ["acquire 1", "acquire 2", "spawn"]);
+}
+
+#[test]
+fn the_test_that_let_a_thread_pass_is_a_cause() {
+    let guarded = "while (busy == 1) { } busy = 1; if (noise == 1) { noise = 2; } n = n + 1; busy = 0;";
+    let program = format!(
+        "var busy = 0; var noise = 0; var n = 0; var i = 0; var t = spawn {{ {guarded} noise = 1; }};
+         while (i < 2) {{ i = i + 1; }} {guarded} join t;"
+    );
+    let of_value = |value: u32| format!("<env>... n |-> L ...</env> <store>... L |-> {value} ...</store>");
+    for trace in [searched(&program, Some(&of_value(2)), false), searched(&program, Some(&of_value(1)), true)] {
+        let causes = causes(&saved(&trace));
+        let count = |cause: &str| causes.iter().filter(|own| *own == cause).count();
+        assert!(count("lookup busy") >= 1 && count("ifFalse") == count("lookup busy"), "{causes:?}");
+        assert_eq!([count("lookup noise"), count("lookup i")], [0, 0], "{causes:?}");
+    }
+}
+
+#[test]
+fn both_tests_of_a_broken_lock_are_causes() {
+    let guarded = "while (busy == 1) { } busy = 1; n = n + 1; n = n - 1; busy = 0;";
+    let program = format!("var busy = 0; var n = 0; spawn {{ {guarded} }} {guarded}");
+    let causes = causes(&counterexample(&program, Some("<env>... n |-> L ...</env> <store>... L |-> 2 ...</store>")));
+    assert_eq!(
+        causes.iter().filter(|cause| ["lookup busy", "ifFalse"].contains(&cause.as_str())).count(),
+        4,
+        "{causes:?}"
+    );
 }
