@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::lowered::{Callee, Hooked, Lowered, Template};
 use super::shortage::out_of_memory;
-use crate::hooks::{Call, Hook, HookError, World};
+use crate::hooks::{Call, HookError, World};
 use crate::host::memory;
 use crate::k::{Rule, written_name};
 use crate::term::{Form, Sort, Symbol, Term, print, with_stack};
@@ -30,7 +30,6 @@ pub struct Runtime<'p> {
     pub(super) fresh_base: i64,
     /// Which argument of the root counts fresh values.
     counter: usize,
-    has_normalised: bool,
 }
 
 impl<'p> Runtime<'p> {
@@ -45,7 +44,6 @@ impl<'p> Runtime<'p> {
             fresh_taken: 0,
             fresh_base: 0,
             counter: configuration.place(configuration.fresh_counter()),
-            has_normalised: lowered.symbols.has_normalised(),
         }
     }
 
@@ -88,12 +86,6 @@ impl<'p> Runtime<'p> {
         let mut call =
             Call { signature, library, world: &mut self.world, symbol: hooked.symbol, result: hooked.result };
         (hooked.implementation)(&mut call, args)
-    }
-
-    /// Whether what this hook gives may hold constructors whose own rules now apply.
-    #[inline]
-    pub(super) fn disturbs(&self, hooked: &Hooked) -> bool {
-        hooked.hook == Hook::Substitution && self.has_normalised
     }
 
     /// Whether a call at this depth is not to be made.

@@ -41,7 +41,7 @@ pub fn edit(lowered: &Lowered<'_>, state: &mut Term, edits: &[Edit], inputs: &mu
 
 #[inline(always)]
 fn take(inputs: &mut [Term], input: usize) -> Term {
-    std::mem::replace(&mut inputs[input], Term::DOT_K)
+    inputs[input].take()
 }
 
 #[inline(always)]

@@ -8,7 +8,7 @@ use super::call::{Call, Outcome, excerpt, undefined, wrong_sort};
 use super::mint::{self, unsigned};
 use super::value::{big, blob, check_bytes, clamped, integer, joined, latin1, narrowed, natural, raw, size};
 use super::value::{hexadecimal, string, take, text};
-use crate::term::{Symbol, Term};
+use crate::term::{Symbol, Term, Wide};
 
 pub fn lookup(name: &str) -> Option<Implementation> {
     Some(match name {
@@ -40,8 +40,13 @@ pub fn lookup(name: &str) -> Option<Implementation> {
         "padLeftMInt" => hook!(|_, array, len, value| pad(array, &unsigned(len)?, &unsigned(value)?, End::Front)),
         "padRightMInt" => hook!(|_, array, len, value| pad(array, &unsigned(len)?, &unsigned(value)?, End::Back)),
         "bytes2int" => hook!(|call, array, order, signedness| {
-            let array = raw(array)?;
-            big(&match (is_big_endian(call, order)?, is_signed(call, signedness)?) {
+            let (array, is_big_endian, is_signed) =
+                (raw(array)?, is_big_endian(call, order)?, is_signed(call, signedness)?);
+            let wide = if is_big_endian { Wide::try_from_be_slice(array) } else { Wide::try_from_le_slice(array) };
+            if let Some(number) = wide.filter(|_| !is_signed).and_then(|wide| Term::wide(&wide)) {
+                return Ok(number);
+            }
+            big(&match (is_big_endian, is_signed) {
                 (true, true) => BigInt::from_signed_bytes_be(array),
                 (false, true) => BigInt::from_signed_bytes_le(array),
                 (true, false) => BigInt::from_bytes_be(Sign::Plus, array),
@@ -49,9 +54,17 @@ pub fn lookup(name: &str) -> Option<Implementation> {
             })
         }),
         "int2bytes" => hook!(|call, len, number, order| {
-            from_int(&integer(number)?, natural(len, "length")?, is_big_endian(call, order)?)
+            let (len, is_big_endian) = (natural(len, "length")?, is_big_endian(call, order)?);
+            match number.as_wide() {
+                Some(wide) => from_digits(&wide.to_le_bytes::<{ Wide::BYTES }>(), 0, len, is_big_endian),
+                None => from_int(&integer(number)?, len, is_big_endian),
+            }
         }),
         "int2fewestBytes" => hook!(|call, number, order, signedness| {
+            if let Some(wide) = number.as_wide().filter(|_| is_signed(call, signedness) == Ok(false)) {
+                let digits = wide.to_le_bytes::<{ Wide::BYTES }>();
+                return from_digits(&digits, 0, wide.byte_len(), is_big_endian(call, order)?);
+            }
             let number = integer(number)?;
             from_int(&number, fewest_bytes(&number, is_signed(call, signedness)?)?, is_big_endian(call, order)?)
         }),
@@ -107,12 +120,13 @@ fn pad(array: &mut Term, len: &Term, value: &Term, end: End) -> Outcome {
     if len <= old.len() {
         return Ok(take(array));
     }
-    let mut padded = vec![byte(value)?; len];
-    match end {
-        End::Front => padded[len - old.len()..].copy_from_slice(old),
-        End::Back => padded[..old.len()].copy_from_slice(old),
-    }
-    bytes(&padded)
+    let mut padded = Term::filled(Symbol::BYTES, len, byte(value)?);
+    let start = match end {
+        End::Front => len - old.len(),
+        End::Back => 0,
+    };
+    window(&mut padded, start, old.len())?.copy_from_slice(old);
+    Ok(padded)
 }
 
 fn is_big_endian(call: &Call<'_>, order: &Term) -> Outcome<bool> {
@@ -139,12 +153,18 @@ fn fewest_bytes(number: &BigInt, signed: bool) -> Outcome<usize> {
 
 /// The low `len` bytes of `number` in two's complement.
 pub fn from_int(number: &BigInt, len: usize, big_endian: bool) -> Outcome {
-    let mut digits = number.to_signed_bytes_le();
-    digits.resize(check_bytes(len)?, if number.is_negative() { 0xff } else { 0 });
+    from_digits(&number.to_signed_bytes_le(), if number.is_negative() { 0xff } else { 0 }, len, big_endian)
+}
+
+/// `digits` start with the lowest, and `sign` follows them.
+fn from_digits(digits: &[u8], sign: u8, len: usize, big_endian: bool) -> Outcome {
+    let (mut array, kept) = (Term::filled(Symbol::BYTES, check_bytes(len)?, sign), len.min(digits.len()));
+    let all = window(&mut array, 0, len)?;
+    all[..kept].copy_from_slice(&digits[..kept]);
     if big_endian {
-        digits.reverse();
+        all.reverse();
     }
-    bytes(&digits)
+    Ok(array)
 }
 
 fn encode(encoding: &str, contents: &str) -> Outcome {

@@ -7,27 +7,29 @@ use num_integer::Integer;
 use num_traits::{Euclid, One, Signed, Zero};
 
 use super::Implementation;
-use super::call::{Outcome, excerpt, undefined};
+use super::call::{Outcome, excerpt, undefined, wrong_sort};
 use super::value::{big, check_bits, integer, natural, size, take};
-use crate::term::Term;
+use crate::term::{Term, Wide};
 
 pub fn lookup(name: &str) -> Option<Implementation> {
     Some(match name {
-        "add" => hook!(|_, a, b| binary(a, b, i64::checked_add, |a, b| a + b)),
-        "sub" => hook!(|_, a, b| binary(a, b, i64::checked_sub, |a, b| a - b)),
-        "mul" => hook!(|_, a, b| binary(a, b, i64::checked_mul, |a, b| a * b)),
-        "tdiv" => hook!(|_, a, b| binary(a, divisor(b)?, i64::checked_div, |a, b| a / b)),
-        "tmod" => hook!(|_, a, b| binary(a, divisor(b)?, i64::checked_rem, |a, b| a % b)),
-        "ediv" => hook!(|_, a, b| binary(a, divisor(b)?, i64::checked_div_euclid, |a, b| a.div_euclid(&b))),
-        "emod" => hook!(|_, a, b| binary(a, divisor(b)?, i64::checked_rem_euclid, |a, b| a.rem_euclid(&b))),
-        "divides" => {
-            hook!(|_, a, b| Ok(Term::bool(binary(b, divisor(a)?, i64::checked_rem, |b, a| b % a)? == Term::int(0))))
+        "add" => hook!(|_, a, b| binary(a, b, i64::checked_add, Wide::checked_add, |a, b| a + b)),
+        "sub" => hook!(|_, a, b| difference(a, b)),
+        "mul" => hook!(|_, a, b| binary(a, b, i64::checked_mul, Wide::checked_mul, |a, b| a * b)),
+        "tdiv" => hook!(|_, a, b| binary(a, divisor(b)?, i64::checked_div, Wide::checked_div, |a, b| a / b)),
+        "tmod" => hook!(|_, a, b| remainder(a, b)),
+        "ediv" => {
+            hook!(|_, a, b| binary(a, divisor(b)?, i64::checked_div_euclid, Wide::checked_div, |a, b| a.div_euclid(&b)))
         }
-        "and" => hook!(|_, a, b| binary(a, b, |a, b| Some(a & b), |a, b| a & b)),
-        "or" => hook!(|_, a, b| binary(a, b, |a, b| Some(a | b), |a, b| a | b)),
-        "xor" => hook!(|_, a, b| binary(a, b, |a, b| Some(a ^ b), |a, b| a ^ b)),
-        "not" => hook!(|_, a| binary(&Term::int(-1), a, i64::checked_sub, |a, b| a - b)),
-        "neg" => hook!(|_, a| binary(&Term::int(0), a, i64::checked_sub, |a, b| a - b)),
+        "emod" => {
+            hook!(|_, a, b| binary(a, divisor(b)?, i64::checked_rem_euclid, wide_remainder, |a, b| a.rem_euclid(&b)))
+        }
+        "divides" => hook!(|_, a, b| Ok(Term::bool(remainder(b, a)? == Term::int(0)))),
+        "and" => hook!(|_, a, b| binary(a, b, |a, b| Some(a & b), |a, b| Some(a & b), |a, b| a & b)),
+        "or" => hook!(|_, a, b| binary(a, b, |a, b| Some(a | b), |a, b| Some(a | b), |a, b| a | b)),
+        "xor" => hook!(|_, a, b| binary(a, b, |a, b| Some(a ^ b), |a, b| Some(a ^ b), |a, b| a ^ b)),
+        "not" => hook!(|_, a| difference(&Term::int(-1), a)),
+        "neg" => hook!(|_, a| difference(&Term::int(0), a)),
         "abs" => hook!(|_, a| a.as_small().map_or_else(|| big(&integer(a)?.abs()), |a| Ok(Term::int(a.abs())))),
         "eq" => hook!(|_, a, b| Ok(Term::bool(compare(a, b)?.is_eq()))),
         "ne" => hook!(|_, a, b| Ok(Term::bool(compare(a, b)?.is_ne()))),
@@ -39,9 +41,15 @@ pub fn lookup(name: &str) -> Option<Implementation> {
         "max" => hook!(|_, a, b| Ok(take(if compare(a, b)?.is_ge() { a } else { b }))),
         "shl" => hook!(|_, a, by| shift_left(a, natural(by, "shift")?)),
         "shr" => hook!(|_, a, by| shift_right(a, natural(by, "shift")?)),
-        "pow" => hook!(|_, base, exponent| big(&power(&integer(base)?, &integer(exponent)?)?)),
+        "pow" => hook!(|_, base, exponent| match (base.as_small(), exponent.as_small()) {
+            (Some(2), Some(by @ 0..)) => shift_left(&Term::int(1), by as usize),
+            _ => big(&power(&integer(base)?, &integer(exponent)?)?),
+        }),
         "powmod" => hook!(|_, a, b, modulus| power_modulo(integer(a)?, integer(b)?, integer(divisor(modulus)?)?.abs())),
-        "log2" => hook!(|_, a| Ok(size(positive(a)?.bits() as usize - 1))),
+        "log2" => hook!(|_, a| match a.as_wide().filter(|it| !it.is_zero()) {
+            Some(wide) => Ok(size(wide.bit_len() - 1)),
+            None => Ok(size(positive(a)?.bits() as usize - 1)),
+        }),
         "gcd" => hook!(|_, a, b| match integer(a)?.gcd(&integer(b)?) {
             zero if zero.is_zero() => Err(undefined("0 and 0 have no greatest common divisor")),
             common => big(&common),
@@ -58,25 +66,40 @@ pub fn lookup(name: &str) -> Option<Implementation> {
     })
 }
 
+/// Uses the first of three forms of an operation that has room for the numbers.
 #[inline(always)]
 fn binary(
     left: &Term,
     right: &Term,
     quick: impl Fn(i64, i64) -> Option<i64>,
+    wide: impl Fn(Wide, Wide) -> Option<Wide>,
     general: fn(BigInt, BigInt) -> BigInt,
 ) -> Outcome {
-    match left.as_small().zip(right.as_small()).and_then(|(left, right)| quick(left, right)) {
-        Some(result) => Ok(Term::int(result)),
-        None => big(&general(integer(left)?, integer(right)?)),
+    if let Some(result) = left.as_small().zip(right.as_small()).and_then(|(left, right)| quick(left, right)) {
+        return Ok(Term::int(result));
     }
+    let result = || Term::wide(&wide(left.as_wide()?, right.as_wide()?)?);
+    result().map_or_else(|| big(&general(integer(left)?, integer(right)?)), Ok)
+}
+
+fn difference(left: &Term, right: &Term) -> Outcome {
+    binary(left, right, i64::checked_sub, Wide::checked_sub, |a, b| a - b)
+}
+
+fn remainder(left: &Term, right: &Term) -> Outcome {
+    binary(left, divisor(right)?, i64::checked_rem, wide_remainder, |a, b| a % b)
+}
+
+/// Most are taken to cut a number to a machine word.
+#[inline(always)]
+fn wide_remainder(left: Wide, right: Wide) -> Option<Wide> {
+    let mask = right.checked_sub(Wide::ONE)?;
+    if (right & mask).is_zero() { Some(left & mask) } else { left.checked_rem(right) }
 }
 
 #[inline]
 pub fn compare(left: &Term, right: &Term) -> Outcome<Ordering> {
-    match (left.as_small(), right.as_small()) {
-        (Some(left), Some(right)) => Ok(left.cmp(&right)),
-        _ => Ok(integer(left)?.cmp(&integer(right)?)),
-    }
+    left.integer_order(right).ok_or_else(|| wrong_sort("an Int"))
 }
 
 fn divisor(term: &Term) -> Outcome<&Term> {
@@ -93,7 +116,8 @@ fn shift_left(term: &Term, by: usize) -> Outcome {
         Some(small) if by < 63 && small << by >> by == small => Ok(Term::int(small << by)),
         _ => {
             check_bits(by as u64)?;
-            big(&(integer(term)? << by))
+            let wide = || Term::wide(&term.as_wide().filter(|it| it.bit_len() + by <= Wide::BITS)?.wrapping_shl(by));
+            wide().map_or_else(|| big(&(integer(term)? << by)), Ok)
         }
     }
 }
@@ -101,7 +125,10 @@ fn shift_left(term: &Term, by: usize) -> Outcome {
 fn shift_right(term: &Term, by: usize) -> Outcome {
     match term.as_small() {
         Some(small) => Ok(Term::int(small >> by.min(63))),
-        None => big(&(integer(term)? >> by)),
+        None => {
+            let wide = || Term::wide(&term.as_wide()?.wrapping_shr(by));
+            wide().map_or_else(|| big(&(integer(term)? >> by)), Ok)
+        }
     }
 }
 
@@ -155,7 +182,39 @@ pub fn parse(text: &str, base: u32) -> Outcome<BigInt> {
 
 #[cfg(test)]
 mod tests {
-    use crate::hooks::fixture::check;
+    use super::*;
+    use crate::hooks::fixture::{Fixture, check};
+
+    #[test]
+    fn every_size_of_number_gives_what_the_general_operation_does() {
+        let near = |bits: u32| [-1, 0, 1].map(|offset| (BigInt::one() << bits) + offset);
+        let sizes = [0, 7, 61, 62, 63, 64, 71, 72, 255, 256, 288, 512, 567, 568, 574, 575, 576, 700];
+        let numbers: Vec<BigInt> = sizes.into_iter().flat_map(near).flat_map(|it| [-it.clone(), it]).collect();
+        let mut k = Fixture::new();
+        let mut check = |name: &str, args: &[&BigInt], expected: Term| {
+            let mut terms: Vec<Term> = args.iter().map(|it| Term::big(it)).collect();
+            assert_eq!(k.call(&format!("INT.{name}"), &mut terms), Ok(expected), "{name}{args:?}");
+        };
+        for a in &numbers {
+            for b in &numbers {
+                let mut results = vec![("add", a + b), ("sub", a - b), ("mul", a * b), ("and", a & b), ("xor", a ^ b)];
+                if !b.is_zero() {
+                    results.extend([
+                        ("tdiv", a / b),
+                        ("tmod", a % b),
+                        ("ediv", a.div_euclid(b)),
+                        ("emod", a.rem_euclid(b)),
+                    ]);
+                }
+                results.iter().for_each(|(name, expected)| check(name, &[a, b], Term::big(expected)));
+                check("lt", &[a, b], Term::bool(a < b));
+            }
+            for by in sizes {
+                check("shl", &[a, &by.into()], Term::big(&(a << by)));
+                check("shr", &[a, &by.into()], Term::big(&(a >> by)));
+            }
+        }
+    }
 
     #[test]
     fn division_rounds_in_two_ways() {

@@ -16,7 +16,7 @@ pub const MAX_ITEMS: usize = 1 << 28;
 /// Takes an argument away from the caller, so that it can be changed in place if nobody else has it.
 #[inline]
 pub fn take(term: &mut Term) -> Term {
-    std::mem::replace(term, Term::DOT_K)
+    term.take()
 }
 
 #[inline]

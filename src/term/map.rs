@@ -6,7 +6,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{Symbol, Term, TermRef};
+use super::{Symbol, Term};
 
 const RANK_BITS: u32 = 60;
 /// Stands for the shift of a node whose keys all have one rank.
@@ -195,12 +195,6 @@ pub fn get_mut<'a>(mut map: &'a mut Term, key: &Term) -> Option<&'a mut Term> {
     if map.args().first()? == key { map.args_mut().get_mut(1) } else { None }
 }
 
-/// The value of a map of one entry, for changing.
-#[inline]
-pub fn only_value(map: &mut Term) -> Option<&mut Term> {
-    if map.args().len() == 2 { map.args_mut().last_mut() } else { None }
-}
-
 /// Binds `key` in a map. Says whether the key is new.
 pub fn insert(map: &mut Term, key: Term, value: Term) -> bool {
     let rank = rank(&key);
@@ -340,13 +334,26 @@ pub fn iter(map: &Term) -> impl Iterator<Item = Entry<'_>> {
     })
 }
 
-/// As [`iter`], for a map that is borrowed by value: each key and its value.
-pub fn entries<'a>(map: TermRef<'a>) -> impl Iterator<Item = (&'a Term, &'a Term)> {
-    let (only, parts) = match map.arguments() {
-        [_, _, parts @ ..] if !parts.is_empty() => (None, parts),
-        entry => (entry.first().zip(entry.last()), &[][..]),
-    };
-    only.into_iter().chain(parts.iter().flat_map(iter).map(|entry| (entry.key(), entry.value())))
+/// As [`iter`], but itself a term, so that a register can hold it: a part of the map, an index there, and the part around.
+pub fn cursor(map: &Term) -> Term {
+    if map.is_node() { Term::node(map.symbol(), [map.clone(), Term::int(0), Term::DOT_K]) } else { Term::DOT_K }
+}
+
+/// The next key and value.
+pub fn advance(cursor: &mut Term) -> Option<(Term, Term)> {
+    loop {
+        let [part, index, outer] = cursor.args_mut() else { return None };
+        let inner = if parts(part).is_empty() { std::slice::from_ref(part) } else { parts(part) };
+        let at = index.as_small()?;
+        *index = Term::int(at + 1);
+        *cursor = match inner.get(at as usize).cloned() {
+            None => outer.take(),
+            Some(next) if parts(&next).is_empty() => {
+                return Some((Entry(&next).key().clone(), Entry(&next).value().clone()));
+            }
+            Some(next) => Term::node(next.symbol(), [next, Term::int(0), cursor.take()]),
+        };
+    }
 }
 
 /// Calls `changed(before, after)` for each key whose entry was removed, added or changed, in the

@@ -17,7 +17,8 @@ pub mod print;
 pub mod sequence;
 mod signature;
 
-pub use node::{Keeper, Term, TermRef};
+pub use node::Term;
+pub use number::Wide;
 pub use signature::{
     Collection, CollectionKind, Form, Item, Notation, Piece, Signature, Sort, Stroke, Symbol, SymbolInfo,
 };

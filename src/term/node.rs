@@ -6,15 +6,11 @@
 //! | `10` | a symbol without arguments |
 //! | `00` | the address of a header, followed by arguments or by bytes |
 
-use std::cell::RefCell;
 use std::marker::PhantomData;
 use std::mem::ManuallyDrop;
 use std::num::NonZeroU64;
-use std::ops::Deref;
 use std::ptr::null_mut;
 use std::slice;
-
-use smallvec::SmallVec;
 
 use super::{Symbol, heap};
 
@@ -112,6 +108,14 @@ impl Term {
         let header = allocate(symbol, bytes.len(), BYTES, bytes.len().div_ceil(8));
         // SAFETY: the node has room for the bytes.
         unsafe { header.add(1).cast::<u8>().copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) };
+        Term::from_word(header as u64)
+    }
+
+    /// A blob of `len` equal bytes.
+    pub fn filled(symbol: Symbol, len: usize, byte: u8) -> Term {
+        let header = allocate(symbol, len, BYTES, len.div_ceil(8));
+        // SAFETY: the node has room for the bytes.
+        unsafe { header.add(1).cast::<u8>().write_bytes(byte, len) };
         Term::from_word(header as u64)
     }
 
@@ -262,10 +266,68 @@ impl Term {
         }
     }
 
-    /// A copy of the word that does not count as an owner.
+    /// Leaves `.K` in its place.
     #[inline(always)]
-    pub fn borrowed(&self) -> TermRef<'_> {
-        TermRef(self.0, PhantomData)
+    pub fn take(&mut self) -> Term {
+        std::mem::replace(self, Term::DOT_K)
+    }
+
+    /// The two arguments of a node with this head.
+    #[inline(always)]
+    pub fn pair(&self, symbol: Symbol) -> Option<&[Term; 2]> {
+        // SAFETY: nodes have headers, and this one says that two arguments follow it.
+        unsafe {
+            let is_pair =
+                self.is_node() && (*self.header()).symbol == symbol && (*self.header()).shape == 2 << FLAG_BITS;
+            is_pair.then(|| &*self.header().add(1).cast())
+        }
+    }
+
+    /// The two arguments, without a change to their counts if nothing else holds the node.
+    #[inline(always)]
+    pub fn into_pair(self, symbol: Symbol) -> Result<[Term; 2], Term> {
+        match self.pair(symbol) {
+            None => Err(self),
+            Some(pair) if !self.is_unique() => Ok(pair.clone()),
+            // SAFETY: this is the only owner. The arguments are moved out, and the node is freed without them.
+            Some(pair) => unsafe {
+                let pair = std::ptr::read(pair);
+                heap::release(ManuallyDrop::new(self).header().cast(), HEADER_WORDS + 2);
+                Ok(pair)
+            },
+        }
+    }
+
+    /// Quicker than an index into [`Term::args`].
+    #[inline(always)]
+    pub fn argument(&self, index: usize) -> &Term {
+        let shape = self.shape();
+        assert!(shape & BYTES == 0 && index < (shape >> FLAG_BITS) as usize, "the term has no such argument");
+        // SAFETY: only a node has a shape, which says how many arguments follow its header.
+        unsafe { &*self.header().add(1).cast::<Term>().add(index) }
+    }
+
+    /// These three work on the tagged words. They give none unless both terms, and the result, are small integers.
+    #[inline(always)]
+    pub fn small_sum(&self, other: &Term) -> Option<Term> {
+        let (left, right) = self.small_words(other)?;
+        Some(Term::from_word(left.checked_add(right - 1)? as u64))
+    }
+
+    #[inline(always)]
+    pub fn small_difference(&self, other: &Term) -> Option<Term> {
+        let (left, right) = self.small_words(other)?;
+        Some(Term::from_word(left.checked_sub(right - 1)? as u64))
+    }
+
+    #[inline(always)]
+    pub fn small_order(&self, other: &Term) -> Option<std::cmp::Ordering> {
+        self.small_words(other).map(|(left, right)| left.cmp(&right))
+    }
+
+    #[inline(always)]
+    fn small_words(&self, other: &Term) -> Option<(i64, i64)> {
+        (self.word() & other.word() & 1 == 1).then_some((self.word() as i64, other.word() as i64))
     }
 }
 
@@ -335,68 +397,6 @@ unsafe fn destroy(mut node: *mut Header) {
             node = pending;
             pending = node.cast::<*mut Header>().read();
         }
-    }
-}
-
-/// A borrowed term held by value, which saves a load over `&Term`.
-#[derive(Clone, Copy)]
-#[repr(transparent)]
-pub struct TermRef<'a>(NonZeroU64, PhantomData<&'a Term>);
-
-impl<'a> TermRef<'a> {
-    /// As [`Term::args`], but for as long as the term lives rather than this copy of its word.
-    #[inline(always)]
-    pub fn arguments(self) -> &'a [Term] {
-        // SAFETY: the arguments lie in the node, which its owner keeps unchanged for `'a`.
-        unsafe { &*std::ptr::from_ref(self.args()) }
-    }
-
-    /// The two arguments of a node with this head.
-    #[inline(always)]
-    pub fn pair(self, symbol: Symbol) -> Option<(TermRef<'a>, TermRef<'a>)> {
-        let is_pair = self.is_node() && self.symbol() == symbol && self.shape() == 2 << FLAG_BITS;
-        match self.arguments() {
-            [first, second] if is_pair => Some((first.borrowed(), second.borrowed())),
-            _ => None,
-        }
-    }
-
-    /// The part of the term that `find` picks.
-    #[inline(always)]
-    pub fn part(self, find: impl FnOnce(&Term) -> Option<&Term>) -> Option<TermRef<'a>> {
-        // The signature of `find` lets it give only the term, something inside it, or what lives for ever.
-        find(&self).map(|part| TermRef(part.0, PhantomData))
-    }
-}
-
-/// Owns terms so that they can be borrowed. It lets go of none until it is dropped.
-#[derive(Default)]
-pub struct Keeper(RefCell<SmallVec<[Term; 4]>>);
-
-impl Keeper {
-    #[inline(always)]
-    pub fn keep(&self, term: Term) -> TermRef<'_> {
-        let word = term.0;
-        if term.is_node() {
-            self.0.borrow_mut().push(term);
-        }
-        TermRef(word, PhantomData)
-    }
-
-    /// Lets go of all.
-    #[inline(always)]
-    pub fn clear(&mut self) {
-        while self.0.get_mut().pop().is_some() {}
-    }
-}
-
-impl Deref for TermRef<'_> {
-    type Target = Term;
-
-    #[inline(always)]
-    fn deref(&self) -> &Term {
-        // SAFETY: both are the same word, and the owner outlives `self`.
-        unsafe { &*(&raw const self.0).cast::<Term>() }
     }
 }
 

@@ -13,7 +13,7 @@ pub fn concat(first: Term, rest: Term) -> Term {
         first
     } else if first.is(&Term::DOT_K) {
         rest
-    } else if first.symbol() == Symbol::SEQUENCE {
+    } else if first.pair(Symbol::SEQUENCE).is_some() {
         splice(&first, rest)
     } else {
         Term::node(Symbol::SEQUENCE, [first, rest])
@@ -31,28 +31,22 @@ fn splice(first: &Term, rest: Term) -> Term {
     items.into_iter().rfold(rest, |rest, item| Term::node(Symbol::SEQUENCE, [item.clone(), rest]))
 }
 
-/// Replaces the first item, or the first two, by `new`. A node that nothing shares is used again.
+/// The first item and the rest. Of an empty computation, both are empty.
 #[inline(always)]
-pub fn replace_front(computation: &mut Term, two: bool, new: Term, second: Option<Term>) {
-    let is_item = |term: &Term| !term.is(&Term::DOT_K) && term.symbol() != Symbol::SEQUENCE;
-    if computation.is_unique()
-        && computation.symbol() == Symbol::SEQUENCE
-        && is_item(&new)
-        && let [first, rest] = computation.args_mut()
-        && (!two || rest.symbol() == Symbol::SEQUENCE)
-    {
-        *first = new;
-        if two {
-            *rest = rest.args()[1].clone();
-        }
-        if let Some(second) = second {
-            *rest = concat(second, std::mem::replace(rest, Term::DOT_K));
-        }
-        return;
-    }
-    let rest = |term: &Term| if term.symbol() == Symbol::SEQUENCE { term.args()[1].clone() } else { Term::DOT_K };
-    let kept = if two { rest(&rest(computation)) } else { rest(computation) };
-    *computation = concat(new, concat(second.unwrap_or(Term::DOT_K), kept));
+pub fn split(computation: &Term) -> (&Term, &Term) {
+    const EMPTY: &Term = &Term::DOT_K;
+    computation.pair(Symbol::SEQUENCE).map_or((computation, EMPTY), |[first, rest]| (first, rest))
+}
+
+/// The same for `front ~> rest`, where either may be any computation.
+#[inline(always)]
+pub fn settle(front: Term, rest: Term) -> (Term, Term) {
+    let whole = match front {
+        _ if front.is(&Term::DOT_K) => rest,
+        _ if front.pair(Symbol::SEQUENCE).is_none() => return (front, rest),
+        _ => concat(front, rest),
+    };
+    whole.into_pair(Symbol::SEQUENCE).map_or_else(|only| (only, Term::DOT_K), |[first, rest]| (first, rest))
 }
 
 /// The items of a computation, first to last.
@@ -75,16 +69,14 @@ mod tests {
     use super::*;
 
     #[test]
-    fn replacing_the_front_is_the_same_in_place_or_not() {
-        let of = |items: &[i64]| items.iter().rfold(Term::DOT_K, |rest, &n| concat(Term::int(n), rest));
-        for (old, new) in (2..5).flat_map(|old| (0..3).map(move |new| (&[1, 2, 3, 4][..old], &[7, 8][..new]))) {
-            for (two, shared) in [(false, false), (false, true), (true, false), (true, true)] {
-                let mut computation = of(old);
-                let other_owner = shared.then(|| computation.clone());
-                replace_front(&mut computation, two, of(new), Some(Term::int(9)));
-                assert_eq!(computation, of(&[new, &[9], &old[1 + usize::from(two)..]].concat()));
-                assert!(other_owner.is_none_or(|kept| kept == of(old)));
-            }
+    fn settling_gives_the_first_item_whether_or_not_the_parts_are_shared() {
+        let of = |items: &[i64]| join(items.iter().map(|&n| Term::int(n)));
+        let all = [1, 2, 3, 4];
+        for (cut, len) in (0..=4).flat_map(|len| (0..=len).map(move |cut| (cut, len))) {
+            let expected = (of(&all[..len.min(1)]), of(&all[len.min(1)..len]));
+            let (front, rest) = (of(&all[..cut]), of(&all[cut..len]));
+            assert_eq!(settle(front.clone(), rest.clone()), expected);
+            assert_eq!(settle(front, rest), expected);
         }
     }
 

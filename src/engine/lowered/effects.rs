@@ -101,10 +101,13 @@ impl FunctionEffects {
         FunctionEffects(known)
     }
 
+    pub fn of_call(&self, callee: Callee) -> Effects {
+        self.0.get(&callee).copied().unwrap_or_default()
+    }
+
     pub fn of(&self, symbols: &Symbols<'_>, template: &Template) -> Effects {
         let of_node = |inner: &Template| {
-            of_head(symbols, inner)
-                | callee_of(inner).and_then(|callee| self.0.get(&callee).copied()).unwrap_or_default()
+            of_head(symbols, inner) | callee_of(inner).map(|callee| self.of_call(callee)).unwrap_or_default()
         };
         template.subterms().map(of_node).fold(Effects::default(), Effects::bitor)
     }

@@ -30,7 +30,7 @@ pub use threads::{Site, Threads};
 use self::effects::FunctionEffects;
 use self::plan::{Planner, without_unused};
 use self::template::{Translator, check_buildable};
-use crate::hooks::{Library, Reflection};
+use crate::hooks::{Hook, Library, Reflection};
 use crate::k::{Definition, Expr, Kind, Rule};
 use crate::term::{CollectionKind, Sort, Symbol, Term, list};
 use crate::text::{Diagnostic, Diagnostics};
@@ -160,6 +160,15 @@ impl<'d> Lowered<'d> {
 
     pub fn effects(&self, template: &Template) -> Effects {
         self.effects.of(&self.symbols, template)
+    }
+
+    pub fn effects_of_call(&self, callee: Callee) -> Effects {
+        self.effects.of_call(callee)
+    }
+
+    /// Whether what this hook gives may hold constructors whose own rules now apply.
+    pub fn disturbs(&self, hooked: &Hooked) -> bool {
+        hooked.hook == Hook::Substitution && self.symbols.has_normalised()
     }
 
     /// Those of deciding whether a clause applies.

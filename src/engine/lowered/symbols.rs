@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::hooks::{self, Hook, Implementation};
 use crate::k::{CellId, CellType, Definition, Expr, Kind, Multiplicity};
-use crate::term::{Sort, Symbol, Term};
+use crate::term::{Form, Sort, Symbol, Term};
 use crate::text::Diagnostic;
 
 #[derive(Clone, Copy)]
@@ -74,6 +74,7 @@ pub struct Symbols<'d> {
     /// By sort, and by whether they are the heads inside it or outside.
     of_sort: RefCell<FxHashMap<(Sort, bool), Heads>>,
     of_items: OnceCell<Heads>,
+    enumerations: RefCell<FxHashMap<Sort, bool>>,
     overloads: RefCell<FxHashMap<Symbol, Heads>>,
     /// Equal tokens are one term, so that comparing them is quick.
     tokens: RefCell<FxHashSet<Term>>,
@@ -137,9 +138,19 @@ impl<'d> Symbols<'d> {
                 _ => {}
             }
         }
-        let (of_sort, of_items, overloads, tokens) = Default::default();
+        let (of_sort, of_items, enumerations, overloads, tokens) = Default::default();
         let repeated = repeated_cells(definition);
-        Symbols { definition, meanings, tested_by_equations, repeated, of_sort, of_items, overloads, tokens }
+        Symbols {
+            definition,
+            meanings,
+            tested_by_equations,
+            repeated,
+            of_sort,
+            of_items,
+            enumerations,
+            overloads,
+            tokens,
+        }
     }
 
     pub fn count(&self) -> usize {
@@ -161,6 +172,20 @@ impl<'d> Symbols<'d> {
 
     pub fn has_normalised(&self) -> bool {
         self.meanings.iter().any(|meaning| matches!(meaning, Meaning::Normalised))
+    }
+
+    /// Whether every value of a sort is a constructor without arguments.
+    pub fn is_enumeration(&self, sort: Sort) -> bool {
+        let signature = &self.definition.syntax.signature;
+        let find = || {
+            let mut heads = signature
+                .symbols()
+                .filter(|(it, info)| signature.is_subsort(info.sort, sort) && !self.is_function(*it));
+            heads.all(|(_, info)| {
+                matches!(info.form, Form::Constructor) && info.notation.argument_sorts().next().is_none()
+            })
+        };
+        *self.enumerations.borrow_mut().entry(sort).or_insert_with(find)
     }
 
     pub fn is_tested_by_equations(&self, sort: Sort) -> bool {

@@ -180,19 +180,6 @@ impl Threads {
         let id = self.id_argument.and_then(|argument| thread.args().get(argument)?.args().first());
         id.unwrap_or(key).clone()
     }
-
-    /// The contents of `<k>`, for changing, if the state has exactly one.
-    #[inline(always)]
-    pub fn only_computation<'t>(&self, state: &'t mut Term) -> Option<&'t mut Term> {
-        let mut cell = state;
-        for level in &self.levels {
-            cell = cell.args_mut().get_mut(level.argument)?;
-            if level.repeated {
-                cell = map::only_value(cell)?;
-            }
-        }
-        cell.args_mut().first_mut().filter(|_| !self.levels.is_empty())
-    }
 }
 
 fn is_variable(template: &Template) -> bool {

@@ -1,97 +1,114 @@
-//! A definition, lowered and compiled.
+//! A definition, lowered and compiled. Each rule is compiled when a run first comes near it.
 
 use std::cell::OnceCell;
+use std::rc::Rc;
 
-use super::code::{Build, EquationCode, Front, FunctionCode, Place, StepCode};
-use super::compile::{Compiler, Indexed};
-use super::frame::{self, AFTER_FIRST, AFTER_SECOND, FEW_REGISTERS, FRONT_REGISTERS};
-use crate::engine::lowered::{Callee, Change, Edit, Lowered, Step, Template, Turn};
+use super::code::{Body, Entry, StepId};
+use super::compile::{function, step};
+use super::focus::Focus;
+use crate::engine::lowered::{Footprint, Lowered, RuleId, Step};
 use crate::k::Definition;
-use crate::term::{Sort, Term};
 use crate::text::Diagnostics;
 
 /// It holds terms, so each thread compiles its own.
 pub struct Compiled<'d> {
     pub lowered: Lowered<'d>,
+    pub(super) focus: Focus,
     /// One for each of the lowered steps.
-    pub(super) steps: Vec<StepCode>,
-    /// The order in which a run tries the steps, and that in which a search lists them.
-    pub(super) for_runs: Order,
-    pub(super) for_searches: Order,
-    /// Enough for any step.
-    pub(super) registers: usize,
-    /// Whether each state must be looked at: for functions, or since rules may set the counter of fresh values.
+    pub(super) steps: Vec<CompiledStep>,
+    /// The steps that use the focus, and the others, as a run tries them.
+    pub(super) focused: Vec<StepId>,
+    pub(super) sleepers: Vec<StepId>,
+    /// The distinct tiers of the focused steps.
+    pub(super) tiers: Vec<u32>,
+    /// Each priority, the best first, with whether it has steps at no site and at sites.
+    pub(super) priorities: Vec<(u32, [bool; 2])>,
+    /// Whether functions read the state.
     pub(super) reads_state: bool,
-    /// Each is compiled when it is first called.
-    functions: Vec<OnceCell<FunctionCode>>,
+    /// By the slot of an entry.
+    functions: Vec<OnceCell<Vec<Rc<Body>>>>,
 }
 
-/// Indexes of steps, those of a lower level first. A level is a tier in a run, and a priority in a search.
-pub(super) struct Order {
-    pub at_sites: Vec<usize>,
-    pub threadless: Vec<usize>,
-    /// The distinct levels of the steps at sites.
-    pub site_levels: Vec<u32>,
+pub(super) struct CompiledStep {
+    pub rule: RuleId,
+    /// Without threads, each step has a tier of its own.
+    pub tier: u32,
+    pub is_at_site: bool,
+    /// The sleepers that may match after this step, even though they did not before, by their turn.
+    pub wakes: Box<[usize]>,
+    /// By [`Purpose`].
+    bodies: [OnceCell<Rc<Body>>; 3],
 }
 
-impl Order {
-    fn new(lowered: &Lowered<'_>, order: &[usize], level: impl Fn(&Step<'_>) -> u32) -> Order {
-        let (at_sites, threadless): (Vec<usize>, Vec<usize>) =
-            order.iter().partition(|&&index| lowered.steps[index].site.is_some());
-        let mut site_levels: Vec<u32> = at_sites.iter().map(|&index| level(&lowered.steps[index])).collect();
-        site_levels.dedup();
-        Order { at_sites, threadless, site_levels }
-    }
+/// What a step's body is for.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Purpose {
+    WholeState,
+    OpenState,
+    Admission,
 }
 
 impl<'d> Compiled<'d> {
     pub fn new(definition: &'d Definition) -> Result<Compiled<'d>, Diagnostics> {
         let lowered = Lowered::new(definition)?;
-        let mut by_priority: Vec<usize> = (0..lowered.steps.len()).collect();
-        by_priority.sort_by_key(|&index| lowered.steps[index].rule.priority);
-        let for_runs = Order::new(&lowered, &lowered.preference, |step| step.tier);
-        let for_searches = Order::new(&lowered, &by_priority, |step| step.rule.priority);
+        let (focus, mut order) = (Focus::new(&lowered), lowered.preference.clone());
+        let mut tiers: Vec<u32> = lowered.steps.iter().map(|step| step.tier).collect();
+        order.sort_by_key(|&index| (tiers[index], lowered.steps[index].site.is_some()));
+        if lowered.threads.thread_level.is_none() {
+            order.iter().zip(0..).for_each(|(&index, tier)| tiers[index] = tier);
+        }
+        let (focused, sleepers): (Vec<StepId>, Vec<StepId>) = order
+            .iter()
+            .map(|&it| StepId(it as u32))
+            .partition(|id| focus.is_used_by(&lowered, &lowered.steps[id.index()]));
 
-        let sleepers: Vec<Sleeper<'_>> =
-            for_runs.threadless.iter().map(|&index| Sleeper::new(&lowered, &lowered.steps[index])).collect();
-        let mut registers = frame::cell_register(lowered.threads.levels.len()).0 as usize;
-        let steps = lowered.steps.iter().map(|step| compile_step(&lowered, step, &sleepers, &mut registers)).collect();
-        let counter = definition.configuration.fresh_counter();
-        let reads_state = lowered.rule_ids().any(|rule| lowered.footprint(rule).writes.contains(&counter))
-            || definition.equations.iter().any(|equation| equation.context.is_some());
-        let functions = lowered.functions().map(|_| OnceCell::new()).collect();
-        Ok(Compiled { lowered, steps, for_runs, for_searches, registers, reads_state, functions })
+        let watching: Vec<Sleeper<'_>> =
+            sleepers.iter().map(|id| Sleeper::new(&lowered, &lowered.steps[id.index()])).collect();
+        let compiled = |(step, &tier): (&Step<'_>, &u32)| {
+            let wakes = (0..watching.len()).filter(|&turn| watching[turn].is_woken_by(lowered.footprint(step.id)));
+            let (is_at_site, bodies) = (step.site.is_some(), Default::default());
+            CompiledStep { rule: step.id, tier, is_at_site, wakes: wakes.collect(), bodies }
+        };
+        let steps = lowered.steps.iter().zip(&tiers).map(compiled).collect();
+        let mut tiers: Vec<u32> = focused.iter().map(|id| tiers[id.index()]).collect();
+        tiers.dedup();
+        let mut priorities = std::collections::BTreeMap::<u32, [bool; 2]>::new();
+        for step in &lowered.steps {
+            priorities.entry(step.rule.priority).or_default()[usize::from(step.site.is_some())] = true;
+        }
+        let (priorities, reads_state) =
+            (priorities.into_iter().collect(), definition.equations.iter().any(|it| it.context.is_some()));
+        let functions = vec![OnceCell::new(); 2 * lowered.functions().count()];
+        Ok(Compiled { lowered, focus, steps, focused, sleepers, tiers, priorities, reads_state, functions })
     }
 
-    pub(super) fn function_count(&self) -> usize {
+    pub(super) fn entry_count(&self) -> usize {
         self.functions.len()
     }
 
-    pub(super) fn function(&self, callee: Callee) -> &FunctionCode {
-        self.functions[self.lowered.function_index(callee)].get_or_init(|| compile_function(&self.lowered, callee))
+    pub(super) fn function(&self, entry: Entry) -> &[Rc<Body>] {
+        let compile = || function::bodies(&self.lowered, entry).into_iter().map(Rc::new).collect();
+        self.functions[entry.slot as usize].get_or_init(compile)
+    }
+
+    pub(super) fn body(&self, id: StepId, purpose: Purpose) -> &Rc<Body> {
+        let (own, context) =
+            (&self.steps[id.index()], step::Context { lowered: &self.lowered, focus: &self.focus, id });
+        own.bodies[purpose as usize].get_or_init(|| {
+            let counter = self.lowered.definition.configuration.fresh_counter();
+            let sets_counter = self.lowered.footprint(own.rule).writes.contains(&counter);
+            Rc::new(match purpose {
+                Purpose::WholeState => context.for_whole_state(),
+                Purpose::OpenState => context.for_open_state(sets_counter || !own.wakes.is_empty()),
+                Purpose::Admission => context.for_admission(self.body(id, Purpose::WholeState)),
+            })
+        })
     }
 }
 
-fn compile_function(lowered: &Lowered<'_>, callee: Callee) -> FunctionCode {
-    let arity = lowered.arity(callee);
-    let mut code = FunctionCode { equations: Vec::new(), registers: arity };
-    for equation in &lowered.function(callee).equations {
-        let mut compiler = Compiler::new(lowered, arity, Indexed::Arguments(arity as u32));
-        compiler.plan(&equation.clause.plan);
-        let result = compiler.recipe(&equation.clause.right);
-        code.registers = code.registers.max(compiler.registers as usize);
-        code.equations.push(EquationCode {
-            guards: compiler.guards,
-            instructions: compiler.instructions.into(),
-            result,
-        });
-    }
-    code
-}
-
-/// A threadless step. Once it has failed, it need not be tried again until a step writes a cell that it reads.
+/// A step that does not use the focus. Once it has failed, it need not be tried until a step writes a cell that it reads.
 struct Sleeper<'l> {
-    footprint: &'l crate::engine::lowered::Footprint,
+    footprint: &'l Footprint,
     /// Whether it matches depends on more than its cells.
     is_restless: bool,
 }
@@ -102,76 +119,8 @@ impl<'l> Sleeper<'l> {
         let reads_counter = footprint.reads.contains(&lowered.definition.configuration.fresh_counter());
         Sleeper { footprint, is_restless: effects.reaches_out || effects.makes_fresh || reads_counter }
     }
-}
 
-fn compile_step(lowered: &Lowered<'_>, step: &Step<'_>, sleepers: &[Sleeper<'_>], registers: &mut usize) -> StepCode {
-    let writes = &lowered.footprint(step.id).writes;
-    let is_woken = |sleeper: &Sleeper<'_>| sleeper.is_restless || !sleeper.footprint.reads.is_disjoint(writes);
-    let wakes: Box<[usize]> = (0..sleepers.len()).filter(|&turn| is_woken(&sleepers[turn])).collect();
-
-    let mut compiler = Compiler::for_step(lowered, step.site.is_some());
-    compiler.plan(&step.clause.plan);
-    let front = only_new_computation(lowered, step).and_then(|input| {
-        let (recipe, input) = (compiler.recipe(&step.inputs[input]), &step.inputs[input]);
-        let effects = lowered.effects_of_matching(&step.clause) | lowered.effects(&step.clause.right);
-        let is_alone = !effects.reaches_out && !effects.makes_fresh && wakes.is_empty();
-        let most_registers = if compiler.reads_cells { FRONT_REGISTERS } else { FEW_REGISTERS };
-        let sees_own_cell =
-            [input, &step.clause.requires].into_iter().any(|template| holds_main_cell(lowered, template));
-        as_front(recipe, compiler.reads_cells)
-            .filter(|_| is_alone && !sees_own_cell && compiler.registers as usize <= most_registers)
-    });
-    let inputs = step.inputs.iter().map(|input| compiler.recipe(input)).collect();
-    *registers = (*registers).max(compiler.registers as usize);
-    StepCode {
-        rule: step.id,
-        priority: step.rule.priority,
-        tier: step.tier,
-        guards: compiler.guards,
-        instructions: compiler.instructions.into(),
-        inputs,
-        edits: step.edits.as_slice().into(),
-        front,
-        wakes,
+    fn is_woken_by(&self, step: &Footprint) -> bool {
+        self.is_restless || !self.footprint.reads.is_disjoint(&step.writes)
     }
-}
-
-/// The input that the step puts in its own `<k>`, if it changes nothing else. One thread cannot merge with another.
-fn only_new_computation(lowered: &Lowered<'_>, step: &Step<'_>) -> Option<usize> {
-    let mut edits = step.edits.iter().filter(|edit| !matches!(edit.change, Change::Merge { .. }));
-    let (Some(&Edit { ref path, change: Change::Set { value } }), None) = (edits.next(), edits.next()) else {
-        return None;
-    };
-    let (mut keys, mut levels) = (step.site.as_ref()?.iter(), lowered.threads.levels.iter());
-    let mut is_on_the_way = |turn: &Turn| match *turn {
-        Turn::Argument(argument) => levels.next().is_some_and(|level| level.argument == argument),
-        Turn::Key(key) => step.inputs[key].as_variable() == keys.next().copied(),
-    };
-    let (&Turn::Argument(0), to_cell) = path.split_last()? else { return None };
-    (to_cell.iter().all(&mut is_on_the_way) && levels.next().is_none()).then_some(value)
-}
-
-/// Whether `<k>` may be inside the value of a term.
-fn holds_main_cell(lowered: &Lowered<'_>, template: &Template) -> bool {
-    let (configuration, signature) = (&lowered.definition.configuration, &lowered.definition.syntax.signature);
-    let around = || lowered.threads.levels.iter().map(|level| level.cell).chain([configuration.root()]);
-    // A variable among cells has their sort, so one of sort `K` or `KItem` has matched inside a leaf.
-    let is_around = |sort: Sort| {
-        !signature.is_subsort(Sort::ITEM, sort)
-            && around().any(|cell| signature.is_subsort(configuration[cell].sort, sort))
-    };
-    template.subterms().any(|inner| is_around(inner.sort()))
-}
-
-/// A new computation as a change at the front of the old one, if it is that.
-fn as_front(computation: Build, reads_cells: bool) -> Option<Front> {
-    let mut items = if let Build::Sequence(items) = computation { items.into_vec() } else { vec![computation] };
-    let two = match items.pop()? {
-        Build::Place(place) if place == Place::whole(AFTER_FIRST) => false,
-        Build::Place(place) if place == Place::whole(AFTER_SECOND) => true,
-        _ => return None,
-    };
-    let first = if items.is_empty() { Build::Constant(Term::DOT_K) } else { items.remove(0) };
-    let second = if items.len() > 1 { Some(Build::Sequence(items.into())) } else { items.pop() };
-    Some(Front { two, reads_cells, first, second })
 }

@@ -5,12 +5,15 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::code::{Front, StepCode};
-use super::frame::{COMPUTATION, FEW_REGISTERS, FRONT_REGISTERS, Frame, STATE};
-use super::{Fired, Halt, Machine};
+use super::code::StepId;
+use super::compiled::Purpose;
+use super::execute::clear;
+use super::focus::{FIRST, STATE};
+use super::trees::Tree;
+use super::{Fired, Halt, Machine, Pause};
 use crate::engine::shortage::out_of_memory;
 use crate::host::memory;
-use crate::term::{Keeper, Term, sequence};
+use crate::term::Term;
 use crate::text::Diagnostic;
 
 pub struct Run {
@@ -22,20 +25,25 @@ pub struct Run {
 struct Schedule {
     /// The site whose turn it is.
     turn: usize,
-    /// A threadless step that has failed sleeps until a step writes a cell that it reads.
+    /// A step that does not use the focus sleeps once it has failed, until a step writes a cell that it reads.
     awake: Vec<bool>,
     /// No step before this one is awake, and none of a lower tier than `awake_tier`.
     first_awake: usize,
     awake_tier: u32,
 }
 
-/// A step that has matched, and whether it did at a site.
-type Found<'p> = Option<(&'p StepCode, bool)>;
+/// A step whose inputs are in the registers from `first` on. None from `used` on holds a term.
+#[derive(Clone, Copy)]
+struct Chosen {
+    step: StepId,
+    first: usize,
+    used: usize,
+}
 
 impl Run {
     /// `turn` is the site that goes first.
     pub fn new(machine: &Machine<'_>, state: Term, turn: usize, seed: Option<u64>) -> Run {
-        let awake = vec![true; machine.compiled.for_runs.threadless.len()];
+        let awake = vec![true; machine.compiled.sleepers.len()];
         Run { state, schedule: Schedule { turn, awake, first_awake: 0, awake_tier: 0 }, random: seed }
     }
 
@@ -55,8 +63,12 @@ impl Run {
                 return Err(Diagnostic::new(format!("interrupted after {steps} steps")));
             } else if memory::is_short() {
                 return Err(out_of_memory(format_args!(" after {steps} steps")));
-            } else if self.random.is_none() {
-                steps += self.front_steps(machine, (depth - steps - 1).min(STRETCH))?;
+            } else if self.random.is_none() && machine.compiled.focus.is_alone(&self.state) {
+                let (made, goes_on) = self.open_steps(machine, (depth - steps).min(STRETCH))?;
+                steps += made;
+                if goes_on {
+                    continue;
+                }
             }
             if self.step(machine)?.is_none() {
                 break;
@@ -66,32 +78,27 @@ impl Run {
         Ok(self.state.clone())
     }
 
-    /// Where there is one thread, makes up to `limit` steps that only change the front of its `<k>`.
-    /// Nobody sees the states between, so it need not go down from the root for each. Gives their number.
-    #[inline(always)]
-    fn front_steps(&mut self, machine: &mut Machine<'_>, limit: u64) -> Result<u64, Diagnostic> {
-        let threads = &machine.lowered().threads;
-        let Some(place) = threads.only_computation(&mut self.state) else { return Ok(0) };
-        // It is taken out, so that it can change while the other cells are read.
-        let (mut computation, mut keeper, mut made) = (std::mem::replace(place, Term::DOT_K), Keeper::default(), 0);
-        let mut failed = None;
-        while made < limit && failed.is_none() && !memory::is_short() {
-            let change = Frame::of::<FEW_REGISTERS, _>(&keeper, |frame| {
-                frame.open(&computation);
-                new_front(machine, frame, &self.state, self.schedule.awake_tier)
-            });
-            keeper.clear();
-            match change {
-                Ok(Some((front, first, second))) => {
-                    sequence::replace_front(&mut computation, front.two, first, second);
-                    (made, self.schedule.turn) = (made + 1, 1);
-                }
-                Ok(None) => break,
-                Err(step) => failed = Some(step),
-            }
+    /// Opens the state and makes up to `limit` steps, where nobody sees the states between.
+    /// Gives their number, and false if the next step is one that needs the whole state.
+    fn open_steps(&mut self, machine: &mut Machine<'_>, limit: u64) -> Result<(u64, bool), Diagnostic> {
+        let (focus, start) =
+            (&machine.compiled.focus, machine.tree(Tree::Tiers(Purpose::OpenState, 0, self.schedule.awake_tier)));
+        machine.processor.registers[STATE.index()] = self.state.take();
+        focus.open(&mut machine.processor.registers);
+        (machine.processor.next_step, machine.processor.steps_left) = (start, limit);
+        let outcome = machine.start(start).map(chosen);
+        focus.close(&mut machine.processor.registers);
+        self.state = machine.processor.registers[STATE.index()].take();
+
+        let (mut made, last) = (limit - machine.processor.steps_left, outcome.map_err(|Halt| machine.fault_in_step())?);
+        if let Some(last) = last {
+            self.commit(machine, last)?;
+            made += 1;
         }
-        *threads.only_computation(&mut self.state).expect("only the computation has changed") = computation;
-        failed.map_or(Ok(made), |step| Err(machine.fault_in(step)))
+        if made > 0 {
+            self.schedule.turn = 1;
+        }
+        Ok((made, made == limit || last.is_some()))
     }
 
     /// Makes steps until `after_step` says to stop. Says whether the run came to its end instead.
@@ -112,35 +119,31 @@ impl Run {
 
     #[inline(always)]
     fn step(&mut self, machine: &mut Machine<'_>) -> Result<Option<Fired>, Diagnostic> {
-        let compiled = machine.compiled;
         if self.random.is_some() {
             return self.random_step(machine);
-        } else if compiled.reads_state {
+        } else if machine.compiled.reads_state {
             machine.runtime.look_at(&self.state);
         }
-        let mut keeper = Keeper::default();
-        let chosen = Frame::with(
-            compiled.registers,
-            &keeper,
-            #[inline(always)]
-            |frame| self.schedule.prepare(machine, frame, &self.state),
-        );
+        machine.processor.registers[STATE.index()] = self.state.take();
+        let outcome = self.schedule.choose(machine);
+        (self.state, machine.runtime.state) = (machine.processor.registers[STATE.index()].take(), None);
+        let Some(chosen) = outcome.map_err(|Halt| machine.fault_in_step())? else { return Ok(None) };
+        let fired = machine.fired(chosen.step);
+        self.commit(machine, chosen)?;
+        Ok(Some(fired))
+    }
+
+    #[inline(always)]
+    fn commit(&mut self, machine: &mut Machine<'_>, Chosen { step, first, used }: Chosen) -> Result<(), Diagnostic> {
         // Nothing may share the state while it is changed, or it would be copied.
-        keeper.clear();
-        machine.runtime.state = None;
-        let (step, fired) = match chosen {
-            Ok(Some(chosen)) => chosen,
-            Ok(None) => return Ok(None),
-            Err(step) => return Err(machine.fault_in(step)),
-        };
-        machine.commit(step, &mut self.state).map_err(|Halt| machine.fault_in(step))?;
-        if machine.runtime.fresh_taken != 0 {
-            machine.runtime.count_from(&self.state);
-        }
-        for &sleeper in &step.wakes {
+        clear(&mut machine.processor.registers[FIRST.index()..first]);
+        machine.commit(step, first, &mut self.state).map_err(|Halt| machine.fault_in_step())?;
+        clear(&mut machine.processor.registers[first..used]);
+        machine.runtime.count_from(&self.state);
+        for &sleeper in &machine.compiled.steps[step.index()].wakes {
             self.schedule.wake(machine, sleeper);
         }
-        Ok(Some(fired))
+        Ok(())
     }
 
     /// Counts the possible steps before making one, so that the others have no effects.
@@ -157,186 +160,99 @@ impl Run {
     }
 }
 
-/// An error is the step that was being tried; the machine holds the reason.
-type Tried<'p, T> = Result<T, &'p StepCode>;
-
-/// The new front of the computation in `frame`, if the next step changes only that. `state` has the other cells.
 #[inline(always)]
-fn new_front<'p>(
-    machine: &mut Machine<'p>,
-    frame: &Frame<'_, '_>,
-    state: &Term,
-    awake_tier: u32,
-) -> Tried<'p, Option<(&'p Front, Term, Option<Term>)>> {
-    let mut at = machine.steps.candidates(machine.run_tree, frame);
-    while let Some(step) = machine.steps.candidate(at) {
-        let Some(front) = step.front.as_ref().filter(|_| step.tier < awake_tier) else { break };
-        let mut second = None;
-        let first = match front.reads_cells {
-            true => front_among_cells(machine, step, state, &frame.get(COMPUTATION), &mut second),
-            false => front_items(machine, step, frame, &mut second),
-        };
-        if let Some(first) = first.map_err(|Halt| step)? {
-            return Ok(Some((front, first, second)));
-        }
-        at += 1;
-    }
-    Ok(None)
+fn chosen(pause: Pause) -> Option<Chosen> {
+    let Pause::Built { step: Some(step), first, used, .. } = pause else { return None };
+    Some(Chosen { step, first, used })
 }
 
-/// The new first item if the step matches, and any after it in `second`.
+/// The first step of a tree that matches.
 #[inline(always)]
-fn front_items<'p>(
-    machine: &mut Machine<'p>,
-    step: &'p StepCode,
-    frame: &Frame<'_, '_>,
-    second: &mut Option<Term>,
-) -> Result<Option<Term>, Halt> {
-    machine.clear_for_step(frame);
-    let Some(front) = &step.front else { return Ok(None) };
-    if !machine.first_match(&step.instructions, frame)? {
-        return Ok(None);
-    }
-    let first = machine.build_item(&front.first, frame)?;
-    if let Some(recipe) = &front.second {
-        *second = Some(machine.build_item(recipe, frame)?);
-    }
-    Ok(Some(first))
-}
-
-#[inline(never)]
-fn front_among_cells<'p>(
-    machine: &mut Machine<'p>,
-    step: &'p StepCode,
-    state: &Term,
-    computation: &Term,
-    second: &mut Option<Term>,
-) -> Result<Option<Term>, Halt> {
-    let keeper = Keeper::default();
-    Frame::of::<FRONT_REGISTERS, _>(&keeper, |frame| {
-        frame.set(STATE, state.borrowed());
-        machine.enter_cells(frame, state, 0);
-        frame.open(computation);
-        front_items(machine, step, frame, second)
-    })
+fn attempt(machine: &mut Machine<'_>, tree: Tree) -> Result<Option<Chosen>, Halt> {
+    let address = machine.tree(tree);
+    machine.start(address).map(chosen)
 }
 
 impl Schedule {
-    /// Chooses the next step, and puts its inputs on the stack.
+    /// Finds the next step from the state in its register, and builds its inputs.
     #[inline(always)]
-    fn prepare<'p, 't>(
-        &mut self,
-        machine: &mut Machine<'p>,
-        frame: &Frame<'_, 't>,
-        state: &'t Term,
-    ) -> Tried<'p, Option<(&'p StepCode, Fired)>> {
-        frame.set(STATE, state.borrowed());
-        let found = match machine.lowered().threads.thread_level {
-            None => self.find_alone(machine, frame, state)?,
-            Some(_) => self.find_in_turn(machine, frame, state)?,
-        };
-        let Some((step, is_at_site)) = found else { return Ok(None) };
-        machine.push_all(&step.inputs, frame).map_err(|Halt| step)?;
-        Ok(Some((step, machine.fired(step, is_at_site, frame))))
+    fn choose(&mut self, machine: &mut Machine<'_>) -> Result<Option<Chosen>, Halt> {
+        let threads = &machine.lowered().threads;
+        match threads.thread_level.map_or(1, |_| threads.count(&machine.processor.registers[STATE.index()])) {
+            1 => self.choose_alone(machine),
+            sites => self.choose_in_turn(machine, sites),
+        }
     }
 
-    /// With one site at most, its candidates can be tried in a single pass.
+    /// With one site, all its steps up to the next sleeper that is awake can be tried at once.
     #[inline(always)]
-    fn find_alone<'p, 't>(
-        &mut self,
-        machine: &mut Machine<'p>,
-        frame: &Frame<'_, 't>,
-        state: &'t Term,
-    ) -> Tried<'p, Found<'p>> {
-        if !machine.lowered().threads.levels.is_empty() && machine.enter_site(frame, state, 0) {
-            let mut at = machine.steps.candidates(machine.run_tree, frame);
-            while let Some(step) = machine.steps.candidate(at) {
-                if self.awake_tier <= step.tier
-                    && let found @ Some(_) = self.find_threadless(machine, frame, step.tier)?
-                {
-                    return Ok(found);
-                } else if attempt(machine, step, frame)? {
-                    return Ok(Some((step, true)));
-                }
-                at += 1;
+    fn choose_alone(&mut self, machine: &mut Machine<'_>) -> Result<Option<Chosen>, Halt> {
+        let (is_there, mut from) = (machine.enter_site(0), 0);
+        loop {
+            let to = self.awake_tier;
+            if is_there && let found @ Some(_) = attempt(machine, Tree::Tiers(Purpose::WholeState, from, to))? {
+                self.turn = 1;
+                return Ok(found);
+            } else if let found @ Some(_) = self.choose_sleeper(machine, to)? {
+                return Ok(found);
+            } else if to == u32::MAX {
+                return Ok(None);
             }
+            from = to;
         }
-        self.find_threadless(machine, frame, u32::MAX)
     }
 
     #[inline(never)]
-    fn find_in_turn<'p, 't>(
-        &mut self,
-        machine: &mut Machine<'p>,
-        frame: &Frame<'_, 't>,
-        state: &'t Term,
-    ) -> Tried<'p, Found<'p>> {
-        let (compiled, sites) = (machine.compiled, machine.lowered().threads.count(state));
+    fn choose_in_turn(&mut self, machine: &mut Machine<'_>, sites: usize) -> Result<Option<Chosen>, Halt> {
         let first = if self.turn < sites { self.turn } else { 0 };
-        for &tier in &compiled.for_runs.site_levels {
+        for &tier in &machine.compiled.tiers {
             if self.awake_tier <= tier
-                && let found @ Some(_) = self.find_threadless(machine, frame, tier)?
+                && let found @ Some(_) = self.choose_sleeper(machine, tier)?
             {
                 return Ok(found);
             }
             for site in (first..sites).chain(0..first) {
-                if !machine.enter_site(frame, state, site) {
-                    continue;
-                }
-                let mut at = machine.steps.candidates(machine.run_tree, frame);
-                while let Some(step) = machine.steps.candidate(at) {
-                    if step.tier == tier && attempt(machine, step, frame)? {
-                        self.turn = site + 1;
-                        return Ok(Some((step, true)));
-                    }
-                    at += 1;
+                if machine.enter_site(site)
+                    && let found @ Some(_) =
+                        attempt(machine, Tree::Tiers(Purpose::WholeState, tier, tier.saturating_add(1)))?
+                {
+                    self.turn = site + 1;
+                    return Ok(found);
                 }
             }
         }
-        self.find_threadless(machine, frame, u32::MAX)
+        self.choose_sleeper(machine, u32::MAX)
     }
 
-    /// Tries the threadless steps that are awake, up to a tier.
+    /// Tries the sleepers that are awake, up to a tier.
     #[inline(never)]
-    fn find_threadless<'p>(
-        &mut self,
-        machine: &mut Machine<'p>,
-        frame: &Frame<'_, '_>,
-        tier: u32,
-    ) -> Tried<'p, Found<'p>> {
-        while let Some(step) = threadless(machine, self.first_awake).filter(|step| step.tier <= tier) {
-            if self.awake[self.first_awake] && attempt(machine, step, frame)? {
-                return Ok(Some((step, false)));
+    fn choose_sleeper(&mut self, machine: &mut Machine<'_>, tier: u32) -> Result<Option<Chosen>, Halt> {
+        let sleepers = &machine.compiled.sleepers;
+        while let Some(&step) =
+            sleepers.get(self.first_awake).filter(|_| tier_of_sleeper(machine, self.first_awake) <= tier)
+        {
+            if self.awake[self.first_awake]
+                && let found @ Some(_) = attempt(machine, Tree::Only(step))?
+            {
+                return Ok(found);
             }
             self.awake[self.first_awake] = false;
             self.first_awake += 1;
         }
         self.first_awake += self.awake[self.first_awake..].iter().take_while(|&&awake| !awake).count();
-        self.awake_tier = threadless(machine, self.first_awake).map_or(u32::MAX, |step| step.tier);
+        self.awake_tier = tier_of_sleeper(machine, self.first_awake);
         Ok(None)
     }
 
     fn wake(&mut self, machine: &Machine<'_>, sleeper: usize) {
         self.awake[sleeper] = true;
         self.first_awake = self.first_awake.min(sleeper);
-        self.awake_tier = threadless(machine, self.first_awake).map_or(u32::MAX, |step| step.tier);
+        self.awake_tier = tier_of_sleeper(machine, self.first_awake);
     }
 }
 
-/// The threadless step that a run tries in this turn.
-fn threadless<'p>(machine: &Machine<'p>, turn: usize) -> Option<&'p StepCode> {
-    let compiled = machine.compiled;
-    compiled.for_runs.threadless.get(turn).map(|&index| &compiled.steps[index])
-}
-
-#[inline(always)]
-fn attempt<'p>(machine: &mut Machine<'p>, step: &'p StepCode, frame: &Frame<'_, '_>) -> Tried<'p, bool> {
-    machine.clear_for_step(frame);
-    let matched = machine.first_match(&step.instructions, frame).map_err(|Halt| step)?;
-    if !matched {
-        machine.runtime.fresh_taken = 0;
-    }
-    Ok(matched)
+fn tier_of_sleeper(machine: &Machine<'_>, turn: usize) -> u32 {
+    machine.compiled.sleepers.get(turn).map_or(u32::MAX, |step| machine.compiled.steps[step.index()].tier)
 }
 
 /// SplitMix64. It is written out because a seed must give the same schedule in every release.

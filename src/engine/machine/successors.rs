@@ -2,13 +2,14 @@
 
 use smallvec::SmallVec;
 
-use super::code::StepCode;
-use super::frame::{self, Frame, STATE};
-use super::{Halt, Machine};
+use super::code::{Address, StepId};
+use super::execute::clear;
+use super::focus::{self, STATE};
+use super::trees::Tree;
+use super::{Halt, Machine, Pause};
 use crate::engine::lowered::RuleId;
-use crate::engine::runtime::fault_in;
 use crate::engine::update;
-use crate::term::{Keeper, Term};
+use crate::term::Term;
 use crate::text::Diagnostic;
 
 /// Who made a step.
@@ -26,124 +27,100 @@ pub struct Successor {
     pub state: Term,
 }
 
-/// A step that has matched in `frame`.
-struct Match<'m, 't> {
-    step: &'m StepCode,
+/// A step that has matched; the machine has paused there.
+#[derive(Clone, Copy)]
+struct Match {
+    step: StepId,
     site: Option<usize>,
-    frame: &'m Frame<'m, 't>,
 }
 
 /// Gets each match, and says whether to stop there.
-type Found<'f, 'p> = dyn FnMut(&mut Machine<'p>, &Match<'_, '_>) -> Result<bool, Halt> + 'f;
+type Found<'f, 'p> = dyn FnMut(&mut Machine<'p>, Match) -> Result<bool, Halt> + 'f;
 
 impl<'p> Machine<'p> {
-    /// The reason for a halt, as a fault of the rule that was being applied.
-    #[cold]
-    pub(super) fn fault_in(&mut self, step: &StepCode) -> Diagnostic {
-        fault_in(self.lowered().rule(step.rule), self.take_fault())
-    }
-
     /// Fills the registers for a site. Fails if an optional cell on the way is absent.
     #[inline(always)]
-    pub(super) fn enter_site<'t>(&self, frame: &Frame<'_, 't>, state: &'t Term, site: usize) -> bool {
-        self.enter_cells(frame, state, site).map(|computation| frame.open(computation)).is_some()
+    pub(super) fn enter_site(&mut self, site: usize) -> bool {
+        self.compiled.focus.enter(&self.compiled.lowered, &mut self.processor.registers, site)
     }
 
-    /// Fills the registers for the cells on the way to a site, and gives its computation.
+    /// The registers must hold the step's site, if it has one.
     #[inline(always)]
-    pub(super) fn enter_cells<'t>(&self, frame: &Frame<'_, 't>, state: &'t Term, site: usize) -> Option<&'t Term> {
-        self.lowered().threads.descend(state, site, |level, key, cell| {
-            frame.set(frame::cell_register(level), cell.borrowed());
-            key.into_iter().for_each(|key| frame.set(frame::key_register(level), key.borrowed()));
-        })
+    pub(super) fn fired(&self, step: StepId) -> Fired {
+        let (step, registers) = (&self.compiled.steps[step.index()], &self.processor.registers);
+        let innermost = self.compiled.focus.legs.len().checked_sub(2).filter(|_| step.is_at_site);
+        let name = |nth: usize| {
+            let [key, thread] =
+                [focus::key_register(nth), focus::instance_register(nth)].map(|it| &registers[it.index()]);
+            self.lowered().threads.name(key, thread)
+        };
+        Fired { rule: step.rule, thread: innermost.map(name) }
     }
 
-    /// Has a debug build forget what earlier steps have left in the registers.
+    /// Makes the edits of a step, whose inputs start at register `first`. After an error, `state` may be changed in part.
     #[inline(always)]
-    pub(super) fn clear_for_step(&self, frame: &Frame<'_, '_>) {
-        frame.forget(frame::cell_register(self.lowered().threads.levels.len()));
-    }
-
-    #[inline(always)]
-    pub(super) fn fired(&self, step: &StepCode, is_at_site: bool, frame: &Frame<'_, '_>) -> Fired {
-        let threads = &self.lowered().threads;
-        let name =
-            |level| threads.name(&frame.get(frame::key_register(level)), &frame.get(frame::cell_register(level)));
-        Fired { rule: step.rule, thread: threads.thread_level.filter(|_| is_at_site).map(name) }
-    }
-
-    /// Makes the edits of a step whose inputs are all that is on the stack. After an error, `state` may be changed in part.
-    #[inline(always)]
-    pub(super) fn commit(&mut self, step: &StepCode, state: &mut Term) -> Result<(), Halt> {
-        update::edit(self.runtime.lowered, state, &step.edits, &mut self.stack).map_err(|fault| self.halt(fault))?;
-        self.stack.clear();
+    pub(super) fn commit(&mut self, step: StepId, first: usize, state: &mut Term) -> Result<(), Halt> {
+        let (lowered, inputs) = (self.runtime.lowered, &mut self.processor.registers[first..]);
+        update::edit(lowered, state, &lowered.steps[step.index()].edits, inputs).map_err(|fault| self.halt(fault))?;
         if self.runtime.fresh_taken != 0 {
             self.runtime.count_fresh(state);
         }
         Ok(())
     }
 
-    fn successor(&mut self, state: &Term, &Match { step, site, frame }: &Match<'_, '_>) -> Result<Successor, Halt> {
+    fn successor(&mut self, state: &Term, Match { step, site }: Match) -> Result<Successor, Halt> {
         let (mut next, fresh_taken) = (state.clone(), self.runtime.fresh_taken);
-        self.push_all(&step.inputs, frame)?;
-        self.commit(step, &mut next)?;
+        let Pause::Built { first, end, .. } = self.resume()? else { unreachable!("inputs follow a match") };
+        self.commit(step, first, &mut next)?;
+        clear(&mut self.processor.registers[first..end]);
         self.runtime.fresh_taken = fresh_taken;
-        Ok(Successor { fired: self.fired(step, site.is_some(), frame), site, state: next })
+        Ok(Successor { fired: self.fired(step), site, state: next })
     }
 
-    /// Runs `work` with a frame for steps from `state`.
-    fn with_frame<T>(
-        &mut self,
-        state: &Term,
-        work: impl for<'t> FnOnce(&mut Self, &Frame<'_, 't>, &'t Term) -> T,
-    ) -> T {
+    /// Runs `work` with `state` in its register, pausing at each match.
+    fn search<T>(&mut self, state: &Term, work: impl FnOnce(&mut Self) -> Result<T, Halt>) -> Result<T, Diagnostic> {
         self.runtime.look_at(state);
-        let keeper = Keeper::default();
-        let outcome = Frame::with(self.compiled.registers, &keeper, |frame| {
-            frame.set(STATE, state.borrowed());
-            work(self, frame, state)
-        });
-        self.runtime.state = None;
+        (self.processor.registers[STATE.index()], self.processor.is_searching) = (state.clone(), true);
+        let outcome = work(self).map_err(|Halt| self.fault_in_step());
+        clear(&mut self.processor.registers[..self.compiled.focus.first_free().index()]);
+        (self.runtime.state, self.runtime.fresh_taken, self.processor.is_searching) = (None, 0, false);
         outcome
     }
 
-    /// Gives `found` each match of a step. Says whether there was one, and whether it stopped.
-    fn each_match(&mut self, at: &Match<'_, '_>, found: &mut Found<'_, 'p>) -> Result<(bool, bool), Diagnostic> {
-        let mut has_matched = false;
-        self.clear_for_step(at.frame);
-        let stopped = self.matches(&at.step.instructions, at.frame, &mut |machine: &mut Self| {
-            has_matched = true;
-            found(machine, at)
-        });
-        self.runtime.fresh_taken = 0;
-        Ok((has_matched, stopped.map_err(|Halt| self.fault_in(at.step))?))
+    /// Gives `found` each match of the code at `address`. Says whether it stopped.
+    fn each_match(
+        &mut self,
+        mut address: Address,
+        site: Option<usize>,
+        found: &mut Found<'_, 'p>,
+    ) -> Result<bool, Halt> {
+        while let Pause::Matched { step, next_match } = self.start(address)? {
+            if found(self, Match { step, site })? {
+                return Ok(true);
+            }
+            address = next_match;
+        }
+        Ok(false)
     }
 
     /// Gives `found` each step that can fire, in a fixed order. Only those of the best priority that has any can.
     fn each_possible(&mut self, state: &Term, found: &mut Found<'_, 'p>) -> Result<(), Diagnostic> {
         let (compiled, sites) = (self.compiled, self.lowered().threads.count(state));
-        let mut threadless = compiled.for_searches.threadless.iter().map(|&index| &compiled.steps[index]).peekable();
-        let mut levels = compiled.for_searches.site_levels.iter().copied().peekable();
-        self.with_frame(state, |machine, frame, state| {
-            let mut any = false;
-            while let Some(priority) =
-                threadless.peek().map(|step| step.priority).into_iter().chain(levels.peek().copied()).min()
-            {
-                let mut attempt = |machine: &mut Self, step, site| {
-                    let (has_matched, stopped) = machine.each_match(&Match { step, site, frame }, found)?;
-                    any |= has_matched;
-                    Ok::<bool, Diagnostic>(stopped)
-                };
-                while let Some(step) = threadless.next_if(|step| step.priority == priority) {
-                    if attempt(machine, step, None)? {
+        self.search(state, |machine| {
+            // A focus other than `<k>` serves steps at no site too.
+            let is_entered = !compiled.focus.is_main() && machine.enter_site(0);
+            for &(priority, [has_threadless, has_others]) in &compiled.priorities {
+                let mut any = false;
+                let sites = (0..sites).filter(|_| has_others).map(Some);
+                for site in has_threadless.then_some(None).into_iter().chain(sites) {
+                    let address = machine.tree(Tree::Priority { priority, at_sites: site.is_some() });
+                    let mut noting = |machine: &mut Self, matched: Match| {
+                        any = true;
+                        found(machine, matched)
+                    };
+                    let is_there = is_entered || site.is_none_or(|site| machine.enter_site(site));
+                    if is_there && machine.each_match(address, site, &mut noting)? {
                         return Ok(());
-                    }
-                }
-                for site in 0..levels.next_if_eq(&priority).map_or(0, |_| sites) {
-                    for step in machine.candidates(frame, state, site) {
-                        if step.priority == priority && attempt(machine, step, Some(site))? {
-                            return Ok(());
-                        }
                     }
                 }
                 if any {
@@ -154,13 +131,16 @@ impl<'p> Machine<'p> {
         })
     }
 
-    /// Enters a site, and gives the steps that the top of its `<k>` admits.
-    fn candidates<'t>(&mut self, frame: &Frame<'_, 't>, state: &'t Term, site: usize) -> SmallVec<[&'p StepCode; 8]> {
-        if !self.enter_site(frame, state, site) {
-            return SmallVec::new();
+    /// Enters a site, and gives the steps that its `<k>` admits.
+    fn admitted(&mut self, site: usize) -> Result<SmallVec<[StepId; 8]>, Halt> {
+        let (mut steps, address) = (SmallVec::new(), self.tree(Tree::Admission));
+        if self.enter_site(site) {
+            self.each_match(address, Some(site), &mut |_, found| {
+                steps.push(found.step);
+                Ok(false)
+            })?;
         }
-        let first = self.steps.candidates(self.search_tree, frame);
-        (first..).map_while(|at| self.steps.candidate(at)).collect()
+        Ok(steps)
     }
 
     /// Every step that is possible in `state`, with the state that it gives.
@@ -177,7 +157,7 @@ impl<'p> Machine<'p> {
     pub fn possible(&mut self, state: &Term, limit: usize) -> Result<Vec<(Fired, Option<usize>)>, Diagnostic> {
         let mut all = Vec::new();
         self.each_possible(state, &mut |machine, found| {
-            all.push((machine.fired(found.step, found.site.is_some(), found.frame), found.site));
+            all.push((machine.fired(found.step), found.site));
             Ok(all.len() >= limit)
         })?;
         Ok(all)
@@ -196,11 +176,10 @@ impl<'p> Machine<'p> {
         Ok(taken)
     }
 
-    /// The rules that the top of a site's `<k>` admits, of any priority.
+    /// The rules that a site's `<k>` admits, of any priority.
     pub fn rules_at(&mut self, state: &Term, site: usize) -> SmallVec<[RuleId; 8]> {
-        self.with_frame(state, |machine, frame, state| {
-            machine.candidates(frame, state, site).into_iter().map(|step| step.rule).collect()
-        })
+        let steps = self.search(state, |machine| machine.admitted(site)).expect("guards evaluate nothing");
+        steps.into_iter().map(|step| self.compiled.steps[step.index()].rule).collect()
     }
 
     /// The steps that the `wanted` rules make at a site, whatever may outrank them.
@@ -210,10 +189,12 @@ impl<'p> Machine<'p> {
         site: usize,
         wanted: impl Fn(RuleId) -> bool,
     ) -> Result<Vec<Successor>, Diagnostic> {
-        self.with_frame(state, |machine, frame, state| {
+        let steps = &self.compiled.steps;
+        self.search(state, |machine| {
             let mut all = Vec::new();
-            for step in machine.candidates(frame, state, site).into_iter().filter(|step| wanted(step.rule)) {
-                machine.each_match(&Match { step, site: Some(site), frame }, &mut |machine, found| {
+            for step in machine.admitted(site)?.into_iter().filter(|step| wanted(steps[step.index()].rule)) {
+                let address = machine.tree(Tree::Only(step));
+                machine.each_match(address, Some(site), &mut |machine, found| {
                     all.push(machine.successor(state, found)?);
                     Ok(false)
                 })?;

@@ -150,7 +150,7 @@ impl Interpreter<'_, '_> {
         if let Some(collection) = unordered {
             value = self.order.apply(hooked.hook, &collection, value);
         }
-        match self.runtime.disturbs(hooked) {
+        match self.runtime.lowered.disturbs(hooked) {
             true => renormalise(self.runtime.lowered, &value, &mut |symbol, args| self.apply_symbol(symbol, args)),
             false => Ok(value),
         }

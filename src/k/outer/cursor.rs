@@ -1,5 +1,6 @@
 //! A place in K source, and the words, strings and comments that can be read there.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use crate::term::literal;
@@ -11,6 +12,8 @@ pub struct Cursor<'a> {
     /// Just after the last thing read.
     pub at: usize,
     end: usize,
+    /// The latest answer of [`Cursor::next_start`], and where the cursor was. Blanked prose makes long gaps.
+    gap: Cell<(usize, usize)>,
 }
 
 fn is_word_part(character: char) -> bool {
@@ -19,7 +22,7 @@ fn is_word_part(character: char) -> bool {
 
 impl<'a> Cursor<'a> {
     pub fn over(span: &'a Span) -> Cursor<'a> {
-        Cursor { file: &span.file, at: span.range.start, end: span.range.end }
+        Cursor { file: &span.file, at: span.range.start, end: span.range.end, gap: Cell::new((usize::MAX, 0)) }
     }
 
     pub fn rest(&self) -> &'a str {
@@ -28,6 +31,13 @@ impl<'a> Cursor<'a> {
 
     /// The offset of the next thing that is neither white space nor a comment.
     pub fn next_start(&self) -> usize {
+        if self.gap.get().0 != self.at {
+            self.gap.set((self.at, self.end_of_gap()));
+        }
+        self.gap.get().1
+    }
+
+    fn end_of_gap(&self) -> usize {
         let mut rest = self.rest().trim_start();
         loop {
             if rest.starts_with("//") {

@@ -63,6 +63,9 @@ type Partial = (Vec<Expr>, Marks);
 /// Leaning on unsorted rules costs more than any number of implied lists.
 const UNSORTED_COST: u32 = 1000;
 
+/// A program of more tokens is read from its leaves up.
+const LONG_PROGRAM: usize = 1000;
+
 /// How readings are kept while the forest is walked.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Pass {
@@ -85,6 +88,15 @@ pub struct Inference<'a> {
     /// The rule has an attribute that makes it an equation, whatever its left side is.
     pub is_equation: bool,
     pub known: FxHashMap<(ItemId, Option<Expect>), Readings>,
+    /// In a long program: by item, how often its readings are asked for.
+    pub demand: Vec<Demand>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Demand {
+    Never,
+    Once,
+    Often,
 }
 
 pub fn fail<T>(tokens: &Range<usize>, cause: impl Into<Rc<str>>) -> Result<T, Failure> {
@@ -104,6 +116,9 @@ impl Inference<'_> {
     pub fn root(&mut self) -> Result<Reading, Failure> {
         let mut walk = |pass| {
             self.pass = pass;
+            if self.parser.purpose == Purpose::Programs && self.tokens.len() > LONG_PROGRAM {
+                self.read_from_below();
+            }
             let readings = self.slot(&[self.forest.root()].into_iter().collect(), Expect::Within(self.parser.start));
             self.known.clear();
             let reading = readings.map(|mut readings| readings.swap_remove(0));
@@ -119,6 +134,32 @@ impl Inference<'_> {
         walk(Pass::Exact(48)).or_else(|| narrowed(&mut walk)).unwrap_or_else(|| {
             fail(&(0..self.tokens.len()), "this has too many readings; give its variables sorts, or add parentheses")
         })
+    }
+
+    /// Reads each item before those around it. A long list then needs no deep recursion, and few readings are held.
+    fn read_from_below(&mut self) {
+        let own_sort = |this: &Self, item| {
+            this.own_sort(&this.parser.grammar.rules[this.forest.rule(item)].action, &this.forest.tokens(item)).ok()?
+        };
+        let (root, mut pending) = (self.forest.root(), vec![self.forest.root()]);
+        self.demand = vec![Demand::Never; root as usize + 1];
+        while let Some(item) = pending.pop() {
+            // What takes the sort of its place is read again for each sort.
+            let first = if own_sort(self, item).is_some() { Demand::Once } else { Demand::Often };
+            for child in self.forest.divisions(item).into_iter().flatten().flatten() {
+                let is_new = self.demand[child as usize] == Demand::Never;
+                self.demand[child as usize] = if is_new { first } else { Demand::Often };
+                pending.extend(is_new.then_some(child));
+            }
+        }
+        for item in 0..root {
+            if self.demand[item as usize] != Demand::Never
+                && let Some(sort) = own_sort(self, item)
+            {
+                let readings = self.own_readings(item, None, Expect::Within(sort));
+                self.known.insert((item, None), readings);
+            }
+        }
     }
 
     /// The readings of a slot.
@@ -167,20 +208,27 @@ impl Inference<'_> {
         }
         let own_sort = self.own_sort(action, &tokens)?;
         let fit = own_sort.map(|sort| self.fit(sort, expect, &tokens)).transpose()?;
-        let key = (item, own_sort.is_none().then_some(expect));
-        let readings = match self.known.get(&key) {
-            Some(readings) => readings.clone(),
-            None => {
-                self.known.insert(key, Err(Failure { tokens: tokens.clone(), cause: Cause::Cycle, progress: 0 }));
-                let divisions = self.forest.divisions(item);
-                let readings =
-                    self.either(&tokens, divisions.iter(), |this, slots| this.read(action, slots, &tokens, expect));
-                self.known.insert(key, readings.clone());
-                readings
-            }
-        };
+        let readings = self.own_readings(item, own_sort.is_none().then_some(expect), expect);
         let Some((coerce, cost)) = fit else { return readings };
         Ok(readings?.into_iter().map(|reading| placed(reading, coerce, cost, expect)).collect())
+    }
+
+    /// `place` is set if they depend on what is expected.
+    fn own_readings(&mut self, item: ItemId, place: Option<Expect>, expect: Expect) -> Readings {
+        let (key, is_kept) = ((item, place), place.is_some() || self.demand.get(item as usize) != Some(&Demand::Once));
+        if let Some(readings) = if is_kept { self.known.get(&key).cloned() } else { self.known.remove(&key) } {
+            return readings;
+        }
+        let (tokens, action) = (self.forest.tokens(item), &self.parser.grammar.rules[self.forest.rule(item)].action);
+        if is_kept {
+            self.known.insert(key, Err(Failure { tokens: tokens.clone(), cause: Cause::Cycle, progress: 0 }));
+        }
+        let divisions = self.forest.divisions(item);
+        let readings = self.either(&tokens, divisions.iter(), |this, slots| this.read(action, slots, &tokens, expect));
+        if is_kept {
+            self.known.insert(key, readings.clone());
+        }
+        readings
     }
 
     /// Whether a term of sort `found` may need to become a list to stand here, and what it costs.

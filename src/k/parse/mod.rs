@@ -123,6 +123,7 @@ impl<'a> Parser<'a> {
                 variables,
                 is_equation,
                 known,
+                demand: Vec::new(),
             };
             self.note_variables(&mut inference);
             narrowed.iter().for_each(|&(variable, sort): &(VariableId, Sort)| {
