@@ -41,15 +41,14 @@ pub(super) fn allocate(words: usize) -> *mut u64 {
     if words >= SIZES {
         return from_system(words);
     }
-    FREE.with(|free| {
-        let mut block = free[words].get();
-        if block.is_null() {
-            block = refill(words);
-        }
-        // SAFETY: a free block's first word points to the next one.
-        free[words].set(unsafe { block.cast::<*mut u64>().read() });
-        block
-    })
+    let mut block = FREE.with(|free| free[words].get());
+    if block.is_null() {
+        block = refill(words);
+    }
+    // SAFETY: a free block's first word points to the next one.
+    let next = unsafe { block.cast::<*mut u64>().read() };
+    FREE.with(|free| free[words].set(next));
+    block
 }
 
 /// # Safety

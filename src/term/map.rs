@@ -156,10 +156,12 @@ pub fn from_entries(symbol: Symbol, entries: Vec<Term>) -> Term {
 }
 
 /// The disjoint smaller maps that a map of several entries is made of; otherwise nothing.
+#[inline]
 pub fn parts(map: &Term) -> &[Term] {
     map.args().get(2..).unwrap_or(&[])
 }
 
+#[inline]
 pub fn len(map: &Term) -> usize {
     Branch::of(map).map_or(usize::from(map.is_node()), |branch| branch.len)
 }
@@ -287,6 +289,7 @@ fn take(map: &mut Term, key: &Term, rank: u64) {
 }
 
 /// The entry at `index` in the map's own order.
+#[inline]
 pub fn nth(mut map: &Term, mut index: usize) -> Option<Entry<'_>> {
     while let Some(branch) = Branch::of(map) {
         if branch.len == parts(map).len() {
@@ -301,6 +304,23 @@ pub fn nth(mut map: &Term, mut index: usize) -> Option<Entry<'_>> {
         })?;
     }
     (map.is_node() && index == 0).then_some(Entry(map))
+}
+
+/// The same entry's key, and its value for changing.
+#[inline]
+pub fn nth_mut(mut map: &mut Term, mut index: usize) -> Option<(&Term, &mut Term)> {
+    while let Some(branch) = Branch::of(map) {
+        let mut part = 0;
+        if branch.len == parts(map).len() {
+            (part, index) = (index, 0);
+        }
+        while let Some(further) = index.checked_sub(len(parts(map).get(part)?)) {
+            (part, index) = (part + 1, further);
+        }
+        map = &mut map.args_mut()[2 + part];
+    }
+    let [key, value] = map.args_mut() else { return None };
+    (index == 0).then_some((key, value))
 }
 
 /// How many entries come before `key` in the map's own order, whether or not it is there.

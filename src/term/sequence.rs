@@ -20,6 +20,21 @@ pub fn concat(first: Term, rest: Term) -> Term {
     }
 }
 
+/// The same, where the first is known to be one item.
+#[inline(always)]
+pub fn push(item: Term, rest: Term) -> Term {
+    if rest.is(&Term::DOT_K) { item } else { Term::node(Symbol::SEQUENCE, [item, rest]) }
+}
+
+/// As [`split`], by value.
+#[inline(always)]
+pub fn pop(computation: Term) -> (Term, Term) {
+    match computation.into_pair(Symbol::SEQUENCE) {
+        Ok([first, rest]) => (first, rest),
+        Err(only) => (only, Term::DOT_K),
+    }
+}
+
 /// All of `parts`, each of which may be any computation.
 pub fn join(parts: impl IntoIterator<Item = Term, IntoIter: DoubleEndedIterator>) -> Term {
     parts.into_iter().rfold(Term::DOT_K, |rest, part| concat(part, rest))
@@ -41,12 +56,13 @@ pub fn split(computation: &Term) -> (&Term, &Term) {
 /// The same for `front ~> rest`, where either may be any computation.
 #[inline(always)]
 pub fn settle(front: Term, rest: Term) -> (Term, Term) {
-    let whole = match front {
-        _ if front.is(&Term::DOT_K) => rest,
-        _ if front.pair(Symbol::SEQUENCE).is_none() => return (front, rest),
-        _ => concat(front, rest),
-    };
-    whole.into_pair(Symbol::SEQUENCE).map_or_else(|only| (only, Term::DOT_K), |[first, rest]| (first, rest))
+    if front.is(&Term::DOT_K) {
+        pop(rest)
+    } else if front.pair(Symbol::SEQUENCE).is_some() {
+        pop(concat(front, rest))
+    } else {
+        (front, rest)
+    }
 }
 
 /// The items of a computation, first to last.

@@ -20,6 +20,7 @@ impl Symbol {
     /// See [`super::sequence`].
     pub const SEQUENCE: Symbol = Symbol(6);
 
+    #[inline(always)]
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -38,6 +39,7 @@ impl Sort {
     pub const STRING: Sort = Sort(4);
     pub const BYTES: Sort = Sort(5);
 
+    #[inline(always)]
     pub fn index(self) -> usize {
         self.0 as usize
     }

@@ -173,6 +173,11 @@ pub enum Instruction {
 
     /// In an open state: the computation becomes these items, and then `tail`.
     Front { ends_step: bool, tail: Operand, args: Box<[Operand]> },
+    /// The same, and the new computation is kept whole, for someone who watches the run.
+    WatchedFront { step: StepId, tail: Operand, args: Box<[Operand]> },
+    /// Whole steps in an open state. They move an argument of the first item, or the first item, as `strict` does.
+    Heat { hole: u32, arity: u32, freezer: Symbol, watched: Option<StepId> },
+    Cool { hole: u32, arity: u32, symbol: Symbol, watched: Option<StepId> },
     /// In an open state. Its inputs are counted from `inputs`.
     Edit { holder: Register, inputs: Register, edit: Box<Edit> },
     EndStep,
@@ -186,6 +191,10 @@ pub enum Instruction {
     // Linking makes the rest.
     /// Goes on by the head of a term.
     Switch { of: Operand, cases: Box<[Address]> },
+    /// The same for the commonest operands.
+    SwitchOnRegister { of: Register, cases: Box<[Address]> },
+    SwitchOnArgument { of: Register, index: u32, cases: Box<[Address]> },
+    SwitchOnFirst { of: Register, cases: Box<[Address]> },
     /// Goes on by a token's value.
     Choose { others: Address, of: Operand, cases: Box<FxHashMap<Term, Address>> },
     /// Where the instructions from `start` on go when they fail, until that is linked.
@@ -246,7 +255,7 @@ impl Instruction {
             | Make { args, .. }
             | Call { args, .. }
             | TailCall { args, .. } => args.iter_mut().collect(),
-            Front { tail, args, .. } => args.iter_mut().chain([tail]).collect(),
+            Front { tail, args, .. } | WatchedFront { tail, args, .. } => args.iter_mut().chain([tail]).collect(),
             _ => Vec::new(),
         }
     }

@@ -34,10 +34,12 @@ pub(super) struct CompiledStep {
     /// Without threads, each step has a tier of its own.
     pub tier: u32,
     pub is_at_site: bool,
+    /// Whether it writes the counter of fresh values itself.
+    pub sets_counter: bool,
     /// The sleepers that may match after this step, even though they did not before, by their turn.
     pub wakes: Box<[usize]>,
     /// By [`Purpose`].
-    bodies: [OnceCell<Rc<Body>>; 3],
+    bodies: [OnceCell<Rc<Body>>; 4],
 }
 
 /// What a step's body is for.
@@ -45,6 +47,8 @@ pub(super) struct CompiledStep {
 pub(super) enum Purpose {
     WholeState,
     OpenState,
+    /// An open state whose computation is also kept whole, so that each step shares its rest with the one before.
+    WatchedState,
     Admission,
 }
 
@@ -67,7 +71,8 @@ impl<'d> Compiled<'d> {
         let compiled = |(step, &tier): (&Step<'_>, &u32)| {
             let wakes = (0..watching.len()).filter(|&turn| watching[turn].is_woken_by(lowered.footprint(step.id)));
             let (is_at_site, bodies) = (step.site.is_some(), Default::default());
-            CompiledStep { rule: step.id, tier, is_at_site, wakes: wakes.collect(), bodies }
+            let sets_counter = lowered.footprint(step.id).writes.contains(&definition.configuration.fresh_counter());
+            CompiledStep { rule: step.id, tier, is_at_site, sets_counter, wakes: wakes.collect(), bodies }
         };
         let steps = lowered.steps.iter().zip(&tiers).map(compiled).collect();
         let mut tiers: Vec<u32> = focused.iter().map(|id| tiers[id.index()]).collect();
@@ -95,11 +100,11 @@ impl<'d> Compiled<'d> {
         let (own, context) =
             (&self.steps[id.index()], step::Context { lowered: &self.lowered, focus: &self.focus, id });
         own.bodies[purpose as usize].get_or_init(|| {
-            let counter = self.lowered.definition.configuration.fresh_counter();
-            let sets_counter = self.lowered.footprint(own.rule).writes.contains(&counter);
+            let is_heard = own.sets_counter || !own.wakes.is_empty();
             Rc::new(match purpose {
                 Purpose::WholeState => context.for_whole_state(),
-                Purpose::OpenState => context.for_open_state(sets_counter || !own.wakes.is_empty()),
+                Purpose::OpenState => context.for_open_state(is_heard),
+                Purpose::WatchedState => context.for_watched_state(is_heard),
                 Purpose::Admission => context.for_admission(self.body(id, Purpose::WholeState)),
             })
         })

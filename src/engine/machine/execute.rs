@@ -2,16 +2,18 @@
 
 use std::cmp::Ordering;
 
-use super::code::{Address, Arithmetic, Entry, Instance, Instruction, Operation, Orderings};
-use super::focus::{FIRST, REST};
+use super::code::{Address, Arithmetic, Entry, Instance, Instruction, Operation, Orderings, StepId};
+use super::focus::{COMPUTATION, FIRST, REST};
 use super::operand::{Operand, Register};
 use crate::engine::lowered::Hooked;
-use crate::engine::runtime::Runtime;
+use crate::engine::runtime::{MAX_CALL_DEPTH, Runtime};
 use crate::engine::update::{self, Instances};
 use crate::host::memory;
 use crate::term::{Symbol, Term, list, map, sequence};
 use crate::text::Diagnostic;
 
+/// So many calls are made between two looks at whether the run must give up.
+const CALLS_BETWEEN_CHECKS: u32 = 32;
 /// A memo that grows past this starts again.
 const MEMO_ENTRIES: usize = 1 << 18;
 
@@ -44,6 +46,8 @@ pub struct Processor {
     /// In an open state: where each step starts, and how many more may be made.
     pub next_step: Address,
     pub steps_left: u64,
+    /// The computation after each watched step that has not been told yet.
+    pub watched: Vec<(StepId, Term)>,
     /// Whether it pauses at each match, before anything is built.
     pub is_searching: bool,
     pub fault: Option<Diagnostic>,
@@ -58,11 +62,16 @@ impl Processor {
     /// Each frame has at least `room` registers.
     #[inline(never)]
     pub fn execute(&mut self, code: &[Instruction], room: usize, runtime: &mut Runtime<'_>) -> Exit {
-        let (mut next, mut base) = (self.position.address.index(), self.position.base as usize);
-        let mut frame = &mut self.registers[base..];
+        let (mut next, mut base) = (code[self.position.address.index()..].iter(), self.position.base as usize);
+        let address_of = |next: &std::slice::Iter<'_, Instruction>| Address((code.len() - next.len()) as u32);
+        let (mut frame, mut calls_left) = (&mut self.registers[base..], 1_u32);
         let exit = loop {
-            let instruction = &code[next];
-            next += 1;
+            let instruction = next.next().expect("all code ends in a jump");
+            macro_rules! go_to {
+                ($address:expr) => {
+                    next = code[$address.index()..].iter()
+                };
+            }
             macro_rules! or_halt {
                 ($result:expr) => {
                     match $result {
@@ -77,7 +86,15 @@ impl Processor {
             macro_rules! unless {
                 ($passes:expr, $otherwise:expr) => {
                     if !$passes {
-                        next = $otherwise.index();
+                        go_to!($otherwise);
+                    }
+                };
+            }
+            macro_rules! switch {
+                ($term:expr, $cases:expr) => {
+                    match $cases[$term.symbol().index()] {
+                        Address::UNLINKED => break Exit::Unlinked,
+                        case => go_to!(case),
                     }
                 };
             }
@@ -85,17 +102,24 @@ impl Processor {
                 ($term:expr, $to:expr, $otherwise:expr) => {
                     match $term.cloned() {
                         Some(term) => frame[$to.index()] = term,
-                        None => next = $otherwise.index(),
+                        None => go_to!($otherwise),
                     }
                 };
             }
             macro_rules! enter {
-                ($entry:expr) => {{
+                ($entry:expr, $is_too_deep:expr) => {{
                     let address = self.entries[$entry.slot as usize];
-                    if address == Address::UNLINKED || frame.len() < room || runtime.must_give_up(self.callers.len()) {
-                        break Exit::Entering(*$entry);
+                    calls_left -= 1;
+                    if calls_left == 0 || address == Address::UNLINKED || frame.len() < room || $is_too_deep {
+                        calls_left = CALLS_BETWEEN_CHECKS;
+                        if address == Address::UNLINKED
+                            || frame.len() < room
+                            || runtime.must_give_up(self.callers.len())
+                        {
+                            break Exit::Entering(*$entry);
+                        }
                     }
-                    next = address.index();
+                    go_to!(address);
                 }};
             }
             macro_rules! end_step {
@@ -104,7 +128,7 @@ impl Processor {
                     if self.steps_left == 0 || memory::is_short() {
                         break Exit::Pause;
                     }
-                    next = self.next_step.index();
+                    go_to!(self.next_step);
                 }};
             }
             match instruction {
@@ -114,7 +138,7 @@ impl Processor {
                     frame[to.index()] = Term::node(*symbol, [left.value(frame), right.value(frame)]);
                 }
                 Instruction::Node { to, symbol, args } => frame[to.index()] = node(*symbol, args, frame),
-                Instruction::Sequence { to, args } => frame[to.index()] = prepend(args, Term::DOT_K, frame),
+                Instruction::Sequence { to, args } => frame[to.index()] = join(args, frame),
                 Instruction::Add { to, symbol, left, right } => {
                     frame[to.index()] = match left.read(frame).small_sum(right.read(frame)) {
                         Some(sum) => sum,
@@ -141,7 +165,7 @@ impl Processor {
                 }
                 Instruction::Clear(from, to) => clear(&mut frame[from.index()..to.index()]),
 
-                Instruction::Jump { otherwise } => next = otherwise.index(),
+                Instruction::Jump { otherwise } => go_to!(otherwise),
                 Instruction::Head { of, symbol, otherwise } => unless!(of.read(frame).symbol() == *symbol, otherwise),
                 Instruction::Heads { of, members, otherwise } => {
                     unless!(members[of.read(frame).symbol().index()], otherwise)
@@ -172,15 +196,16 @@ impl Processor {
 
                 Instruction::Unknown { to, value, otherwise } => {
                     if let Some(known) = value.get() {
-                        (frame[to.index()], next) = (known.clone(), otherwise.index());
+                        frame[to.index()] = known.clone();
+                        go_to!(otherwise);
                     }
                 }
                 Instruction::Call { to, entry, args } => {
                     place_arguments(args, *to, frame);
-                    self.callers.push(Position { address: Address(next as u32), base: base as u32 });
+                    self.callers.push(Position { address: address_of(&next), base: base as u32 });
                     base += to.index();
                     frame = &mut frame[to.index()..];
-                    enter!(entry);
+                    enter!(entry, self.callers.len() > MAX_CALL_DEPTH);
                 }
                 Instruction::TailCall { spare, used, entry, args } => {
                     match &**args {
@@ -188,14 +213,19 @@ impl Processor {
                         [first, second] => (frame[0], frame[1]) = (first.value(frame), second.value(frame)),
                         _ => replace_arguments(args, *spare, frame),
                     }
-                    clear(frame.get_mut(args.len()..used.index()).unwrap_or_default());
-                    enter!(entry);
+                    if args.len() < used.index() {
+                        clear(&mut frame[args.len()..used.index()]);
+                    }
+                    enter!(entry, false);
                 }
                 Instruction::Return { of, used } => {
                     frame[0] = of.value(frame);
-                    clear(frame.get_mut(1..used.index()).unwrap_or_default());
+                    if used.index() > 1 {
+                        clear(&mut frame[1..used.index()]);
+                    }
                     let caller = self.callers.pop().expect("the outermost call returns to the machine");
-                    (next, base) = (caller.address.index(), caller.base as usize);
+                    go_to!(caller.address);
+                    base = caller.base as usize;
                     frame = &mut self.registers[base..];
                 }
 
@@ -212,18 +242,58 @@ impl Processor {
                         end_step!();
                     }
                 }
+                Instruction::Heat { hole, arity, freezer, watched } => {
+                    let [_, first, rest, whole, ..] = frame else { unreachable!("a step has its registers") };
+                    let frozen = match arity {
+                        2 => Term::node(*freezer, [first.argument(1 - *hole as usize).clone()]),
+                        _ => without_argument(*freezer, &first.args()[..*arity as usize], *hole as usize),
+                    };
+                    let heated = first.argument(*hole as usize).clone();
+                    let behind = sequence::push(frozen, rest.take());
+                    (*first, *rest) = sequence::settle(heated, behind);
+                    if let Some(step) = watched {
+                        *whole = sequence::push(first.clone(), rest.clone());
+                        self.watched.push((*step, whole.clone()));
+                    }
+                    end_step!();
+                }
+                Instruction::Cool { hole, arity, symbol, watched } => {
+                    let [_, first, rest, whole, ..] = frame else { unreachable!("a step has its registers") };
+                    let (frozen, behind) = sequence::pop(rest.take());
+                    let value = first.take();
+                    *first = match (arity, hole) {
+                        (2, 0) => Term::node(*symbol, [value, frozen.argument(0).clone()]),
+                        (2, _) => Term::node(*symbol, [frozen.argument(0).clone(), value]),
+                        _ => with_argument(*symbol, &frozen.args()[..*arity as usize - 1], *hole as usize, value),
+                    };
+                    *rest = behind;
+                    if let Some(step) = watched {
+                        *whole = sequence::push(first.clone(), rest.clone());
+                        self.watched.push((*step, whole.clone()));
+                    }
+                    end_step!();
+                }
+                Instruction::WatchedFront { step, tail, args } => {
+                    let computation = prepend(args, tail.value(frame), frame);
+                    let (first, rest) = sequence::split(&computation);
+                    (frame[FIRST.index()], frame[REST.index()]) = (first.clone(), rest.clone());
+                    frame[COMPUTATION.index()] = computation.clone();
+                    self.watched.push((*step, computation));
+                }
                 Instruction::EndStep => end_step!(),
                 Instruction::Matched { .. } if !self.is_searching => {}
 
-                Instruction::Switch { of, cases } => match cases[of.read(frame).symbol().index()] {
-                    Address::UNLINKED => break Exit::Unlinked,
-                    case => next = case.index(),
-                },
+                Instruction::Switch { of, cases } => switch!(of.read(frame), cases),
+                Instruction::SwitchOnRegister { of, cases } => switch!(frame[of.index()], cases),
+                Instruction::SwitchOnArgument { of, index, cases } => {
+                    switch!(frame[of.index()].argument(*index as usize), cases)
+                }
+                Instruction::SwitchOnFirst { of, cases } => switch!(sequence::split(&frame[of.index()]).0, cases),
                 Instruction::Choose { of, cases, others } => {
                     let token = Some(of.read(frame)).filter(|term| term.args().is_empty());
                     match *token.and_then(|token| cases.get(token)).unwrap_or(others) {
                         Address::UNLINKED => break Exit::Unlinked,
-                        case => next = case.index(),
+                        case => go_to!(case),
                     }
                 }
                 Instruction::Unlinked { .. } => break Exit::Unlinked,
@@ -233,14 +303,25 @@ impl Processor {
                 | Instruction::Renormalise(_)
                 | Instruction::Stop
                 | Instruction::NoMatch => break Exit::Pause,
-                _ => {
+                Instruction::Distinct { .. }
+                | Instruction::MapSize { .. }
+                | Instruction::ListSize { .. }
+                | Instruction::Item { .. }
+                | Instruction::ItemAt { .. }
+                | Instruction::Entries { .. }
+                | Instruction::NextEntry { .. }
+                | Instruction::ForgetFresh
+                | Instruction::Learn { .. }
+                | Instruction::Recall { .. }
+                | Instruction::Remember { .. }
+                | Instruction::Edit { .. } => {
                     if let Some(otherwise) = or_halt!(execute_rare(instruction, runtime, frame)) {
-                        next = otherwise.index();
+                        go_to!(otherwise);
                     }
                 }
             }
         };
-        self.position = Position { address: Address(next as u32 - 1), base: base as u32 };
+        self.position = Position { address: Address(address_of(&next).0 - 1), base: base as u32 };
         exit
     }
 }
@@ -318,6 +399,24 @@ fn lookup<'t>(map: &'t Term, key: &Term) -> Option<&'t Term> {
 #[inline(never)]
 fn node(symbol: Symbol, args: &[Operand], frame: &mut [Term]) -> Term {
     Term::apply(symbol, args.iter().map(|arg| arg.value(frame)))
+}
+
+#[inline(never)]
+fn without_argument(symbol: Symbol, args: &[Term], hole: usize) -> Term {
+    Term::apply(symbol, (1..args.len()).map(|index| args[index - usize::from(index <= hole)].clone()))
+}
+
+#[inline(never)]
+fn with_argument(symbol: Symbol, others: &[Term], hole: usize, mut value: Term) -> Term {
+    let arg =
+        |index: usize| if index == hole { value.take() } else { others[index - usize::from(index > hole)].clone() };
+    Term::apply(symbol, (0..others.len() + 1).map(arg))
+}
+
+#[inline(never)]
+fn join(items: &[Operand], frame: &mut [Term]) -> Term {
+    let Some((last, earlier)) = items.split_last() else { return Term::DOT_K };
+    earlier.iter().rfold(last.value(frame), |rest, item| sequence::concat(item.value(frame), rest))
 }
 
 #[inline(never)]

@@ -1,8 +1,8 @@
 //! The computation that most rules look at, and the registers that hold it during a step.
 //!
 //! That is `<k>`, unless there are no threads and more rules read another cell, as they read `<instrs>` in WebAssembly.
-//! While a state has only one such computation it can be *open*: taken apart into those registers, where steps change
-//! it in place without going down from the root.
+//! A state can be *open* at one such computation: taken apart into those registers, where steps change it in place
+//! without going down from the root.
 
 use super::operand::Register;
 use crate::engine::lowered::{Lowered, Step};
@@ -12,19 +12,22 @@ use crate::term::{Sort, Term, map, sequence};
 pub const STATE: Register = Register(0);
 pub const FIRST: Register = Register(1);
 pub const REST: Register = Register(2);
-/// It is empty in an open state.
+/// It is empty in an open state that nobody watches.
 pub const COMPUTATION: Register = Register(3);
 
 /// The register of the instance of the `nth` repeated cell on the way.
+#[inline(always)]
 pub const fn instance_register(nth: usize) -> Register {
     COMPUTATION.plus(1 + 2 * nth)
 }
 
+#[inline(always)]
 pub const fn key_register(nth: usize) -> Register {
     instance_register(nth).plus(1)
 }
 
 /// The register that a leg of the way starts from.
+#[inline(always)]
 pub const fn holder(leg: usize) -> Register {
     if leg == 0 { STATE } else { instance_register(leg - 1) }
 }
@@ -75,25 +78,36 @@ impl Focus {
     #[inline(always)]
     pub fn enter(&self, lowered: &Lowered<'_>, frame: &mut [Term], site: usize) -> bool {
         let Some((state, others)) = frame.split_first_mut() else { return false };
-        let mut set = |register: Register, term: &Term| others[register.index() - 1] = term.clone();
         let computation = match self.legs.as_slice() {
             [] => None,
             [leg] => descend(state, leg),
-            _ => {
-                let mut nth = 0;
-                lowered.threads.descend(state, site, |_, key, cell| {
-                    if let Some(key) = key {
-                        set(instance_register(nth), cell);
-                        set(key_register(nth), key);
-                        nth += 1;
-                    }
-                })
+            // Threads are rarely inside another repeated cell.
+            [outer, inner] => {
+                let Some(thread) = descend(state, outer).and_then(|threads| map::nth(threads, site)) else {
+                    return false;
+                };
+                fill(others, instance_register(0), thread.value());
+                fill(others, key_register(0), thread.key());
+                descend(thread.value(), inner)
             }
+            _ => enter_nested(lowered, state, site, others),
         };
         let Some(computation) = computation else { return false };
         let (first, rest) = sequence::split(computation);
-        [(FIRST, first), (REST, rest), (COMPUTATION, computation)].into_iter().for_each(|(to, term)| set(to, term));
+        fill(others, FIRST, first);
+        fill(others, REST, rest);
+        fill(others, COMPUTATION, computation);
         true
+    }
+
+    /// How many sites a state has. Without threads it counts as one.
+    #[inline(always)]
+    pub fn count(&self, lowered: &Lowered<'_>, state: &Term) -> usize {
+        match self.legs.as_slice() {
+            [] | [_] => 1,
+            [outer, _] => descend(state, outer).map_or(0, map::len),
+            _ => lowered.threads.count(state),
+        }
     }
 
     /// Whether a state has exactly one site, and so can be opened.
@@ -107,30 +121,58 @@ impl Focus {
         earlier.iter().try_fold(state, only).and_then(|cell| descend(cell, last)).is_some()
     }
 
-    /// Takes the state in `frame` apart. It must be alone.
-    pub fn open(&self, frame: &mut [Term]) {
+    /// Whether any thread's site can be opened, and not only that of a thread that is alone.
+    pub fn opens_any_thread(&self, lowered: &Lowered<'_>) -> bool {
+        self.legs.len() == 2 && !lowered.threads.merge && lowered.threads.is_certain_from(1)
+    }
+
+    /// Takes the state in `frame` apart at a site.
+    #[inline(always)]
+    pub fn open(&self, frame: &mut [Term], site: usize, is_watched: bool) {
         for nth in 0..self.legs.len() - 1 {
-            let [key, instance] = self.end_of_leg(nth, frame).args_mut() else { unreachable!("there is one instance") };
+            let (key, instance) = map::nth_mut(self.end_of_leg(nth, frame), site).expect("the site is there");
             (frame[key_register(nth).index()], frame[instance_register(nth).index()]) = (key.clone(), instance.take());
         }
         let computation = self.end_of_leg(self.legs.len() - 1, frame).take();
-        let (first, rest) = sequence::split(&computation);
-        (frame[FIRST.index()], frame[REST.index()]) = (first.clone(), rest.clone());
+        frame[COMPUTATION.index()] = if is_watched { computation.clone() } else { Term::DOT_K };
+        (frame[FIRST.index()], frame[REST.index()]) = sequence::pop(computation);
     }
 
     /// Puts an open state together again.
-    pub fn close(&self, frame: &mut [Term]) {
-        let computation = sequence::concat(frame[FIRST.index()].take(), frame[REST.index()].take());
+    #[inline(always)]
+    pub fn close(&self, frame: &mut [Term], site: usize) {
+        let (first, rest, whole) =
+            (frame[FIRST.index()].take(), frame[REST.index()].take(), frame[COMPUTATION.index()].take());
+        let computation = if whole.is(&Term::DOT_K) { sequence::concat(first, rest) } else { whole };
         *self.end_of_leg(self.legs.len() - 1, frame) = computation;
         for nth in (0..self.legs.len() - 1).rev() {
             let instance = frame[instance_register(nth).index()].take();
-            self.end_of_leg(nth, frame).args_mut()[1] = instance;
+            *map::nth_mut(self.end_of_leg(nth, frame), site).expect("no step in place removes a thread").1 = instance;
         }
     }
 
+    #[inline(always)]
     fn end_of_leg<'t>(&self, leg: usize, frame: &'t mut [Term]) -> &'t mut Term {
         self.legs[leg].iter().fold(&mut frame[holder(leg).index()], |cell, &index| &mut cell.args_mut()[index])
     }
+}
+
+/// `others` are the registers after that of the state.
+#[inline(always)]
+fn fill(others: &mut [Term], register: Register, term: &Term) {
+    others[register.index() - 1] = term.clone();
+}
+
+#[inline(never)]
+fn enter_nested<'t>(lowered: &Lowered<'_>, state: &'t Term, site: usize, others: &mut [Term]) -> Option<&'t Term> {
+    let mut nth = 0;
+    lowered.threads.descend(state, site, |_, key, cell| {
+        if let Some(key) = key {
+            fill(others, instance_register(nth), cell);
+            fill(others, key_register(nth), key);
+            nth += 1;
+        }
+    })
 }
 
 #[inline(always)]

@@ -127,7 +127,7 @@ impl Code {
         let (situation, place) = self.forks[&at.0].clone();
         let Some(place) = place else { return self.link_failure(at, situation) };
         let subject = place.operand().read(frame).clone();
-        let is_switch = matches!(self.instructions[at.index()], Instruction::Switch { .. });
+        let is_switch = !matches!(self.instructions[at.index()], Instruction::Choose { .. });
         let verdict = |guard: &Guard| match &guard.expected {
             _ if is_switch && !guard.admits(subject.symbol()) => Some(false),
             Expected::Heads(_) => is_switch.then_some(true),
@@ -135,7 +135,10 @@ impl Code {
         };
         let next = self.reach(Situation::of(situation.candidates().iter().filter_map(|it| it.after(place, verdict))));
         match &mut self.instructions[at.index()] {
-            Instruction::Switch { cases, .. } => cases[subject.symbol().index()] = next,
+            Instruction::Switch { cases, .. }
+            | Instruction::SwitchOnRegister { cases, .. }
+            | Instruction::SwitchOnArgument { cases, .. }
+            | Instruction::SwitchOnFirst { cases, .. } => cases[subject.symbol().index()] = next,
             Instruction::Choose { cases, others, .. } => *cases.get_mut(&subject).unwrap_or(others) = next,
             _ => unreachable!("only these look at a place"),
         }
@@ -202,7 +205,13 @@ impl Code {
         match expected {
             Expected::Heads(_) => {
                 situation.guards_at(place).nth(1)?;
-                Some(Instruction::Switch { of, cases: vec![Address::UNLINKED; self.symbols].into() })
+                let cases = vec![Address::UNLINKED; self.symbols].into();
+                Some(match of {
+                    Operand::Register(of) => Instruction::SwitchOnRegister { of, cases },
+                    Operand::Argument(of, index) => Instruction::SwitchOnArgument { of, index, cases },
+                    Operand::First(of) => Instruction::SwitchOnFirst { of, cases },
+                    of => Instruction::Switch { of, cases },
+                })
             }
             Expected::Token(_) => {
                 situation.tokens_at(place).nth(FEWEST_TO_CHOOSE - 1)?;

@@ -20,7 +20,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 pub use compiled::Compiled;
-pub use run::Run;
+pub use run::{Run, Watcher};
 pub use successors::{Fired, Successor};
 
 use self::code::{Address, Body, Entry, Instruction, StepId};
@@ -93,6 +93,7 @@ impl<'p> Machine<'p> {
             position: Position { address: Address::STOP, base: 0 },
             next_step: Address::STOP,
             steps_left: 0,
+            watched: Vec::new(),
             is_searching: false,
             fault: None,
         };

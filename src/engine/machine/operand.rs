@@ -11,6 +11,7 @@ impl Register {
         self.0 as usize
     }
 
+    #[inline(always)]
     pub const fn plus(self, count: usize) -> Register {
         Register(self.0 + count as u32)
     }
@@ -35,6 +36,7 @@ impl Route {
     const FIRST: u8 = 254;
     const REST: u8 = 255;
 
+    #[inline(always)]
     fn parts(&self) -> &[u8] {
         &self.parts[..usize::from(self.len)]
     }
@@ -85,6 +87,7 @@ impl Place {
             [Route::FIRST, index] if index < Route::FIRST => Operand::InFirst(self.register, index.into()),
             [Route::REST] => Operand::Rest(self.register),
             [index] => Operand::Argument(self.register, index.into()),
+            ref parts if parts.iter().all(|&part| part < Route::FIRST) => Operand::Arguments(self.route, self.register),
             _ => Operand::Inside(self.route, self.register),
         }
     }
@@ -102,6 +105,8 @@ pub enum Operand {
     Rest(Register),
     /// An argument of a computation's first item, which is where cooling finds what heating put aside.
     InFirst(Register, u32),
+    /// A route of arguments alone, as one to a cell is.
+    Arguments(Route, Register),
     Inside(Route, Register),
 }
 
@@ -109,23 +114,43 @@ impl Operand {
     pub fn register(&self) -> Option<Register> {
         use Operand::*;
         match *self {
-            Register(it) | Take(it) | Argument(it, _) | First(it) | Rest(it) | InFirst(it, _) | Inside(_, it) => {
-                Some(it)
-            }
+            Register(it)
+            | Take(it)
+            | Argument(it, _)
+            | First(it)
+            | Rest(it)
+            | InFirst(it, _)
+            | Arguments(_, it)
+            | Inside(_, it) => Some(it),
             Constant(_) => None,
         }
     }
 
     #[inline(always)]
     pub fn read<'t>(&'t self, frame: &'t [Term]) -> &'t Term {
+        // Two comparisons cost less than a jump through a table.
+        if let Operand::Register(register) | Operand::Take(register) = self {
+            &frame[register.index()]
+        } else if let Operand::Argument(register, index) = self {
+            frame[register.index()].argument(*index as usize)
+        } else if let Operand::Constant(term) = self {
+            term
+        } else {
+            self.read_further(frame)
+        }
+    }
+
+    #[inline(never)]
+    fn read_further<'t>(&'t self, frame: &'t [Term]) -> &'t Term {
         match self {
-            Operand::Register(register) | Operand::Take(register) => &frame[register.index()],
-            Operand::Constant(term) => term,
-            Operand::Argument(register, index) => frame[register.index()].argument(*index as usize),
             Operand::First(register) => sequence::split(&frame[register.index()]).0,
             Operand::Rest(register) => sequence::split(&frame[register.index()]).1,
             Operand::InFirst(register, index) => sequence::split(&frame[register.index()]).0.argument(*index as usize),
+            Operand::Arguments(route, register) => {
+                route.parts().iter().fold(&frame[register.index()], |term, &index| term.argument(index.into()))
+            }
             Operand::Inside(route, register) => route.follow(&frame[register.index()]),
+            _ => unreachable!("`read` takes the others"),
         }
     }
 

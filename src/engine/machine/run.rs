@@ -5,12 +5,13 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::code::StepId;
+use super::code::{Address, StepId};
 use super::compiled::Purpose;
 use super::execute::clear;
 use super::focus::{FIRST, STATE};
 use super::trees::Tree;
 use super::{Fired, Halt, Machine, Pause};
+use crate::engine::lowered::RuleId;
 use crate::engine::shortage::out_of_memory;
 use crate::host::memory;
 use crate::term::Term;
@@ -25,6 +26,8 @@ pub struct Run {
 struct Schedule {
     /// The site whose turn it is.
     turn: usize,
+    /// Whether the state before the latest step had several.
+    is_crowded: bool,
     /// A step that does not use the focus sleeps once it has failed, until a step writes a cell that it reads.
     awake: Vec<bool>,
     /// No step before this one is awake, and none of a lower tier than `awake_tier`.
@@ -40,11 +43,31 @@ struct Chosen {
     used: usize,
 }
 
+/// Hears of the steps of a run. Each method says whether the run is to go on.
+pub trait Watcher<'p> {
+    fn step(&mut self, machine: &Machine<'p>, fired: Fired, state: &Term) -> bool;
+
+    /// Steps of one thread that each change only its computation; `state` is the one after them all.
+    /// Each of `legs` but the last leads to a repeated cell with one instance, and the last to the computation.
+    fn computations(
+        &mut self,
+        machine: &Machine<'p>,
+        thread: Option<Term>,
+        legs: &[Vec<usize>],
+        steps: impl Iterator<Item = (RuleId, Term)>,
+        state: &Term,
+    ) -> bool;
+}
+
 impl Run {
     /// `turn` is the site that goes first.
     pub fn new(machine: &Machine<'_>, state: Term, turn: usize, seed: Option<u64>) -> Run {
         let awake = vec![true; machine.compiled.sleepers.len()];
-        Run { state, schedule: Schedule { turn, awake, first_awake: 0, awake_tier: 0 }, random: seed }
+        Run {
+            state,
+            schedule: Schedule { turn, is_crowded: false, awake, first_awake: 0, awake_tier: 0 },
+            random: seed,
+        }
     }
 
     /// After a fault in a function, it is the state that the step started from.
@@ -57,18 +80,26 @@ impl Run {
         /// The most steps between two looks at the interrupt flag.
         const STRETCH: u64 = 1 << 16;
         let (depth, mut steps) = (depth.unwrap_or(u64::MAX), 0);
+        let opens_any_thread = machine.compiled.focus.opens_any_thread(machine.lowered());
         machine.runtime.count_from(&self.state);
         while steps < depth {
             if machine.runtime.interrupt.load(Relaxed) && steps > 0 {
                 return Err(Diagnostic::new(format!("interrupted after {steps} steps")));
             } else if memory::is_short() {
                 return Err(out_of_memory(format_args!(" after {steps} steps")));
-            } else if self.random.is_none() && machine.compiled.focus.is_alone(&self.state) {
-                let (made, goes_on) = self.open_steps(machine, (depth - steps).min(STRETCH))?;
+            } else if self.can_open(machine) {
+                let limit = (depth - steps).min(STRETCH);
+                let (made, next) = self.open_steps(machine, Purpose::OpenState, limit);
                 steps += made;
-                if goes_on {
+                if let Some(chosen) = next? {
+                    self.commit(machine, chosen)?;
+                    steps += 1;
+                    continue;
+                } else if made == limit || memory::is_short() {
                     continue;
                 }
+            } else if self.schedule.is_crowded && opens_any_thread {
+                steps += self.turns_in_place(machine, (depth - steps - 1).min(STRETCH))?;
             }
             if self.step(machine)?.is_none() {
                 break;
@@ -78,27 +109,131 @@ impl Run {
         Ok(self.state.clone())
     }
 
-    /// Opens the state and makes up to `limit` steps, where nobody sees the states between.
-    /// Gives their number, and false if the next step is one that needs the whole state.
-    fn open_steps(&mut self, machine: &mut Machine<'_>, limit: u64) -> Result<(u64, bool), Diagnostic> {
-        let (focus, start) =
-            (&machine.compiled.focus, machine.tree(Tree::Tiers(Purpose::OpenState, 0, self.schedule.awake_tier)));
-        machine.processor.registers[STATE.index()] = self.state.take();
-        focus.open(&mut machine.processor.registers);
-        (machine.processor.next_step, machine.processor.steps_left) = (start, limit);
-        let outcome = machine.start(start).map(chosen);
-        focus.close(&mut machine.processor.registers);
-        self.state = machine.processor.registers[STATE.index()].take();
+    #[inline(always)]
+    fn can_open(&self, machine: &Machine<'_>) -> bool {
+        !self.schedule.is_crowded && self.random.is_none() && machine.compiled.focus.is_alone(&self.state)
+    }
 
-        let (mut made, last) = (limit - machine.processor.steps_left, outcome.map_err(|Halt| machine.fault_in_step())?);
-        if let Some(last) = last {
-            self.commit(machine, last)?;
-            made += 1;
-        }
-        if made > 0 {
+    /// Opens the state, makes up to `limit` steps in place, and closes it. Gives their number, and the next step if
+    /// that has been chosen already.
+    fn open_steps(
+        &mut self,
+        machine: &mut Machine<'_>,
+        purpose: Purpose,
+        limit: u64,
+    ) -> (u64, Result<Option<Chosen>, Diagnostic>) {
+        let (focus, start) = (&machine.compiled.focus, machine.tree(Tree::Tiers(purpose, 0, self.schedule.awake_tier)));
+        machine.processor.registers[STATE.index()] = self.state.take();
+        focus.open(&mut machine.processor.registers, 0, purpose == Purpose::WatchedState);
+        (machine.processor.next_step, machine.processor.steps_left) = (start, limit);
+        let next = machine.start(start).map(chosen);
+        focus.close(&mut machine.processor.registers, 0);
+        self.state = machine.processor.registers[STATE.index()].take();
+        let made = limit - machine.processor.steps_left;
+        if made > 0 || matches!(next, Ok(Some(_))) {
             self.schedule.turn = 1;
         }
-        Ok((made, made == limit || last.is_some()))
+        (made, next.map_err(|Halt| machine.fault_in_step()))
+    }
+
+    /// Has threads take up to `limit` turns, for as long as each step is of the first tier and is made in place.
+    fn turns_in_place(&mut self, machine: &mut Machine<'_>, limit: u64) -> Result<u64, Diagnostic> {
+        let (compiled, focus) = (machine.compiled, &machine.compiled.focus);
+        let Some(&tier) = compiled.tiers.first().filter(|&&tier| tier < self.schedule.awake_tier) else { return Ok(0) };
+        let (start, sites) = (
+            machine.tree(Tree::Tiers(Purpose::OpenState, tier, tier + 1)),
+            focus.count(&compiled.lowered, &self.state),
+        );
+        machine.processor.registers[STATE.index()] = self.state.take();
+        let (mut site, mut made, mut waiting, mut next) = (self.schedule.turn, 0, 0, Ok(None));
+        while made < limit && waiting < sites && !memory::is_short() {
+            site = if site < sites { site } else { 0 };
+            focus.open(&mut machine.processor.registers, site, false);
+            machine.processor.steps_left = 1;
+            next = machine.start(start).map(chosen);
+            focus.close(&mut machine.processor.registers, site);
+            site += 1;
+            if machine.processor.steps_left == 0 {
+                (made, waiting, self.schedule.turn) = (made + 1, 0, site);
+            } else if machine.processor.position.address == Address::NO_MATCH {
+                waiting += 1;
+            } else {
+                break;
+            }
+        }
+        self.state = machine.processor.registers[STATE.index()].take();
+        let Some(chosen) = next.map_err(|Halt| machine.fault_in_step())? else { return Ok(made) };
+        self.schedule.turn = site;
+        self.commit(machine, chosen).map(|()| made + 1)
+    }
+
+    /// Makes up to `limit` steps, or until `watcher` says to stop. Says whether the run came to its end instead.
+    ///
+    /// It gives the same steps as [`Run::advance`], but tells many at once where they change only one computation.
+    pub fn watch<'p>(
+        &mut self,
+        machine: &mut Machine<'p>,
+        mut limit: u64,
+        watcher: &mut impl Watcher<'p>,
+    ) -> Result<bool, Diagnostic> {
+        /// The most steps that are told at once, and the most that are made singly after an opening was in vain.
+        const STRETCH: u64 = 256;
+        const LONGEST_WAIT: u32 = 32;
+        /// A watcher may take cells that are nested deeper as a whole.
+        const DEEPEST: usize = 64;
+        let (compiled, mut wait, mut single) = (machine.compiled, 0, 0);
+        let may_open = compiled.focus.legs.iter().map(Vec::len).sum::<usize>() < DEEPEST;
+        machine.runtime.count_from(&self.state);
+        while limit > 0 {
+            let mut next = None;
+            if single > 0 {
+                single -= 1;
+            } else if may_open && self.can_open(machine) {
+                let (made, outcome) = self.open_steps(machine, Purpose::WatchedState, limit.min(STRETCH));
+                (limit, wait) = (limit - made, if made < 2 { (2 * wait + 1).min(LONGEST_WAIT) } else { 0 });
+                single = wait;
+                if made > 0 && !self.tell_watched(machine, watcher) {
+                    return Ok(false);
+                }
+                next = outcome?;
+                if next.is_none() && (made == STRETCH || limit == 0) {
+                    continue;
+                }
+            }
+            let fired = match next {
+                Some(chosen) => {
+                    let fired = self.fired_alone(machine, chosen.step);
+                    self.commit(machine, chosen).map(|()| Some(fired))?
+                }
+                None => self.step(machine)?,
+            };
+            let Some(fired) = fired else { return Ok(true) };
+            limit -= 1;
+            if !watcher.step(machine, fired, &self.state) {
+                break;
+            }
+        }
+        Ok(false)
+    }
+
+    /// For a step that has not changed the only thread yet.
+    fn fired_alone(&self, machine: &Machine<'_>, step: StepId) -> Fired {
+        let (threads, mut thread) = (&machine.lowered().threads, None);
+        if threads.thread_level.is_some() {
+            threads.descend(&self.state, 0, |_, key, cell| {
+                thread = key.map(|key| threads.name(key, cell)).or(thread.take())
+            });
+        }
+        Fired { rule: machine.compiled.steps[step.index()].rule, thread }
+    }
+
+    fn tell_watched<'p>(&self, machine: &mut Machine<'p>, watcher: &mut impl Watcher<'p>) -> bool {
+        let (compiled, mut watched) = (machine.compiled, std::mem::take(&mut machine.processor.watched));
+        let thread = self.fired_alone(machine, watched[0].0).thread;
+        let steps = watched.drain(..).map(|(step, computation)| (compiled.steps[step.index()].rule, computation));
+        let goes_on = watcher.computations(machine, thread, &compiled.focus.legs, steps, &self.state);
+        machine.processor.watched = watched;
+        goes_on
     }
 
     /// Makes steps until `after_step` says to stop. Says whether the run came to its end instead.
@@ -139,8 +274,11 @@ impl Run {
         clear(&mut machine.processor.registers[FIRST.index()..first]);
         machine.commit(step, first, &mut self.state).map_err(|Halt| machine.fault_in_step())?;
         clear(&mut machine.processor.registers[first..used]);
-        machine.runtime.count_from(&self.state);
-        for &sleeper in &machine.compiled.steps[step.index()].wakes {
+        let step = &machine.compiled.steps[step.index()];
+        if machine.runtime.fresh_taken != 0 || step.sets_counter {
+            machine.runtime.count_from(&self.state);
+        }
+        for &sleeper in &step.wakes {
             self.schedule.wake(machine, sleeper);
         }
         Ok(())
@@ -177,11 +315,9 @@ impl Schedule {
     /// Finds the next step from the state in its register, and builds its inputs.
     #[inline(always)]
     fn choose(&mut self, machine: &mut Machine<'_>) -> Result<Option<Chosen>, Halt> {
-        let threads = &machine.lowered().threads;
-        match threads.thread_level.map_or(1, |_| threads.count(&machine.processor.registers[STATE.index()])) {
-            1 => self.choose_alone(machine),
-            sites => self.choose_in_turn(machine, sites),
-        }
+        let sites = machine.compiled.focus.count(machine.lowered(), &machine.processor.registers[STATE.index()]);
+        self.is_crowded = sites != 1;
+        if self.is_crowded { self.choose_in_turn(machine, sites) } else { self.choose_alone(machine) }
     }
 
     /// With one site, all its steps up to the next sleeper that is awake can be tried at once.
@@ -202,7 +338,7 @@ impl Schedule {
         }
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn choose_in_turn(&mut self, machine: &mut Machine<'_>, sites: usize) -> Result<Option<Chosen>, Halt> {
         let first = if self.turn < sites { self.turn } else { 0 };
         for &tier in &machine.compiled.tiers {
@@ -211,7 +347,7 @@ impl Schedule {
             {
                 return Ok(found);
             }
-            for site in (first..sites).chain(0..first) {
+            for site in (first..first + sites).map(|site| if site < sites { site } else { site - sites }) {
                 if machine.enter_site(site)
                     && let found @ Some(_) =
                         attempt(machine, Tree::Tiers(Purpose::WholeState, tier, tier.saturating_add(1)))?

@@ -50,9 +50,8 @@ impl<'p> Machine<'p> {
         let (step, registers) = (&self.compiled.steps[step.index()], &self.processor.registers);
         let innermost = self.compiled.focus.legs.len().checked_sub(2).filter(|_| step.is_at_site);
         let name = |nth: usize| {
-            let [key, thread] =
-                [focus::key_register(nth), focus::instance_register(nth)].map(|it| &registers[it.index()]);
-            self.lowered().threads.name(key, thread)
+            let (key, thread) = (focus::key_register(nth), focus::instance_register(nth));
+            self.lowered().threads.name(&registers[key.index()], &registers[thread.index()])
         };
         Fired { rule: step.rule, thread: innermost.map(name) }
     }

@@ -141,9 +141,7 @@ fn skip_body(cursor: &mut Cursor<'_>) -> Vec<(usize, usize)> {
         if first == '[' {
             brackets.push((cursor.at, start));
         }
-        if cursor.take_while(|character| character.is_ascii_alphanumeric()).is_empty() {
-            cursor.skip_one();
-        }
+        cursor.skip_one();
     }
 }
 

@@ -144,6 +144,9 @@ impl Inference<'_> {
         let (root, mut pending) = (self.forest.root(), vec![self.forest.root()]);
         self.demand = vec![Demand::Never; root as usize + 1];
         while let Some(item) = pending.pop() {
+            if matches!(self.parser.grammar.rules[self.forest.rule(item)].action, Action::Token(_)) {
+                continue;
+            }
             // What takes the sort of its place is read again for each sort.
             let first = if own_sort(self, item).is_some() { Demand::Once } else { Demand::Often };
             for child in self.forest.divisions(item).into_iter().flatten().flatten() {

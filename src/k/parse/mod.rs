@@ -139,7 +139,15 @@ impl<'a> Parser<'a> {
         if let Some(rivals) = &reading.marks.ambiguity {
             return Err(self.ambiguity(rivals));
         }
-        Ok(Parsed { expr: inference.finish(&reading.expr, &reading.marks)?, older: reading.marks.older })
+        // Most programs have nothing to complete, which can be seen without a deep recursion.
+        let is_complete = |expr: &Expr| {
+            !expr.args().is_empty() || expr.symbol().is_none_or(|it| self.syntax.narrowest_constant(it) == it)
+        };
+        let expr = match self.purpose == Purpose::Programs && reading.expr.subterms().all(is_complete) {
+            true => reading.expr,
+            false => inference.finish(&reading.expr, &reading.marks)?,
+        };
+        Ok(Parsed { expr, older: reading.marks.older })
     }
 
     /// `X:Sort` only bounds a variable, so a place that takes a subsort narrows it. `X::Sort` is exact.

@@ -109,13 +109,36 @@ impl Origins {
     }
 
     /// The piece that `item` is, which a step has put in place of `source`, a term that stood for `inherited`.
+    #[inline(always)]
     pub(super) fn find(&mut self, item: &Term, source: &Term, inherited: Option<PieceId>) -> Option<PieceId> {
-        if !self.is_written(item) {
-            return None;
-        } else if let Some(piece) = self.of(item) {
+        if self.is_written(item) { self.find_written(item, source, inherited) } else { None }
+    }
+
+    #[inline(never)]
+    fn find_written(&mut self, item: &Term, source: &Term, inherited: Option<PieceId>) -> Option<PieceId> {
+        if !item.args().is_empty()
+            && let Some(piece) = self.of(item)
+        {
             return Some(piece);
         }
         let own = inherited.filter(|&piece| self.has_head(piece, source));
+        // Most often it is a token that heating has brought out, or a value that a rule has computed.
+        let argument = source.args().iter().position(|arg| arg.is(item));
+        match argument.zip(own).and_then(|(index, own)| self.child(own, index)) {
+            Some(piece) if self.has_head(piece, item) => Some(piece),
+            _ if argument.is_none() && (item.as_small().is_some() || item.as_bool().is_some()) => None,
+            _ => self.find_copy(item, source, inherited, own),
+        }
+    }
+
+    #[inline(never)]
+    fn find_copy(
+        &mut self,
+        item: &Term,
+        source: &Term,
+        inherited: Option<PieceId>,
+        own: Option<PieceId>,
+    ) -> Option<PieceId> {
         if let Some((piece, original)) = self.search(item, source, own, 0, &mut { SEARCH_BUDGET }) {
             self.copy(item, &original, piece);
             return Some(piece);
@@ -125,7 +148,7 @@ impl Origins {
     }
 
     /// The place of a piece, which `add` puts in the trace's table when it is first needed.
-    #[inline]
+    #[inline(always)]
     pub(super) fn place(&mut self, piece: PieceId, add: &mut impl FnMut(Span) -> PlaceId) -> PlaceId {
         let Piece { place, range, .. } = &mut self.pieces[piece.0 as usize];
         *place.get_or_insert_with(|| add(self.file.span(range.clone())))
@@ -173,10 +196,12 @@ impl Origins {
     }
 
     /// Whether the term is the same construct as the piece.
+    #[inline(always)]
     pub fn has_head(&self, piece: PieceId, term: &Term) -> bool {
         self.pieces[piece.0 as usize].term.symbol() == term.symbol()
     }
 
+    #[inline(always)]
     fn child(&self, piece: PieceId, index: usize) -> Option<PieceId> {
         self.pieces[piece.0 as usize].children.clone().nth(index).map(PieceId)
     }

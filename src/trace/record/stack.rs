@@ -6,7 +6,7 @@
 use smallvec::SmallVec;
 
 use super::origins::PieceId;
-use crate::term::{Symbol, Term};
+use crate::term::{Symbol, Term, sequence};
 
 /// Nearly every step keeps all but this many items.
 const NEAR: usize = 4;
@@ -26,9 +26,22 @@ pub struct Item {
 pub struct Rewrite<'t> {
     /// How many items stay.
     pub kept: usize,
-    /// The computation from each new item on, the front first.
-    pub pushed: SmallVec<[&'t Term; NEAR]>,
+    /// How many are new.
+    pub count: usize,
+    pub computation: &'t Term,
     pub is_call: bool,
+}
+
+impl<'t> Rewrite<'t> {
+    /// The computation from each new item on, the front first.
+    #[inline(always)]
+    pub fn pushed(&self) -> impl ExactSizeIterator<Item = &'t Term> {
+        let mut rest = self.computation;
+        (0..self.count).map(move |_| {
+            let after = sequence::split(rest).1;
+            std::mem::replace(&mut rest, after)
+        })
+    }
 }
 
 #[derive(Default)]
@@ -39,9 +52,9 @@ pub struct Stack {
     floors: Vec<usize>,
 }
 
-#[inline]
+#[inline(always)]
 pub fn front(computation: &Term) -> &Term {
-    if computation.symbol() == Symbol::SEQUENCE { &computation.args()[0] } else { computation }
+    sequence::split(computation).0
 }
 
 /// A computation, and what is left of it after each item but the last.
@@ -52,6 +65,7 @@ fn rests(computation: &Term) -> impl Iterator<Item = &Term> {
 }
 
 impl Stack {
+    #[inline(always)]
     fn floor(&self) -> usize {
         self.floors.last().copied().unwrap_or(0)
     }
@@ -62,11 +76,28 @@ impl Stack {
     }
 
     /// How to come to `computation`. `is_saved` says whether the step has stored a term elsewhere.
-    #[inline]
+    #[inline(always)]
     pub fn rewrite_to<'t>(&self, computation: &'t Term, is_saved: impl Fn(&Term) -> bool) -> Rewrite<'t> {
+        match self.shared_near(computation) {
+            Some((kept, count))
+                if kept + 1 >= self.items.len() || !is_saved(&self.items[self.items.len() - 2].rest) =>
+            {
+                Rewrite { kept, count, computation, is_call: false }
+            }
+            near => self.jump_to(computation, near, &is_saved),
+        }
+    }
+
+    /// The same for a step that may be a call, or may keep nothing near the top.
+    #[inline(never)]
+    fn jump_to<'t>(
+        &self,
+        computation: &'t Term,
+        near: Option<(usize, usize)>,
+        is_saved: &dyn Fn(&Term) -> bool,
+    ) -> Rewrite<'t> {
         let (len, floor) = (self.items.len(), self.floor());
-        let far = || self.shared_within(computation, FAR).or_else(|| self.shared_end(computation));
-        let shared = self.shared_near(computation).or_else(far);
+        let shared = near.or_else(|| self.shared_within(computation, FAR)).or_else(|| self.shared_end(computation));
         let keeps_rest = shared.is_some_and(|(kept, _)| kept + 1 >= len);
         let is_call = !keeps_rest && len >= floor + 2 && is_saved(&self.items[len - 2].rest);
         // Only a jump far out, as by an exception, drops so much and goes on with something unknown.
@@ -76,21 +107,31 @@ impl Stack {
             Some(shared) => shared,
             None => jumps().then(|| self.shared_within(computation, len)).flatten().unwrap_or((floor, usize::MAX)),
         };
-        Rewrite { kept, pushed: rests(computation).take(count).collect(), is_call }
+        Rewrite { kept, count: rests(computation).take(count).count(), computation, is_call }
     }
 
     /// How many items stay and how many are new, where both are few.
-    #[inline]
+    #[inline(always)]
     fn shared_near(&self, computation: &Term) -> Option<(usize, usize)> {
-        let len = self.items.len();
-        rests(computation).take(NEAR).enumerate().find_map(|(count, rest)| {
-            let lowest = match rest.symbol() {
-                Symbol::SEQUENCE => len.saturating_sub(NEAR),
-                _ if self.floors.is_empty() => len.saturating_sub(NEAR),
-                _ => len.saturating_sub(2).max(self.floor()),
+        let (len, mut rest) = (self.items.len(), computation);
+        let among = |lowest: usize, rest: &Term| {
+            Some(lowest + 1 + self.items.get(lowest..)?.iter().rposition(|it| it.rest.is(rest))?)
+        };
+        for count in 0..NEAR {
+            let Some([_, after]) = rest.pair(Symbol::SEQUENCE) else {
+                let lowest = if self.floors.is_empty() {
+                    len.saturating_sub(NEAR)
+                } else {
+                    len.saturating_sub(2).max(self.floor())
+                };
+                return Some((among(lowest, rest).filter(|_| !rest.is(&Term::DOT_K))?, count));
             };
-            (lowest..len).rev().find(|&index| self.items[index].rest.is(rest)).map(|index| (index + 1, count))
-        })
+            if let Some(kept) = among(len.saturating_sub(NEAR), rest) {
+                return Some((kept, count));
+            }
+            rest = after;
+        }
+        None
     }
 
     /// As [`Stack::shared_near`], among the top `reach` items. A long computation is read only as far as is needed.
@@ -121,16 +162,17 @@ impl Stack {
             .map(|index| (index + 1, count))
     }
 
-    /// `items` are those of the rewrite, the front first.
-    #[inline]
-    pub fn apply(&mut self, rewrite: &Rewrite<'_>, items: impl DoubleEndedIterator<Item = Item>) {
+    /// Takes off the items that a rewrite does not keep. The caller puts the new ones on.
+    #[inline(always)]
+    pub fn make_way(&mut self, rewrite: &Rewrite<'_>) {
         let piece = self.items.last().and_then(|front| front.piece);
-        self.items.truncate(rewrite.kept);
+        while self.items.len() > rewrite.kept {
+            self.items.pop();
+        }
         while self.floors.pop_if(|floor| *floor > rewrite.kept).is_some() {}
         if rewrite.is_call {
             self.items.push(Item { rest: Term::DOT_K, piece, starts_span: false });
             self.floors.push(self.items.len());
         }
-        self.items.extend(items.rev());
     }
 }

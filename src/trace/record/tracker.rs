@@ -29,8 +29,6 @@ struct Computation {
     stack: Stack,
     /// The spans that have not ended, the outermost first.
     spans: Vec<OpenSpan>,
-    /// Room for the items of one step, kept so that none has to be allocated.
-    new_items: Vec<Item>,
 }
 
 struct OpenSpan {
@@ -62,19 +60,35 @@ impl Tracker {
             Some(change) => computations[0].step(change, replaced, heads, self.origins.as_mut()),
             None => computations.first_mut().map(Computation::aside).unwrap_or_default(),
         };
-        let [place, next] = pieces.map(|piece| Some(self.origins.as_mut()?.place(piece?, add_place)));
-        Position { place, next, ..position }
+        let (Some(origins), [own, next]) = (&mut self.origins, pieces) else { return position };
+        let place = own.map(|piece| origins.place(piece, add_place));
+        Position { place, next: next.map(|piece| origins.place(piece, add_place)), ..position }
     }
 }
 
-#[inline]
+#[inline(always)]
 fn head(heads: &[Head], symbol: Symbol) -> Head {
     heads.get(symbol.index()).copied().unwrap_or(Head::Other)
 }
 
 /// The change to the computation that a step worked on, which is moved to the start of `computations`.
-#[inline]
+#[inline(always)]
 fn worked_on<'r>(
+    computations: &mut Vec<Computation>,
+    heads: &[Head],
+    replaced: &'r [Replaced],
+) -> Option<&'r Replaced> {
+    if let ([only], Some(latest)) = (replaced, computations.first())
+        && only.cell == latest.cell
+        && only.after.pair(Symbol::SEQUENCE).is_some()
+    {
+        return Some(only);
+    }
+    choose_computation(computations, heads, replaced)
+}
+
+#[inline(never)]
+fn choose_computation<'r>(
     computations: &mut Vec<Computation>,
     heads: &[Head],
     replaced: &'r [Replaced],
@@ -94,10 +108,7 @@ fn worked_on<'r>(
     };
     match known(change) {
         Some(at) => computations.swap(0, at),
-        None => computations.insert(
-            0,
-            Computation { cell: change.cell, stack: Stack::default(), spans: Vec::new(), new_items: Vec::new() },
-        ),
+        None => computations.insert(0, Computation { cell: change.cell, stack: Stack::default(), spans: Vec::new() }),
     }
     Some(change)
 }
@@ -125,15 +136,16 @@ impl Computation {
         mut origins: Option<&mut Origins>,
     ) -> Found {
         if !self.stack.holds(&change.before) {
-            let rewrite = self.stack.rewrite_to(&change.before, |_| false);
-            self.apply(&rewrite, heads, origins.as_deref_mut());
+            self.catch_up(&change.before, heads, origins.as_deref_mut());
         }
         let others = || all.iter().filter(|other| !std::ptr::eq(*other, change));
-        let rewrite = self.stack.rewrite_to(&change.after, |rest| others().any(|other| saves(other, rest, heads)));
+        let rewrite = self
+            .stack
+            .rewrite_to(&change.after, |rest| all.len() > 1 && others().any(|other| saves(other, rest, heads)));
         let taken = &self.stack.items[rewrite.kept..];
         let goes_on = taken.len() > 1 || taken.last().is_some_and(|item| !item.starts_span);
-        let splits = !rewrite.is_call
-            && matches!(taken, [only] if is_split(front(&only.rest), rewrite.pushed.iter().map(|it| front(it))));
+        let splits =
+            !rewrite.is_call && matches!(taken, [only] if is_split(front(&only.rest), rewrite.pushed().map(front)));
         let piece = match taken {
             [frozen, _] if head(heads, front(&frozen.rest).symbol()) == Head::Freezer => frozen.piece,
             _ => self.front_piece(),
@@ -159,35 +171,66 @@ impl Computation {
         (Position { depth, starts_item, ..Position::default() }, [if splits { next } else { piece }, next])
     }
 
-    #[inline]
+    #[inline(never)]
+    fn catch_up(&mut self, computation: &Term, heads: &[Head], origins: Option<&mut Origins>) {
+        self.apply(&self.stack.rewrite_to(computation, |_| false), heads, origins);
+    }
+
+    #[inline(always)]
     fn apply(&mut self, rewrite: &Rewrite<'_>, heads: &[Head], mut origins: Option<&mut Origins>) {
-        let taken = &self.stack.items[rewrite.kept..];
-        for (index, &rest) in rewrite.pushed.iter().enumerate() {
-            let (item, is_last) = (front(rest), index + 1 == rewrite.pushed.len());
+        let (taken, whole) = (&self.stack.items[rewrite.kept..], rewrite.computation);
+        let mut item = |rest: &Term, is_last: bool| {
             let resumes = is_last && taken.len() > 1;
-            let (piece, is_own) = match (taken, origins.as_deref_mut()) {
-                (_, None) => (None, true),
-                ([], Some(origins)) => (origins.find(item, &Term::DOT_K, None).or_else(|| origins.inside(item)), true),
-                ([frozen, _], _) if resumes && head(heads, front(&frozen.rest).symbol()) == Head::Freezer => {
-                    (frozen.piece, false)
-                }
-                ([.., first], Some(origins)) => {
-                    let source = front(&first.rest);
-                    let own = origins.find(item, source, first.piece);
-                    let heir_of = if resumes && source.symbol() != item.symbol() { &taken[0] } else { first };
-                    // A wrapper that goes round again, as `run(S Rest) => S ~> run(Rest)`, has moved on in the program.
-                    let moved_on =
-                        (own.is_none() && source.symbol() == item.symbol()).then(|| origins.inside(item)).flatten();
-                    // An item that only has its arguments changed is still the same piece of work.
-                    (
-                        own.or(moved_on).or(heir_of.piece).or_else(|| origins.inside(item)),
-                        own.is_some() && (own != first.piece || source.symbol() != item.symbol()),
-                    )
-                }
-            };
-            self.new_items.push(Item { rest: rest.clone(), piece, starts_span: is_own && !resumes });
+            let (piece, is_own) =
+                origins.as_deref_mut().map_or((None, true), |it| piece_of(front(rest), taken, resumes, heads, it));
+            Item { rest: rest.clone(), piece, starts_span: is_own && !resumes }
+        };
+        match rewrite.count {
+            0 => self.stack.make_way(rewrite),
+            1 => {
+                let only = item(whole, true);
+                self.stack.make_way(rewrite);
+                self.stack.items.push(only);
+            }
+            2 => {
+                let (first, second) = (item(whole, false), item(whole.argument(1), true));
+                self.stack.make_way(rewrite);
+                self.stack.items.extend([second, first]);
+            }
+            count => {
+                let items: Vec<Item> = rewrite.pushed().zip(1..).map(|(rest, nth)| item(rest, nth == count)).collect();
+                self.stack.make_way(rewrite);
+                self.stack.items.extend(items.into_iter().rev());
+            }
         }
-        self.stack.apply(rewrite, self.new_items.drain(..));
+    }
+}
+
+/// The piece that a new item is or stands for, and whether it is a piece of work of its own.
+/// It `resumes` if it is the last of those that take the place of several.
+#[inline(always)]
+fn piece_of(
+    item: &Term,
+    taken: &[Item],
+    resumes: bool,
+    heads: &[Head],
+    origins: &mut Origins,
+) -> (Option<PieceId>, bool) {
+    match taken {
+        [] => (origins.find(item, &Term::DOT_K, None).or_else(|| origins.inside(item)), true),
+        [frozen, _] if resumes && head(heads, front(&frozen.rest).symbol()) == Head::Freezer => (frozen.piece, false),
+        [.., first] => {
+            let source = front(&first.rest);
+            let is_alike = source.symbol() == item.symbol();
+            if let own @ Some(_) = origins.find(item, source, first.piece) {
+                // An item that only has its arguments changed is still the same piece of work.
+                return (own, own != first.piece || !is_alike);
+            }
+            // A wrapper that goes round again, as `run(S Rest) => S ~> run(Rest)`, has moved on in the program.
+            let moved_on = if is_alike { origins.inside(item) } else { None };
+            let heir_of = if resumes && !is_alike { &taken[0] } else { first };
+            (moved_on.or(heir_of.piece).or_else(|| origins.inside(item)), false)
+        }
     }
 }
 

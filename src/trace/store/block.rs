@@ -50,15 +50,25 @@ impl Block {
     /// A block of `steps` with nothing stored yet, and the unpacked bytes of its order.
     pub fn summarise(base: u64, steps: &[Step], positions: &[Position]) -> (Block, Vec<u8>) {
         let mut places: FxHashMap<u64, usize> = FxHashMap::default();
-        let (mut tally, mut ranges) = (Vec::new(), Vec::new());
-        let mut order = Vec::with_capacity(steps.len());
+        // By rule, its latest step's place, which is mostly the next one's too.
+        let mut latest: Vec<usize> = Vec::new();
+        let (mut tally, mut ranges) = (Vec::<(Step, u32)>::new(), Vec::new());
+        let mut order = Vec::with_capacity(steps.len() * 4);
         for (&step, number) in steps.iter().zip(1..) {
-            let key = u64::from(step.rule.0) | step.thread.map_or(0, |thread| u64::from(thread.0) + 1) << 32;
-            let place = *places.entry(key).or_insert_with(|| {
-                tally.push((step, 0));
-                ranges.push((number, number));
-                tally.len() - 1
-            });
+            let place = match latest.get(step.rule.index()) {
+                Some(&place) if tally[place].0 == step => place,
+                _ => {
+                    let key = u64::from(step.rule.0) | step.thread.map_or(0, |thread| u64::from(thread.0) + 1) << 32;
+                    let place = *places.entry(key).or_insert_with(|| {
+                        tally.push((step, 0));
+                        ranges.push((number, number));
+                        tally.len() - 1
+                    });
+                    latest.resize(latest.len().max(step.rule.index() + 1), place);
+                    latest[step.rule.index()] = place;
+                    place
+                }
+            };
             tally[place].1 += 1;
             ranges[place].1 = number;
             put_number(&mut order, place as u64);

@@ -42,6 +42,15 @@ impl Assembler {
         self.instructions.push(instruction);
     }
 
+    /// The last instruction, unless a jump goes past it.
+    pub fn last(&self) -> Option<&Instruction> {
+        self.instructions.last().filter(|_| self.labels.iter().all(|label| label.index() < self.len()))
+    }
+
+    pub fn pop(&mut self) {
+        self.instructions.pop();
+    }
+
     pub fn label(&mut self) -> Label {
         self.labels.push(Address(0));
         Label(self.labels.len() as u32 - 1)

@@ -45,7 +45,8 @@ struct Compiler<'a> {
     failure: Label,
     /// Set if its registers are filled.
     focus: Option<&'a Focus>,
-    is_open: bool,
+    /// Whether the computation is only in its two parts.
+    is_split: bool,
     /// Whether it uses a term that has a hole in an open state.
     needs_whole: bool,
 }
@@ -64,7 +65,7 @@ impl<'a> Compiler<'a> {
             takes_guards: true,
             failure: Label::FAILURE,
             focus: None,
-            is_open: false,
+            is_split: false,
             needs_whole: false,
         }
     }
@@ -105,7 +106,7 @@ impl<'a> Compiler<'a> {
     fn operand_at(&mut self, place: Place) -> Operand {
         let legs = self.focus.iter().flat_map(|focus| &focus.legs).enumerate();
         self.needs_whole |= { legs }.any(|(nth, leg)| place.register == focus::holder(nth) && place.is_on(leg));
-        if self.is_open && self.is_computation(place) {
+        if self.is_split && self.is_computation(place) {
             let args = Box::new([FIRST, REST].map(Operand::Register));
             return self.code.give(self.code.top, |to| Instruction::Sequence { to, args });
         }

@@ -35,6 +35,18 @@ pub struct Replaced {
     pub after: Term,
 }
 
+/// What every step writes that replaces the value of one cell, and nothing else.
+pub struct Way<'l> {
+    pub cell: Symbol,
+    /// The cell's value in the latest state.
+    pub value: Term,
+    legs: &'l [Vec<usize>],
+    /// Those of the instances on the way.
+    keys: SmallVec<[Term; 2]>,
+    depth: usize,
+    work: Work,
+}
+
 pub struct Encoder {
     /// What the latest step replaced.
     pub replaced: Vec<Replaced>,
@@ -168,6 +180,49 @@ impl Encoder {
         self.replaced.clear();
         self.change(&before, state, state.symbol(), 0, out);
         if self.work.latest <= MAX_WORK { Ok(()) } else { Err(too_large()) }
+    }
+
+    /// The way to a cell of the latest state. Each leg but the last ends at a repeated cell with one instance.
+    pub fn way<'l>(&self, legs: &'l [Vec<usize>]) -> Way<'l> {
+        let (mut term, mut cell, mut work) = (&self.latest, Symbol::DOT_K, Work { latest: 1, ..Work::default() });
+        let (mut keys, mut depth) = (SmallVec::new(), 0);
+        for (nth, leg) in legs.iter().enumerate() {
+            if nth > 0
+                && let Some(only) = map::nth(term, 0)
+            {
+                keys.push(only.key().clone());
+                (term, depth, work.latest) = (only.value(), depth + 1, work.latest + 2);
+            }
+            for &index in leg {
+                work.latest += 1;
+                work.enter_cell(term.args().len());
+                (cell, term, depth) = (term.symbol(), term.argument(index), depth + 1);
+            }
+        }
+        Way { cell, value: term.clone(), legs, keys, depth, work }
+    }
+
+    /// Writes a step that gives the cell at the end of `way` a new value. [`Encoder::arrive_at`] follows the last.
+    #[inline(always)]
+    pub fn replace(&mut self, way: &Way<'_>, change: &Replaced, out: &mut Vec<u8>) -> Result<(), Diagnostic> {
+        self.work.latest += way.work.latest;
+        self.work.next_keyframe += way.work.next_keyframe;
+        for (nth, leg) in way.legs.iter().enumerate() {
+            if nth > 0 {
+                put_tagged(out, change_tag::INSTANCE, 0);
+                self.term(&way.keys[nth - 1], None, 0, out);
+            }
+            leg.iter().for_each(|&index| put_tagged(out, change_tag::ARGUMENT, index as u64));
+        }
+        put_tagged(out, change_tag::REPLACE, 0);
+        self.term(&change.after, Some(&change.before), 0, out);
+        (0..way.depth).for_each(|_| put_tagged(out, change_tag::END, 0));
+        if self.work.latest <= MAX_WORK { Ok(()) } else { Err(too_large()) }
+    }
+
+    /// Gives the state that the steps along a way have led to.
+    pub fn arrive_at(&mut self, state: &Term) {
+        self.latest = state.clone();
     }
 
     #[inline(always)]
