@@ -187,7 +187,7 @@ mod tests {
 
     #[test]
     fn every_size_of_number_gives_what_the_general_operation_does() {
-        let near = |bits: u32| [-1, 0, 1].map(|offset| (BigInt::one() << bits) + offset);
+        let near = |bits: u32| [-1, 0, 1].map(|offset: i32| (BigInt::one() << bits) + offset);
         let sizes = [0, 7, 61, 62, 63, 64, 71, 72, 255, 256, 288, 512, 567, 568, 574, 575, 576, 700];
         let numbers: Vec<BigInt> = sizes.into_iter().flat_map(near).flat_map(|it| [-it.clone(), it]).collect();
         let mut k = Fixture::new();
