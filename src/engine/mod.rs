@@ -16,7 +16,7 @@ mod tests;
 mod update;
 
 pub use lowered::RuleId;
-pub use machine::{Compiled, Fired, Machine, Query, Run, Successor};
+pub use machine::{Compiled, Fired, Machine, Query, Run, Successor, Watcher};
 pub use results::{Solutions, conjunction, disjunction, equation};
 pub use runtime::Runtime;
 pub use search::{Limits, final_states, without_history};

@@ -137,6 +137,11 @@ impl Translations {
         }
     }
 
+    /// Stands for [`Translations::follow`] over steps that call no function.
+    pub fn pass_to(&mut self, state: &Term) {
+        self.state = state.clone();
+    }
+
     /// Says whether the step has translated much of the program.
     #[cold]
     fn replay(&mut self, origins: &mut Origins, lowered: &Lowered<'_>, step: &Transition<'_>) -> bool {

@@ -12,7 +12,7 @@ use super::places::{Translations, origins};
 use super::stdin::RepeatedStdin;
 use super::unknowns::{self, Start};
 use super::{RunAbilities, Setup, Streams};
-use crate::engine::{Compiled, Fired, Machine, Run, out_of_memory};
+use crate::engine::{self, Compiled, Fired, Machine, Run, Watcher, out_of_memory};
 use crate::hooks::World;
 use crate::host::memory;
 use crate::k::{self, CellId, Definition, Origin, Request};
@@ -86,19 +86,41 @@ pub fn record_run(
             outcome => outcome,
         };
     }
-    let (depth, mut outcome) = (depth.unwrap_or(u64::MAX), Ok(()));
-    if recording.recorder.steps() < depth {
-        let advanced = run.advance(machine, |fired, state, machine| {
-            outcome = recording.push(machine, fired, state);
-            outcome.is_ok() && recording.recorder.steps() < depth && !memory::is_short()
-        });
-        let advanced = advanced.and_then(|has_ended| match has_ended || !memory::is_short() {
-            true => Ok(()),
-            false => Err(out_of_memory(format_args!(" after {} steps", recording.recorder.steps()))),
-        });
-        advanced.map_err(|fault| with_call_stack(machine.lowered(), run.state(), fault))?;
+    let limit = depth.map_or(u64::MAX, |depth| depth.saturating_sub(recording.recorder.steps()));
+    let mut feed = Feed { recording, outcome: Ok(()) };
+    let watched = run.watch(machine, limit, &mut feed).and_then(|has_ended| match has_ended || !memory::is_short() {
+        true => Ok(()),
+        false => Err(out_of_memory(format_args!(" after {} steps", feed.recording.recorder.steps()))),
+    });
+    watched.map_err(|fault| with_call_stack(machine.lowered(), run.state(), fault))?;
+    feed.outcome
+}
+
+/// Passes a run's steps on to a recording, until that stops.
+struct Feed<'f, 'r> {
+    recording: &'f mut Recording<'r>,
+    outcome: Result<(), Stop>,
+}
+
+impl<'p> Watcher<'p> for Feed<'_, '_> {
+    fn step(&mut self, machine: &Machine<'p>, fired: Fired, state: &Term) -> bool {
+        self.outcome = self.recording.push(machine, fired, state);
+        self.outcome.is_ok() && !memory::is_short()
     }
-    outcome
+
+    fn computations(
+        &mut self,
+        machine: &Machine<'p>,
+        thread: Option<Term>,
+        legs: &[Vec<usize>],
+        steps: impl Iterator<Item = (engine::RuleId, Term)>,
+        state: &Term,
+    ) -> bool {
+        let (thread, steps) = (self.recording.thread(machine, thread), steps.map(|(rule, value)| (RuleId(rule.0), value)));
+        self.recording.translations.iter_mut().for_each(|translations| translations.pass_to(state));
+        self.outcome = self.recording.recorder.push_values(thread, legs, steps, state);
+        self.outcome.is_ok() && !memory::is_short()
+    }
 }
 
 /// What a trace calls the thread with this `<id>` or key.
@@ -202,13 +224,16 @@ impl<'r> Recording<'r> {
         if let Some((translations, origins)) = self.translations.as_mut().zip(self.recorder.origins()) {
             translations.follow(origins, machine, &fired, state);
         }
-        let thread = fired.thread.map(|name| {
-            let text = |name: &Term| thread_name(machine.definition(), name);
-            *self.threads.entry(name).or_insert_with_key(|name| self.recorder.thread_named(&text(name)))
-        });
+        let thread = self.thread(machine, fired.thread);
         self.recorder.push(RuleId(fired.rule.0), thread, state)?;
         self.take_output();
         Ok(())
+    }
+
+    #[inline]
+    fn thread(&mut self, machine: &Machine<'_>, name: Option<Term>) -> Option<ThreadId> {
+        let text = |name: &Term| thread_name(machine.definition(), name);
+        Some(*self.threads.entry(name?).or_insert_with_key(|name| self.recorder.thread_named(&text(name))))
     }
 
     #[inline]

@@ -16,7 +16,7 @@ use crate::trace::abilities::Abilities;
 use crate::trace::calls::CallTree;
 use crate::trace::store::block::{self, Block};
 use crate::trace::store::body::{Spool, Stored, pack};
-use crate::trace::store::codec::Encoder;
+use crate::trace::store::codec::{Encoder, Replaced};
 use crate::trace::store::contents::Shared;
 use crate::trace::{Growth, Note, PlaceId, Position, Rule, RuleId, Step, Stop, Subject, ThreadId, Trace, Violation};
 
@@ -163,30 +163,73 @@ impl Recorder {
     /// Its cost follows what `state` does not share with the state before.
     #[inline]
     pub fn push(&mut self, rule: RuleId, thread: Option<ThreadId>, state: &Term) -> Result<(), Stop> {
-        if self.steps >= self.shared.free_until.load(Relaxed) && self.pausable {
-            self.shared.permit(self.steps)?;
-        }
+        self.make_ready()?;
         let mut draft = lock(&self.draft);
-        if self.encoder.wants_keyframe() {
-            self.close(&mut draft);
-            // Each thread lengthens a block's summary, so many threads get longer blocks.
-            let stretch = (self.thread_ids.len() / 16).clamp(1, 2);
-            draft.keyframe = Some(self.encoder.keyframe(WINDOW_WORK * stretch)?);
-            self.shared.lock().state_size = self.encoder.state_size();
-        }
         self.encoder.step(state, &mut draft.changes)?;
         let mut add_place = |span| self.shared.lock().tables.add_place(span);
         let position = self.tracker.step(thread, &self.encoder.replaced, &mut add_place);
         draft.positions.push(Position { place: self.located.take().or(position.place), ..position });
         draft.steps.push(Step { rule, thread });
         self.steps += 1;
-        if draft.steps.len() >= self.block_steps {
-            self.block_steps = (self.block_steps * 2).min(block::MAX_STEPS as usize);
+        self.block_steps = self.offer(&mut draft);
+        Ok(())
+    }
+
+    /// Adds steps that each give a new value to the one cell that `legs` lead to, at less cost than [`Recorder::push`].
+    /// `state` is the one after them all. Each leg but the last ends at a repeated cell with one instance.
+    #[inline]
+    pub fn push_values(
+        &mut self,
+        thread: Option<ThreadId>,
+        legs: &[Vec<usize>],
+        steps: impl Iterator<Item = (RuleId, Term)>,
+        state: &Term,
+    ) -> Result<(), Stop> {
+        self.make_ready()?;
+        let (way, mut draft) = (self.encoder.way(legs), lock(&self.draft));
+        let mut add_place = |span| self.shared.lock().tables.add_place(span);
+        let mut change = [Replaced { cell: way.cell, before: Term::DOT_K, after: way.value.clone() }];
+        for (rule, value) in steps {
+            change[0].before = std::mem::replace(&mut change[0].after, value);
+            self.encoder.replace(&way, &change[0], &mut draft.changes)?;
+            draft.positions.push(self.tracker.step(thread, &change, &mut add_place));
+            draft.steps.push(Step { rule, thread });
+            self.steps += 1;
+            if draft.steps.len() >= self.block_steps {
+                self.block_steps = self.offer(&mut draft);
+            }
+        }
+        self.encoder.arrive_at(state);
+        self.announce(&mut draft);
+        Ok(())
+    }
+
+    /// Waits while the trace is paused, and starts a new window if this one is full.
+    #[inline(always)]
+    fn make_ready(&mut self) -> Result<(), Stop> {
+        if self.steps >= self.shared.free_until.load(Relaxed) && self.pausable {
+            self.shared.permit(self.steps)?;
+        }
+        if self.encoder.wants_keyframe() {
+            let mut draft = lock(&self.draft);
             self.close(&mut draft);
-        } else {
-            self.announce(&mut draft);
+            // Each thread lengthens a block's summary, so many threads get longer blocks.
+            let stretch = (self.thread_ids.len() / 16).clamp(1, 2);
+            draft.keyframe = Some(self.encoder.keyframe(WINDOW_WORK * stretch)?);
+            self.shared.lock().state_size = self.encoder.state_size();
         }
         Ok(())
+    }
+
+    /// Lets the sealer know of the draft, and hands it over if it is full. Gives the size of the block to come.
+    #[inline(always)]
+    fn offer(&self, draft: &mut Draft) -> usize {
+        if draft.steps.len() < self.block_steps {
+            self.announce(draft);
+            return self.block_steps;
+        }
+        self.close(draft);
+        (self.block_steps * 2).min(block::MAX_STEPS as usize)
     }
 
     /// Stands for [`Recorder::start`]: takes over the tables, output and steps of `trace` up to
