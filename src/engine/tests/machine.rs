@@ -68,7 +68,8 @@ fn many_tokens_are_told_apart_in_the_order_of_their_rules() {
 
 #[test]
 fn a_pattern_may_be_deeper_and_wider_than_an_operand_reaches() {
-    let (deep, wide) = (|inner: &str| format!("{}{inner}{}", "s(".repeat(30), ")".repeat(30)), |each: &str| each.repeat(299));
+    let (deep, wide) =
+        (|inner: &str| format!("{}{inner}{}", "s(".repeat(30), ")".repeat(30)), |each: &str| each.repeat(299));
     let sentences = format!(
         "syntax N ::= Int | s(N) | w({}N) rule {} => w({}X) rule w({}X:Int) => X +Int 1",
         wide("N, "),

@@ -6,6 +6,7 @@ mod functions;
 mod generated;
 mod generated_claims;
 mod lists;
+mod machine;
 mod older;
 mod order;
 mod overloads;
@@ -14,6 +15,7 @@ mod scale;
 mod scheduling;
 mod strictness;
 mod syntax;
+mod watched;
 
 use self::paths::agreed_end;
 use super::{Compiled, Limits, Machine, Run, Solutions, final_states};

@@ -30,7 +30,12 @@ impl<'p> Watcher<'p> for Recording<'_> {
 }
 
 /// Only the states that `is_compared` picks are read back.
-pub fn check_recorded(compiled: &Compiled<'_>, start: &Term, steps: &[(Fired, Term)], is_compared: impl Fn(&Term) -> bool) {
+pub fn check_recorded(
+    compiled: &Compiled<'_>,
+    start: &Term,
+    steps: &[(Fired, Term)],
+    is_compared: impl Fn(&Term) -> bool,
+) {
     let (definition, mut machine) = (compiled.lowered.definition, Machine::new(compiled, World::closed()));
     let recorded = Trace::build("run", |recorder| {
         recorder.sync_signature(&definition.syntax.signature);

@@ -116,7 +116,8 @@ impl<'p> Watcher<'p> for Feed<'_, '_> {
         steps: impl Iterator<Item = (engine::RuleId, Term)>,
         state: &Term,
     ) -> bool {
-        let (thread, steps) = (self.recording.thread(machine, thread), steps.map(|(rule, value)| (RuleId(rule.0), value)));
+        let (thread, steps) =
+            (self.recording.thread(machine, thread), steps.map(|(rule, value)| (RuleId(rule.0), value)));
         self.recording.translations.iter_mut().for_each(|translations| translations.pass_to(state));
         self.outcome = self.recording.recorder.push_values(thread, legs, steps, state);
         self.outcome.is_ok() && !memory::is_short()
