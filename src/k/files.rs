@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 use super::outer::{self, Module, markdown};
@@ -36,7 +36,8 @@ pub struct Files<'a> {
     selector: &'a str,
     /// When loading from stored sources, nothing else may be read.
     stored: Option<&'a Sources>,
-    seen: FxHashSet<PathBuf>,
+    /// Each file that has been read, with the name of its last module.
+    seen: FxHashMap<PathBuf, Option<String>>,
     /// The names of the files that came from the binary, whose own `requires` must too.
     bundled: FxHashSet<String>,
     pub sources: Sources,
@@ -54,7 +55,7 @@ impl<'a> Files<'a> {
             include,
             selector,
             stored,
-            seen: FxHashSet::default(),
+            seen: FxHashMap::default(),
             bundled: FxHashSet::default(),
             sources: Sources::default(),
             modules: Vec::new(),
@@ -69,7 +70,7 @@ impl<'a> Files<'a> {
 
     fn add_library(&mut self, files: &[(&str, &str)]) -> Result<(), Diagnostic> {
         for &(name, text) in files {
-            if self.seen.insert(name.into()) {
+            if self.seen.insert(name.into(), None).is_none() {
                 let modules = outer::parse_file(&SourceFile::new(name, text))?.modules;
                 let at = self.library_modules;
                 self.library_modules += modules.len();
@@ -98,16 +99,17 @@ impl<'a> Files<'a> {
 
     fn add(&mut self, from: &str, required: &str, source: &Arc<SourceFile>) -> Result<Option<String>, Diagnostic> {
         self.sources.required.entry(from.into()).or_default().insert(required.into(), source.name.clone());
-        let file = outer::parse_file(source)?;
-        let last = file.modules.last().map(|module| module.name.clone());
         let on_disk = (self.stored.is_none() && !self.bundled.contains(&source.name))
             .then(|| std::fs::canonicalize(&source.name).ok());
         let identity = on_disk.flatten().unwrap_or_else(|| source.name.clone().into());
-        if !self.seen.insert(identity) {
+        if let Some(last) = self.seen.get(&identity) {
             // It was reached by another path, which stored sources could not tell.
             self.sources.texts.entry(source.name.clone()).or_default();
-            return Ok(last);
+            return Ok(last.clone());
         }
+        let file = outer::parse_file(source)?;
+        let last = file.modules.last().map(|module| module.name.clone());
+        self.seen.insert(identity, last.clone());
         self.sources.texts.insert(source.name.clone(), source.text.clone());
         self.older |= file.older;
         for (required, span) in &file.requires {

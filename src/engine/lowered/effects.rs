@@ -23,6 +23,13 @@ pub struct Effects {
     pub sees_order: bool,
 }
 
+impl Effects {
+    /// Whether a run gets the same value each time, and nothing else happens.
+    pub fn are_none(self) -> bool {
+        Effects { sees_order: false, ..self } == Effects::default()
+    }
+}
+
 impl BitOr for Effects {
     type Output = Effects;
 

@@ -1,5 +1,6 @@
 //! Runs a program in every way that kstep can, and checks that all of them agree with the reference interpreter.
 
+use super::watched::check_recorded;
 use crate::engine::lowered::{Site, Step};
 use crate::engine::reference::Interpreter;
 use crate::engine::{Compiled, Fired, Machine, Run, Runtime, without_history};
@@ -8,7 +9,6 @@ use crate::hooks::World;
 use crate::prove::ConcreteStepper;
 use crate::term::Term;
 use crate::text::Diagnostic;
-use crate::trace::{self, Trace};
 
 /// So many states at the start of a run are compared one by one.
 const COMPARED: usize = 300;
@@ -59,7 +59,7 @@ pub fn agreed_end(compiled: &Compiled<'_>, start: &Term, depth: Option<u64>) -> 
     same_end("the stepwise run", &stepwise.end);
     assert_eq!(stepwise.length, reference.length);
     same_end("the fast run", &Run::new(&machine(), start.clone(), 0, None).finish(&mut machine(), depth));
-    check_recorded(compiled, start, &reference.steps);
+    check_recorded(compiled, start, &reference.steps, is_small);
 
     let lowered = &compiled.lowered;
     if reference.length < LONG_RUN && !lowered.rule_ids().any(|rule| lowered.effects_of_rule(rule).touches_world) {
@@ -126,20 +126,6 @@ fn stepwise_run(machine: &mut Machine<'_>, start: &Term, limit: usize) -> Histor
         history.length < limit
     });
     History { end: outcome.and(history.end), ..history }
-}
-
-fn check_recorded(compiled: &Compiled<'_>, start: &Term, steps: &[(Fired, Term)]) {
-    let definition = compiled.lowered.definition;
-    let recorded = Trace::build("run", |recorder| {
-        recorder.sync_signature(&definition.syntax.signature);
-        definition.rules.iter().for_each(|_| _ = recorder.add_rule(trace::Rule::default()));
-        recorder.start(start)?;
-        steps.iter().try_for_each(|(fired, state)| recorder.push(trace::RuleId(fired.rule.0), None, state))
-    });
-    let mut reader = recorded.unwrap().reader();
-    for (number, (_, state)) in (1..).zip(steps).filter(|(number, (_, state))| *number == 1 || is_small(state)) {
-        assert!(reader.state(number).unwrap() == *state, "state {number} is read back as another");
-    }
 }
 
 /// The search of the fast machine, and the prover's stepper.

@@ -141,7 +141,9 @@ fn skip_body(cursor: &mut Cursor<'_>) -> Vec<(usize, usize)> {
         if first == '[' {
             brackets.push((cursor.at, start));
         }
-        cursor.skip_one();
+        if cursor.take_while(|character| character.is_ascii_alphanumeric()).is_empty() {
+            cursor.skip_one();
+        }
     }
 }
 

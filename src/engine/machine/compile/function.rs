@@ -2,7 +2,7 @@
 
 use super::term::Destination;
 use super::{Compiler, Label};
-use crate::engine::lowered::{Callee, Clause, Effects, Heads, Lowered, Op};
+use crate::engine::lowered::{Callee, Clause, Heads, Lowered, Op};
 use crate::engine::machine::code::{Body, Entry, Expected, Guard, Instruction, Memo, Operation};
 use crate::engine::machine::operand::{Operand, Place, Register};
 use crate::term::Term;
@@ -37,7 +37,7 @@ fn is_table_row(clause: &Clause) -> bool {
 
 fn is_pure_function(lowered: &Lowered<'_>, callee: Callee) -> bool {
     matches!(callee, Callee::Symbol(symbol) if lowered.symbols.is_function(symbol))
-        && lowered.effects_of_call(callee) == Effects::default()
+        && lowered.effects_of_call(callee).are_none()
 }
 
 fn is_remembered(lowered: &Lowered<'_>, callee: Callee) -> bool {

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::assembler::Label;
 use super::{Compiler, Value, function};
-use crate::engine::lowered::{Binder, Callee, Effects, Heads, Hooked, Meaning, Op, Template};
+use crate::engine::lowered::{Binder, Callee, Heads, Hooked, Meaning, Op, Template};
 use crate::engine::machine::code::{Arithmetic, Instance, Instruction, Operation, Orderings};
 use crate::engine::machine::operand::{Operand, Place, Register};
 use crate::engine::runtime::{only_for_proofs, unmatched_let};
@@ -91,7 +91,7 @@ impl Compiler<'_> {
             |(index, inner): (usize, &Template)| index < LARGEST_REMEMBERED && inner.as_variable().is_none();
         matches!(template.op(), Op::Call(_) | Op::Hook(..) | Op::Normalise(_))
             && template.subterms().enumerate().all(is_closed)
-            && self.lowered.effects(template) == Effects::default()
+            && self.lowered.effects(template).are_none()
     }
 
     /// It is evaluated when it is first needed, since it may fail or never end.
