@@ -112,3 +112,34 @@ fn a_line_that_cannot_be_is_refused() {
     assert_eq!(rows(&folder, "t.jsonl"), ["null:null x 0→1"]);
     assert!(folder.refusal("steps t.jsonl --line 1").contains("does not know its program's lines"));
 }
+
+#[test]
+fn places_hold_where_rules_rewrite_the_program_anywhere() {
+    let definition = r#"module T
+      imports INT
+      syntax Text ::= "say" Int | "both" Text Text | "swapped" Text Text
+      configuration <k> $PGM:Text </k>
+      rule swapped A B => both B both A say 0 [anywhere]
+      rule both A B => A ~> B
+      rule say _ => .K
+    endmodule"#;
+    let mut rows = rows(&Folder::with(&[("t.k", definition), ("p", "swapped\nsay 1\n  say 2")]), "p -d t.k");
+    rows.retain(|row| row.ends_with(" say 1") || row.ends_with(" say 2"));
+    rows.retain(|row| !row.contains("next") && !row.contains('→'));
+    assert_eq!(rows, ["3:3 say 2", "2:1 say 1"]);
+}
+
+#[test]
+fn a_loop_s_test_is_not_taken_for_the_same_name_in_its_body() {
+    let definition = r#"module T
+      imports DOMAINS
+      syntax Exp ::= Int | Id
+      syntax Text ::= "while" Exp Text | "if" Exp Text [strict(1)] | "use" Id
+      syntax KResult ::= Int
+      configuration <k> $PGM:Text </k>
+      rule while E T => if E T
+      rule _:Id => 0
+    endmodule"#;
+    let rows = rows(&Folder::with(&[("t.k", definition), ("p", "while n\n use n")]), "p -d t.k");
+    assert!(rows.iter().any(|row| row.starts_with("1:") && row.ends_with(" n → 0")), "{rows:?}");
+}

@@ -7,6 +7,7 @@ mod check;
 mod places;
 mod proof;
 mod record;
+mod reshaped;
 mod service;
 mod setup;
 mod stdin;

@@ -22,6 +22,7 @@ const EVENT_BUDGET: usize = 20_000_000;
 const DEEPEST: usize = 100_000;
 /// A step that builds this many nodes from the program translates it.
 const MANY_NODES: usize = 32;
+const MOST_PARTS: usize = 4;
 
 /// The pieces of `program`, which is the value of `parsed`, as far as they are found in `state`.
 pub fn origins(signature: &Signature, file: &Arc<SourceFile>, parsed: &Expr, program: &Term, state: &Term) -> Origins {
@@ -37,9 +38,10 @@ pub fn origins(signature: &Signature, file: &Arc<SourceFile>, parsed: &Expr, pro
 
 /// Follows the program through the functions that translate it, as from a text format to an abstract syntax.
 ///
-/// What a function builds stands for one of the pieces among its arguments: the first that is a part of its caller's,
-/// or else the smallest. The others tend to be contexts and accumulators. Telling that takes a replay of the step, so
-/// a rule is replayed only for as long as it is seen to translate, and only so many times.
+/// What a function builds stands for one of the pieces among its arguments: one that is still in the program's own syntax,
+/// and of those the first that is a part of its caller's, or else the smallest. The others tend to be contexts and
+/// accumulators, and a new version of one keeps its piece. Telling that takes a replay of the step, so a rule is replayed
+/// only for as long as it is seen to translate, and only so many times.
 pub struct Translations {
     /// By rule, how many more of its steps may be replayed.
     chances: Vec<u8>,
@@ -53,10 +55,16 @@ pub struct Translations {
 #[derive(Default)]
 struct Built {
     pieces: FxHashMap<u64, (Term, PieceId)>,
-    /// For each call that has not returned, the piece that it works on.
-    subjects: Vec<Option<PieceId>>,
+    /// The calls that have not returned.
+    calls: Vec<OpenCall>,
     /// The length of the longest text among those.
     widest: usize,
+}
+
+struct OpenCall {
+    /// The piece that it works on.
+    subject: Option<PieceId>,
+    args: Vec<Term>,
 }
 
 impl Built {
@@ -64,31 +72,55 @@ impl Built {
         origins.of(term).or_else(|| self.pieces.get(&term.word()).map(|(_, piece)| *piece))
     }
 
-    fn enter(&mut self, origins: &Origins, args: &[Term], inherited: Option<PieceId>) {
-        let pieces = args.iter().filter_map(|arg| self.piece(origins, arg));
+    fn enter(&mut self, origins: &Origins, args: &[Term], caller: Option<&OpenCall>) -> OpenCall {
+        let inherited = caller.and_then(|caller| caller.subject);
+        let given = || caller.into_iter().flat_map(|caller| &caller.args);
+        let taken_apart = given()
+            .find(|arg| inherited.is_some() && self.piece(origins, arg) == inherited)
+            .map_or(&[][..], Term::args);
+        let pieces = args.iter().filter_map(|arg| Some((self.piece(origins, arg)?, arg)));
         let around = inherited.map(|piece| origins.range(piece));
-        let rank = |&piece: &PieceId| {
+        let rank = |&(piece, arg): &(PieceId, &Term)| {
             let range = origins.range(piece);
             let is_part =
                 |around: &Range<usize>| around.start <= range.start && range.end <= around.end && *around != range;
-            if around.as_ref().is_some_and(is_part) { (range.start, range.len()) } else { (usize::MAX, range.len()) }
+            let start = if around.as_ref().is_some_and(is_part) { range.start } else { usize::MAX };
+            (!origins.has_head(piece, arg), !taken_apart.iter().any(|part| part.is(arg)), start, range.len())
         };
-        let own = pieces.filter(|&piece| !origins.range(piece).is_empty()).min_by_key(rank);
+        let own =
+            pieces.filter(|&(piece, _)| !origins.range(piece).is_empty()).min_by_key(rank).map(|(piece, _)| piece);
         self.widest = self.widest.max(own.map_or(0, |piece| origins.range(piece).len()));
-        self.subjects.push(own.or(inherited));
+        OpenCall { subject: own.or(inherited), args: args.to_vec() }
+    }
+
+    /// The piece of an argument of the present call, or of a part of one, that `built` is a new version of.
+    fn forerunner(&self, origins: &Origins, built: &Term) -> Option<PieceId> {
+        // A link of a list stands where its element does.
+        if let [element, rest] = built.args()
+            && (rest.symbol() == built.symbol() || rest.args().is_empty())
+            && let Some(piece) = self.piece(origins, element)
+        {
+            return Some(piece);
+        }
+        let args = &self.calls.last()?.args;
+        let mut near = args.iter().chain(args.iter().flat_map(|arg| arg.args().iter().take(MOST_PARTS)));
+        self.piece(origins, near.find(|term| term.symbol() == built.symbol())?)
     }
 
     fn see(&mut self, origins: &Origins, lowered: &Lowered<'_>, event: Event<'_>) {
-        let subject = self.subjects.last().copied().flatten();
+        let subject = self.calls.last().and_then(|call| call.subject);
         // A constructor's own arguments are its parts, not what it is made from.
         let is_function = |callee| !matches!(callee, Callee::Symbol(symbol) if !lowered.symbols.is_function(symbol));
         let built = match event {
             Event::Call(callee, args) | Event::TailCall(callee, args) => {
-                self.subjects.pop_if(|_| matches!(event, Event::TailCall(..)));
-                return self.enter(origins, if is_function(callee) { args } else { &[] }, subject);
+                let caller = self.calls.pop();
+                let call = self.enter(origins, if is_function(callee) { args } else { &[] }, caller.as_ref());
+                return self
+                    .calls
+                    .extend(caller.filter(|_| matches!(event, Event::Call(..))).into_iter().chain([call]));
             }
             Event::Return(value) => {
-                self.subjects.pop();
+                self.calls.pop();
                 value
             }
             Event::Value(template, value) if matches!(template.op(), Op::Construct(_)) => value,
@@ -100,6 +132,7 @@ impl Built {
             && built.symbol() != Symbol::SEQUENCE
             && !built.args().is_empty()
         {
+            let piece = self.forerunner(origins, built).unwrap_or(piece);
             self.pieces.insert(built.word(), (built.clone(), piece));
         }
     }

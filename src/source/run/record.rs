@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::calls::with_call_stack;
 use super::places::{Translations, origins};
+use super::reshaped::value_and_places;
 use super::stdin::RepeatedStdin;
 use super::unknowns::{self, Start};
 use super::{RunAbilities, Setup, Streams};
@@ -207,7 +208,7 @@ impl<'r> Recording<'r> {
     /// Has each step from `state` on located in the program. `recorded` is its text, if a trace file gave that.
     pub fn follow(&mut self, setup: &Setup, recorded: Option<Arc<SourceFile>>, compiled: &Compiled<'_>, state: &Term) {
         if let Some((file, parsed)) = setup.parsed_program(recorded)
-            && let Ok(term) = Machine::new(compiled, World::closed()).ground(&parsed)
+            && let Some((term, parsed)) = value_and_places(&mut Machine::new(compiled, World::closed()), &parsed)
         {
             self.recorder.follow(origins(&setup.definition.syntax.signature, &file, &parsed, &term, state));
             self.translations = Some(Translations::new(&compiled.lowered, state));
