@@ -77,3 +77,11 @@ fn a_long_loop_of_tail_calls_lies_flat() {
     assert!(tree.ends_with(&format!("\n{}down(0) → 0  [t.k:8]\n", "  ".repeat(16))));
     assert!(serde_json::from_str::<Value>(&folder.out("calls p -d t.k --at 1 --json")).is_ok());
 }
+
+#[test]
+fn a_replay_that_is_cut_short_does_not_say_that_its_calls_fail() {
+    let definition = r#"module T imports INT  syntax KItem ::= "down" Int  syntax Int ::= d(Int) [function]
+        rule down N => d(N)  rule d(0) => 0  rule d(N) => 1 +Int d(N -Int 1) [owise] endmodule"#;
+    let out = Folder::with(&[("t.k", definition), ("p", "down 200100")]).out("calls p -d t.k --at 1 --levels 1");
+    assert!(out.contains("d(200100) → (not replayed to its end)"), "{out}");
+}

@@ -30,10 +30,10 @@ fn trimmed(text: &str) -> String {
     text.trim_end().lines().map(|line| format!("{}\n", line.trim_end())).collect()
 }
 
-/// No two runs take the same time.
-fn without_times(text: &str) -> String {
-    let times = Regex::new(r"[0-9.]+ m?s\b").unwrap();
-    times.split(text).map(|part| &text[part.range()]).collect()
+/// No two runs take the same time, and the number of words that a rule can go on with grows with K's library.
+fn without_figures(text: &str) -> String {
+    let figures = Regex::new(r"[0-9.]+ (m?s|others)\b").unwrap();
+    figures.split(text).map(|part| &text[part.range()]).collect()
 }
 
 impl Reader {
@@ -52,7 +52,7 @@ impl Reader {
         let mut shell = assert_cmd::Command::new("sh");
         shell.args(["-c", &script]).env("KSTEP", env!("CARGO_BIN_EXE_kstep")).current_dir(self.folder.0.path());
         let seen = trimmed(&format!("{command}\n{}", String::from_utf8(shell.output().unwrap().stdout).unwrap()));
-        assert!(self.is_updating || without_times(&seen) == without_times(block), "the guide should say:\n{seen}");
+        assert!(self.is_updating || without_figures(&seen) == without_figures(block), "the guide should say:\n{seen}");
         seen
     }
 

@@ -23,11 +23,14 @@ fn would_be_function<'p>(context: &Context<'_, 'p, '_>, symbol: Symbol) -> Optio
     let rules = || written.sentences.iter().filter(|(kind, _)| *kind == SentenceKind::Rule).map(|(_, draft)| draft);
     let mentions = |expr: &Expr| expr.subterms().any(|inner| inner.symbol() == Some(symbol));
     let is_equation = |draft: &Draft| *draft.body.kind() == Kind::Rewrite && draft.head().symbol() == Some(symbol);
+    if !rules().any(is_equation) {
+        return None;
+    }
     let is_matched_elsewhere = rules().any(|draft| !is_equation(draft) && mentions(&draft.body.before()));
     let is_called = rules().any(|draft| !is_equation(draft) && (mentions(&draft.body) || mentions(&draft.requires)));
     let has_builtin_sort = production.sort.is_some_and(|sort| syntax.sorts[sort.index()].hook.is_some());
     let is_helper = production.opening_parenthesis().is_some() && is_called && !is_matched_elsewhere;
-    (rules().any(is_equation) && (has_builtin_sort || is_helper)).then_some(production)
+    (has_builtin_sort || is_helper).then_some(production)
 }
 
 fn root(context: &Context<'_, '_, '_>, shown: &str, production: &Production) -> Root {

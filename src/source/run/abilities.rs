@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::service::{Inquiry, Service};
-use super::{Recording, Setup, answers, check, record_run, unknowns};
+use super::{Recording, Setup, answers, causes, record_run, unknowns};
 use crate::engine::{Compiled, Machine, Query, Run};
 use crate::explain;
 use crate::hooks::World;
@@ -211,6 +211,6 @@ impl Abilities for RunAbilities {
     }
 
     fn causes(&self, trace: &Trace, cancel: &AtomicBool) -> Result<Vec<u64>, Refusal> {
-        self.work(trace, |inquiry| check::causes(inquiry, cancel))
+        self.work(trace, |inquiry| causes::causes(inquiry, cancel))
     }
 }

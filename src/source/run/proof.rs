@@ -8,7 +8,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use super::abilities::symbolic_branch;
-use super::check::note_blamed;
+use super::causes::note_blamed;
 use super::record::{add_rules, described};
 use super::{Recording, RunAbilities, Setup, unknowns};
 use crate::engine::{Compiled, Machine};
@@ -67,7 +67,7 @@ impl FailedClaim<'_> {
         run: &FailedRun,
     ) -> Result<(), Stop> {
         let (mut recording, machine) = Recording::new(recorder, setup, compiled, Box::new(io::empty()));
-        recording.describe(setup, compiled);
+        recording.describe(setup, compiled, RunAbilities::of(setup));
         recording.start(&run.start)?;
         run.steps.iter().try_for_each(|(fired, state)| recording.push(&machine, fired.clone(), state))?;
         run.blamed.iter().for_each(|part| note_blamed(recorder, &setup.definition, &part.cell, part.key.as_ref()));

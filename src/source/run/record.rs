@@ -1,7 +1,7 @@
 //! Feeds the steps of a run to a trace.
 
 use std::cell::RefCell;
-use std::io::{self, IsTerminal, Read, Write};
+use std::io::{self, Read, Write};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -10,62 +10,19 @@ use rustc_hash::FxHashMap;
 use super::calls::with_call_stack;
 use super::places::{Translations, origins};
 use super::reshaped::value_and_places;
-use super::stdin::RepeatedStdin;
+use super::setup::Setup;
 use super::unknowns::{self, Start};
-use super::{RunAbilities, Setup, Streams};
 use crate::engine::{self, Compiled, Fired, Machine, Run, Watcher, out_of_memory};
 use crate::hooks::World;
 use crate::host::memory;
-use crate::k::{self, CellId, Definition, Origin, Request};
+use crate::k::{self, CellId, Definition, Origin};
 use crate::prove::run_on_engine;
-use crate::source::{Input, Options};
 use crate::term::{Term, print};
-use crate::text::{Diagnostics, SourceFile, read_source_from};
-use crate::trace::{Recorder, Rule, RuleId, RuleKind, Stop, ThreadId, Trace};
+use crate::text::SourceFile;
+use crate::trace::abilities::Abilities;
+use crate::trace::{Recorder, Rule, RuleId, RuleKind, Stop, ThreadId};
 
 const THREAD_NAME_BYTES: usize = 200;
-
-/// Runs the program `input` in the background.
-pub fn open(request: Request, input: Input, options: &Options) -> Result<Trace, Diagnostics> {
-    let title = input.name.clone();
-    // The explorer reads its keys from the terminal, so the program gets its input through the explorer.
-    let interactive = options.interactive;
-    let is_typed = interactive && (input.path.is_none() || io::stdin().is_terminal());
-    let has_input = is_typed || input.path.is_some();
-    let setup = Arc::new(Setup::new(request, Some(input.into_source()?), options)?);
-    let stop_flags = options.stop_flags.clone();
-    Trace::produce(title, move |recorder| {
-        stop_flags.into_iter().for_each(|flags| _ = flags.send(recorder.cancel_flag()));
-        let compiled = Compiled::new(&setup.definition)?;
-        let mut stdin: Box<dyn Read> = match (is_typed, has_input) {
-            (true, _) => Box::new(recorder.typed_input()),
-            (_, true) if interactive => Box::new(RepeatedStdin::default()),
-            (_, true) => Box::new(io::stdin()),
-            _ => Box::new(io::empty()),
-        };
-        // A run with branches cannot take input back, so it gets all of it at the start.
-        let mut buffered = setup.definition.has_unknowns().then(String::new);
-        if let Some(input) = buffered.as_mut().filter(|_| setup.reads_input() && !is_typed) {
-            input.clone_from(&read_source_from("standard input", &mut stdin)?.text);
-        }
-        let (mut recording, mut machine) = Recording::new(recorder, &setup, &compiled, stdin);
-        recording.describe(&setup, &compiled);
-        if !has_input && setup.reads_input() {
-            recording.recorder.notice("the program gets no input; to give it some, add `< FILE`");
-        }
-        let variables = setup.variables(&buffered.as_deref().map_or(Streams::Live, Streams::Buffered))?;
-        let state = match machine.initial(&variables) {
-            Err(_) if buffered.is_some() => {
-                return unknowns::record(recording.recorder, &machine, Start::Variables(&variables), setup.depth);
-            }
-            state => state?,
-        };
-        recording.follow(&setup, None, &compiled, &state);
-        recording.start(&state)?;
-        let run = Run::new(&machine, state, 0, setup.seed);
-        record_run(&mut recording, &mut machine, run, setup.depth)
-    })
-}
 
 /// Records steps until the run ends, or the trace has `depth` of them.
 pub fn record_run(
@@ -197,12 +154,12 @@ impl<'r> Recording<'r> {
     }
 
     /// Gives a new trace its symbols, its rules and the definition.
-    pub fn describe(&mut self, setup: &Arc<Setup>, compiled: &Compiled<'_>) {
+    pub fn describe(&mut self, setup: &Setup, compiled: &Compiled<'_>, abilities: Arc<dyn Abilities>) {
         self.recorder.sync_signature(&setup.definition.syntax.signature);
         add_rules(self.recorder, compiled);
         setup.notices().into_iter().for_each(|notice| self.recorder.notice(notice));
         self.recorder.attach(setup.attachment());
-        self.recorder.set_abilities(RunAbilities::of(setup));
+        self.recorder.set_abilities(abilities);
     }
 
     /// Has each step from `state` on located in the program. `recorded` is its text, if a trace file gave that.
