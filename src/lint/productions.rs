@@ -345,7 +345,7 @@ fn strictness(definition: &Definition, findings: &mut Findings) {
                     "strict",
                     &production.span,
                     message,
-                    format!("put the sort of its values below both, as in `syntax {result} ::= Int`; or be strict only in others, as with `strict(1)`"),
+                    format!("put its values below both, as in `syntax {result} ::= Int`; or name other arguments, as in `strict(1)`"),
                 );
             }
         }

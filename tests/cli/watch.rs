@@ -9,7 +9,8 @@ const MAIN: &str = "requires \"rules.k\"\nmodule T imports RULES endmodule";
 
 fn rules(result: &str) -> String {
     format!(
-        "module RULES imports INT\n configuration <k> $PGM:Int </k> <got> 0 </got>\n rule <k> N => .K </k> <got> _ => {result} </got> endmodule"
+        "module RULES imports INT\n configuration <k> $PGM:Int </k> <got> 0 </got>
+        rule <k> N => .K </k> <got> _ => {result} </got> endmodule"
     )
 }
 

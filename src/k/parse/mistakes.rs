@@ -162,14 +162,18 @@ impl Parser<'_> {
             next += 1;
         }
         near.iter().rev().filter(|_| self.purpose == Purpose::Programs).find_map(|word| {
-            let has_word = |production: &&Production| production.items.iter().any(|item| item.text() == Some(word.text()));
+            let has_word =
+                |production: &&Production| production.items.iter().any(|item| item.text() == Some(word.text()));
             let declaring = || self.syntax.productions.iter().filter(has_word);
             let is_visible = |production: &Production| self.scope.sees_any(&production.homes);
             let own = declaring().find(|it| !it.span.is_builtin() && it.role == Role::Plain)?;
-            let [shape, sort, start] = [&own.shape(), signature.sort_name(own.sort?), signature.sort_name(self.start)].map(String::from);
+            let [shape, sort, start] =
+                [&own.shape(), signature.sort_name(own.sort?), signature.sort_name(self.start)].map(String::from);
             match is_visible(own) {
                 _ if declaring().any(|it| is_visible(it) && is_inside(&sorts, it)) => None,
-                true => Some(format!("`{shape}` has sort {sort}, which stands nowhere in the sort {start} that the configuration asks for")),
+                true => {
+                    Some(format!("`{shape}` has sort {sort}, which stands nowhere in the configuration's sort {start}"))
+                }
                 false => Some(format!("`{shape}` is declared at {}, which the syntax module does not see", own.span)),
             }
         })
