@@ -81,7 +81,7 @@ pub fn check(definition: &Definition, findings: &mut Findings) {
     }
 }
 
-/// A module with rules that no other imports. One that imports the main module extends it, and is a main module itself.
+/// A module with rules that no other imports. One in another file, or that imports the main module, may be a main module itself.
 fn unimported(definition: &Definition, findings: &mut Findings) {
     let (written, modules) = (&definition.written, &definition.written.modules);
     for (id, module) in modules.iter().filter(|(id, _)| !modules.is_library(*id) && !modules.included.contains(id)) {
@@ -89,7 +89,8 @@ fn unimported(definition: &Definition, findings: &mut Findings) {
             module.sentences.iter().any(|it| it.kind == SentenceKind::Rule && !it.attributes.has("simplification"));
         let is_imported =
             modules.iter().flat_map(|(_, other)| &other.imports).any(|import| import.module == module.name);
-        if has_rules && !is_imported && !written.is_within(written.main, id) {
+        let is_beside_main = module.span.file.name == modules[written.main].span.file.name;
+        if has_rules && is_beside_main && !is_imported && !written.is_within(written.main, id) {
             let message = format!("no module imports {}, so its rules are never used", module.name);
             let mend = format!("add `imports {}` to {}", module.name, modules[written.main].name);
             findings.warning("unimported-module", &module.span, message, mend);

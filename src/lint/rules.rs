@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::Findings;
 use super::attributes::span_of;
 use crate::k::outer::SentenceKind;
-use crate::k::{CellId, Definition, Draft, Expr, Kind, Origin, Syntax, written_name};
+use crate::k::{CellId, Definition, Draft, Expr, Kind, Origin, Role, Syntax, written_name};
 use crate::term::{Sort, Symbol};
 use crate::text::{Span, did_you_mean, one_line};
 
@@ -314,10 +314,11 @@ fn macros(definition: &Definition, findings: &mut Findings) {
         let mut in_pattern = Findings::default();
         pattern(&rule.left, true, syntax, &mut in_pattern);
         let (whole, places) = (&rule.heading.span, in_pattern.all.into_iter().filter_map(|it| it.diagnostic.place));
-        let is_elsewhere = |call: &Span| {
-            !call.is_builtin() && (call.file.name != whole.file.name || !whole.range.contains(&call.range.start))
+        let is_refused = |call: &Span| {
+            let mut calls = rule.left.subterms().filter(|expr| expr.span().is(call));
+            !call.is_builtin() && !whole.is_builtin() && !lies_in(call, whole) && !calls.any(|it| is_folded(it, syntax))
         };
-        if let Some((call, _)) = { places }.find(|(call, _)| is_elsewhere(call)).filter(|_| !whole.is_builtin()) {
+        if let Some((call, _)) = { places }.find(|(call, _)| is_refused(call)) {
             let message =
                 format!("a macro puts the call `{}`, from {call}, into this rule's pattern", one_line(call.text()));
             findings.error(
@@ -339,4 +340,19 @@ fn macros(definition: &Definition, findings: &mut Findings) {
             );
         }
     }
+}
+
+fn lies_in(part: &Span, whole: &Span) -> bool {
+    part.file.name == whole.file.name && whole.range.contains(&part.range.start)
+}
+
+/// Whether a macro has written all of a call with the library's constants. K works those out before it expands macros.
+fn is_folded(call: &Expr, syntax: &Syntax) -> bool {
+    let is_constant = |expr: &Expr| match expr.kind() {
+        Kind::Apply(symbol) => {
+            syntax.production(*symbol).is_none_or(|it| it.span.is_builtin() || it.role == Role::Token)
+        }
+        kind => matches!(kind, Kind::Token(..)),
+    };
+    call.subterms().all(|expr| lies_in(expr.span(), call.span()) && is_constant(expr))
 }

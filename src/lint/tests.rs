@@ -40,6 +40,7 @@ fn a_sound_definition_has_no_finding() {
         syntax Bool ::= round(Shape) [function, total]
         rule round(ring(_)) => true  rule round(_) => false [owise]
         rule area(ring(N)) => N requires N >Int 0  rule area(ring(0)) => 1
+        syntax Int ::= "three" [macro]  rule three => 1 +Int 2  rule ring(three) => dot
         rule [add]: A:Int + B:Int => #fun(X => X +Int B)(A)"#;
     assert_eq!(lint(&format!("{SHAPES} {rules}")), [""; 0]);
 }
