@@ -29,7 +29,8 @@ struct Memo {
     rules: usize,
     next: FxHashMap<u64, u64>,
     previous: FxHashMap<u64, u64>,
-    steps: FxHashMap<u64, (Step, Position)>,
+    steps: FxHashMap<u64, Step>,
+    located: FxHashMap<u64, (Step, Position)>,
     spans: FxHashMap<u64, StepSpan>,
 }
 
@@ -99,13 +100,15 @@ impl Walk {
 
     /// None for state 0 and in a damaged block.
     pub fn located(&mut self, number: u64) -> Option<(Step, Position)> {
-        let located = self.memo.steps.get(&number).copied().or_else(|| self.spans.at(number))?;
-        self.memo().steps.insert(number, located);
+        let located = self.memo.located.get(&number).copied().or_else(|| self.spans.at(number))?;
+        self.memo().located.insert(number, located);
         Some(located)
     }
 
     pub fn step(&mut self, number: u64) -> Option<Step> {
-        self.located(number).map(|(step, _)| step)
+        let step = self.memo.steps.get(&number).copied().or_else(|| self.shown.step(number).ok())?;
+        self.memo().steps.insert(number, step);
+        Some(step)
     }
 
     pub fn rule(&mut self, number: u64) -> Option<Rule> {
@@ -204,12 +207,15 @@ impl Walk {
         while rows.len() <= reach
             && let Some(previous) = self.previous_row(rows[rows.len() - 1])
         {
+            // Its block is at hand now, and will not be when the row is drawn.
+            self.step(previous);
             rows.push(previous);
         }
         rows.reverse();
         for _ in 0..reach {
             let last = rows[rows.len() - 1];
             let Some(next) = self.next_row(last).or_else(|| self.end().filter(|&end| end > last)) else { break };
+            self.step(next);
             rows.push(next);
         }
         rows
@@ -218,7 +224,7 @@ impl Walk {
     fn memo(&mut self) -> &mut Memo {
         // A new rule can change the default level, and with it every row.
         let rules = self.trace.rules().len();
-        let size = self.memo.next.len() + self.memo.previous.len() + self.memo.steps.len();
+        let size = self.memo.next.len() + self.memo.previous.len() + self.memo.steps.len() + self.memo.located.len();
         if rules != self.memo.rules || size > MEMO_LIMIT {
             self.memo = Memo { rules, ..Memo::default() };
         }

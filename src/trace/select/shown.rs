@@ -122,6 +122,11 @@ impl Shown {
         self.before(block).1.checked_sub(1).map_or(Ok(None), |index| self.nth(index))
     }
 
+    /// It costs nothing for a step that has just been found.
+    pub fn step(&mut self, number: u64) -> Result<Step, Diagnostic> {
+        self.cache.step(&self.trace, number)
+    }
+
     /// Whether the filter takes steps of this thread, and whether it takes this step, wherever it is.
     /// It holds for the steps that had come by the last count.
     pub(super) fn verdict(&self, step: Step) -> (bool, bool) {

@@ -17,18 +17,19 @@ use crate::ui::worker::Waker;
 const STACK: usize = 8 << 20;
 
 type Job = Box<dyn FnOnce(&mut States) + Send>;
+/// A picture, with the number of its order.
+type Numbered = (u64, Picture);
 
 pub struct Painter {
     jobs: Sender<Job>,
-    /// Each picture comes with the number of its order.
-    pictures: (Sender<(u64, Picture)>, Receiver<(u64, Picture)>),
+    pictures: (Sender<Numbered>, Receiver<Numbered>),
     waker: Waker,
     /// The number of the newest order. An older one that has not been started is skipped.
     newest: Arc<AtomicU64>,
     /// Set when a frame has been drawn without its picture, which must then ask for another.
     is_late: Arc<AtomicBool>,
     ordered: Option<(Subject, Canvas)>,
-    picture: Option<(u64, Picture)>,
+    picture: Option<Numbered>,
 }
 
 impl Painter {

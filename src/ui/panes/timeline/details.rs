@@ -8,7 +8,7 @@ use crate::text::Diagnostic;
 use crate::trace::abilities::Choices;
 use crate::trace::title::Title;
 use crate::trace::tree::{Kind, Node, Path, Segment, Styles};
-use crate::trace::{Reader, StepSpan};
+use crate::trace::{Position, Reader, StepSpan};
 use crate::ui::worker::{Fetched, Waker};
 
 /// The search for threads looks at no more cells than this.
@@ -27,6 +27,7 @@ pub struct RowKey {
 
 pub struct Details {
     pub title: Title,
+    pub position: Position,
     /// The value of each pinned node, and whether it has just changed.
     pub pins: Vec<(String, bool)>,
     /// The threads that have work left; none if the state does not show threads.
@@ -37,6 +38,7 @@ impl Details {
     pub fn read(reader: &mut Reader, key: RowKey, pins: &[Path], styles: &Styles) -> Details {
         Details::try_read(reader, key, pins, styles).unwrap_or_else(|fault| Details {
             title: Title { action: fault.message, ..Title::default() },
+            position: Position::default(),
             pins: Vec::new(),
             alive: None,
         })
@@ -57,7 +59,12 @@ impl Details {
         let earlier = (key.above < key.step && !pins.is_empty()).then(|| reader.state(key.above).ok()).flatten();
         let (signature, before) = (reader.signature(), earlier.unwrap_or(before));
         let pin = |path: &Path| pins::value(&signature, &before, &after, path, styles);
-        Ok(Details { title, pins: pins.iter().map(pin).collect(), alive: alive_in(reader, key.step) })
+        Ok(Details {
+            title,
+            position: reader.position(key.step).unwrap_or_default(),
+            pins: pins.iter().map(pin).collect(),
+            alive: alive_in(reader, key.step),
+        })
     }
 }
 

@@ -190,7 +190,11 @@ impl Table<'_> {
 
     fn cells(&self, walk: &mut Walk, entry: &Entry) -> Cells {
         let (look, number) = (self.look, entry.step);
-        let (step, position) = walk.located(number).unzip();
+        // Picked steps may each lie in another block, so their lines come later, with their titles.
+        let (step, position) = match walk.filter().picks_steps() {
+            true => (walk.step(number), self.facts.details(number).map(|details| details.position)),
+            false => walk.located(number).unzip(),
+        };
         let (rules, threads, position) = (walk.trace.rules(), walk.trace.threads(), position.unwrap_or_default());
         let fired = step.and_then(|step| rules.get(step.rule.index()));
         let kind = fired.map(|rule| rule.kind).filter(|_| walk.has_row(number));
