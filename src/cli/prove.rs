@@ -40,12 +40,15 @@ pub struct Prove {
     /// The module that holds the claims [default: named after the file, else its last]
     #[arg(long, value_name = "MODULE")]
     spec_module: Option<String>,
-    /// Prove only the claims with these labels, as NAME or MODULE.NAME
+    /// Of the claims with labels, prove only these, given as NAME or MODULE.NAME
     #[arg(long, value_name = "LABELS", value_delimiter = ',')]
     claims: Vec<String>,
     /// Leave out the claims with these labels
     #[arg(long, value_name = "LABELS", value_delimiter = ',')]
     exclude: Vec<String>,
+    /// Believe the claims with these labels, instead of proving them
+    #[arg(long, value_name = "LABELS", value_delimiter = ',')]
+    trusted: Vec<String>,
     /// Give up a path after N steps
     #[arg(long, value_name = "N", default_value_t = 100_000)]
     depth: u64,
@@ -112,14 +115,20 @@ impl Prove {
         }
     }
 
-    /// A claim that is left out is neither proved nor used. A trusted one stays unless it is excluded.
+    /// A claim that is left out is neither proved nor used. As in kprove, those without labels stay.
     fn select(&self, claims: &mut Vec<Rule>) -> Result<(), Diagnostic> {
         let known: Vec<String> = claims.iter().flat_map(labels).collect();
-        if let Some(stray) = self.claims.iter().chain(&self.exclude).find(|label| !known.contains(label)) {
+        if let Some(stray) =
+            self.claims.iter().chain(&self.exclude).chain(&self.trusted).find(|label| !known.contains(label))
+        {
             return Err(Diagnostic::new(format!("no claim has the label `{stray}`")).suggest(stray, &known));
         }
         let is_among = |claim: &Rule, chosen: &[String]| labels(claim).iter().any(|label| chosen.contains(label));
-        let is_chosen = |claim: &Rule| self.claims.is_empty() || is_among(claim, &self.claims);
+        for claim in claims.iter_mut().filter(|claim| is_among(claim, &self.trusted)) {
+            claim.heading.attributes = claim.heading.attributes.clone().with("trusted", "");
+        }
+        let is_chosen =
+            |claim: &Rule| self.claims.is_empty() || labels(claim).is_empty() || is_among(claim, &self.claims);
         claims.retain(|claim| {
             (is_chosen(claim) || claim.heading.attributes.has("trusted")) && !is_among(claim, &self.exclude)
         });

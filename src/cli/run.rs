@@ -85,7 +85,7 @@ impl Run {
         let pattern =
             self.pattern.as_ref().map(|text| setup.definition.parse_pattern("--pattern", text)).transpose()?;
         let wants_text = self.output == Format::Pretty;
-        if setup.definition.has_unknowns() {
+        if setup.has_unknowns() {
             let asked = Asked { is_search: self.search, bound: self.bound, pattern: pattern.as_ref() };
             let (text, exit) = asked.answer(setup, machine, &all_input(setup)?)?;
             return Ok((wants_text.then_some(text), exit));

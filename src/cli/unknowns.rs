@@ -4,7 +4,7 @@ use super::outcome::{Exit, note};
 use crate::engine::{Machine, Run};
 use crate::k::Rule;
 use crate::prove::{Pattern, Results, Runner, Strategy, Theory, Wanted, run_on_engine};
-use crate::source::{Setup, Streams};
+use crate::source::{Setup, Streams, with_call_stack};
 use crate::text::Diagnostic;
 
 pub struct Asked<'a> {
@@ -17,18 +17,17 @@ impl Asked<'_> {
     /// The final state of every branch with its constraints, and the exit code.
     pub fn answer(&self, setup: &Setup, machine: &mut Machine<'_>, input: &str) -> Result<(String, Exit), Diagnostic> {
         let (theory, variables) = (Theory::new(machine.lowered())?, setup.variables(&Streams::Buffered(input))?);
-        let first = machine.initial(&variables).map(|state| match self.is_search {
-            true => (state, 0),
-            false => {
+        let mut runner = Runner::new(&theory, machine);
+        let (start, steps) = match machine.initial(&variables) {
+            Ok(state) if self.is_search => (Some(runner.start(&state)), 0),
+            Ok(state) => {
                 let run = Run::new(machine, state, 0, setup.seed);
                 let lead = run_on_engine(machine, run, setup.depth, |_, _, _| true);
-                (lead.state, lead.steps)
+                let lead = lead.map_err(|(state, fault)| with_call_stack(machine.lowered(), &state, fault))?;
+                (Some(runner.start(&lead.state)), lead.steps)
             }
-        });
-        let mut runner = Runner::new(&theory, machine);
-        let (start, steps) = match first {
-            Ok((state, steps)) => (Some(runner.start(&state)), steps),
-            Err(_) => (runner.initial(&variables)?, 0),
+            Err(fault) if setup.definition.goes_on_after(&fault) => (runner.initial(&variables)?, 0),
+            Err(fault) => return Err(fault),
         };
         let wanted = match self.pattern {
             Some(pattern) => Wanted::Matches(Pattern::new(&theory, pattern)?),

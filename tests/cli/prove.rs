@@ -92,12 +92,17 @@ fn claims_about_sets_lists_bytes_and_connectives_get_their_verdicts() {
 #[ignore = "needs z3"]
 fn claims_are_chosen_by_label() {
     let spec = in_imp("claim [right]: <k> 1 + 1 => 2 </k> claim [wrong]: <k> 1 + 2 => 2 </k>");
-    for flags in
-        ["--claims right", "--claims SPEC.right", "--exclude wrong", "--claims right,wrong --exclude SPEC.wrong"]
-    {
+    for flags in [
+        "--claims right",
+        "--claims SPEC.right",
+        "--exclude wrong",
+        "--trusted wrong",
+        "--claims right,wrong --exclude SPEC.wrong",
+    ] {
         assert_proved(&prove(&spec, flags));
     }
     assert_eq!(prove(&spec, "--claims wrong").code, 1);
+    assert_eq!(prove(&spec.replace("[wrong]:", ""), "--claims right").code, 1);
     for (flags, expected) in [("--claims rihgt", "`right`"), ("--exclude right,wrong", "leaves no claim")] {
         let ran = prove(&spec, flags);
         assert!(ran.code == 2 && ran.err.contains(expected), "{ran:?}");
@@ -140,7 +145,7 @@ fn the_causes_of_a_failed_claim_are_the_steps_that_made_the_wrong_entry() {
         pty.screen().lines().filter(|line| line.chars().take(20).collect::<String>().contains("assign")).count()
     };
     pty.wait_until("both assignments", |pty| assignments(pty) == 2).send("v").wait_for("causes");
-    pty.wait_until("one assignment", |pty| assignments(pty) == 1).wait_for("assign: $b = 5;");
+    pty.wait_until("one assignment", |pty| assignments(pty) == 1).wait_for("1 shown").wait_for("$b 0→5");
 }
 
 #[cfg(target_os = "linux")]

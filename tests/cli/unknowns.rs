@@ -68,6 +68,42 @@ fn a_call_without_rules_stays_and_a_step_without_a_value_is_an_error() {
 }
 
 #[test]
+#[ignore = "needs z3"]
+fn a_call_in_the_program_is_taken_apart_by_cases() {
+    let definition = r#"module BOX imports DOMAINS
+        syntax Box ::= full(Int) | "empty" | found() [function, total, no-evaluators]
+        configuration <k> $PGM:Box </k>
+        rule full(N) => N
+        rule empty => 0
+    endmodule"#;
+    let both = "<k> 0 ~> .K </k> #And { empty #Equals found ( ) } #Or <k> N:Int ~> .K </k> #And { full ( N:Int ) #Equals found ( ) }";
+    assert_eq!(run(definition, "found()", &[]), both);
+}
+
+#[test]
+fn a_builtin_that_fails_is_not_left_unevaluated() {
+    let definition = GUESS.replace("hash(1 +Int 1)", "String2Int(\"x\")");
+    let error = Folder::with(&[("d.k", &definition), ("p", "hashed")]).refusal("run p -d d.k");
+    assert!(error.contains("String2Int") && error.contains("d.k:11"), "{error}");
+}
+
+#[test]
+fn an_uninterpreted_function_changes_nothing_until_it_is_called() {
+    let definition = r#"module PLAIN imports DOMAINS
+        syntax Int ::= hash(Int) [function, no-evaluators] | half(Int) [function]
+        syntax KItem ::= box(Int)
+        rule 1 => box(hash(1))
+        rule 2 => box(half(1))
+        rule 3 => 4 ensures false
+    endmodule"#;
+    assert_eq!(run(definition, "1", &[]), "<k> box ( hash ( 1 ) ) ~> .K </k>");
+    assert_eq!(run(definition, "3", &[]), "<k> 4 ~> .K </k>");
+    assert!(
+        Folder::with(&[("d.k", definition), ("p", "2")]).refusal("run p -d d.k").contains("no rule of the function")
+    );
+}
+
+#[test]
 fn unification_infers_types() {
     let type_of = |program: &str| run(TYPES, program, &["--search", "--pattern", "<k> T:Type </k>"]);
     assert_eq!(type_of("fun(x, x)"), "{ T:Type #Equals arrow ( ?T:Type , ?T:Type ) }");

@@ -5,10 +5,11 @@ module COLLECTIONS
   imports BYTES
 
   configuration <k> $PGM:K </k> <queue> .List </queue> <seen> 0 </seen> <level> 0 </level>
+                <tags> <tag multiplicity="*" type="Set"> <mark> 0 </mark> </tag> </tags>
 
   syntax KItem ::= got(Int) | value(Int) | pick(Int, Int) | pickValue(Int, Int) | add(Int, Int) | bindOne(Int, Int)
                  | share(Int) | shareInside(Int) | lookUp(Int, Map) | read(Bytes, Int) | assume(Bool) | clamp(Int)
-                 | "count" | "last" | "drain" | "drop" | "choose" | "fine"
+                 | "count" | "last" | "drain" | "drop" | "choose" | "fine" | tag(Int) | "tally"
   syntax Int ::= anyOf(Set) [function] | sum(Set) [function] | anyValue(Map) [function]
                | distinct(Int, Int) [function, total] | tenth(Int) [function] | zero(Int) [function, total, no-evaluators]
 
@@ -29,6 +30,20 @@ module COLLECTIONS
   rule shareInside(N) => got(tenth(N))
   rule lookUp(N, (10 /Int N) |-> _ _:Map) => fine
   rule lookUp(_, _) => fine [owise]
+
+  syntax KItem ::= guarded(Int) | inverse(Int) | discard(KItem) | makeGuarded(Int) | makeInverse(Int) | odd(Int) | test(Int)
+  syntax Large
+  rule guarded(N) => guarded(1) requires 10 /Int N >Int 100 [anywhere]
+  rule inverse(N) => got(10 /Int N) requires N <Int 1 [anywhere]
+  rule makeGuarded(N) => discard(guarded(N))
+  rule makeInverse(N) => discard(inverse(N))
+  rule discard(_) => fine
+  rule isLarge(odd(N)) => true requires 10 /Int N >Int 100
+  rule test(N) => fine requires notBool isLarge(odd(N))
+
+  rule <k> tag(N) => .K ...</k> (.Bag => <tag> <mark> N </mark> </tag>)
+  rule <k> tally ...</k> (<tag> <mark> _ </mark> </tag> => .Bag) <seen> N => N +Int 1 </seen>
+  rule <k> tally => .K ...</k> <tags> .Bag </tags>
 
   rule read(Array, Index) => got(Array[Index])
   rule assume(true) => fine

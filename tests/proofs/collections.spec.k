@@ -22,6 +22,13 @@ module CLAIMS
   claim [open-condition-of-function]: <k> shareInside(N) => got(1) </k> requires N <Int 1
   claim [holds-condition-of-function]: <k> shareInside(N) => got(1) </k> requires N >Int 0
   claim [open-call-in-pattern]: <k> lookUp(_, 1 |-> 1) => fine </k>
+  claim [open-condition-anywhere]: <k> makeGuarded(0) => fine </k>
+  claim [open-result-anywhere]: <k> makeInverse(_) => fine </k>
+  claim [holds-result-anywhere]: <k> makeInverse(N) => fine </k> requires N =/=Int 0
+  claim [open-condition-of-sort]: <k> test(0) => fine </k>
+
+  claim [fails-equal-cells]: <k> tag(7) ~> tag(_) ~> tally => .K </k> <tags> .Bag </tags> <seen> 0 => 2 </seen>
+  claim [holds-other-cells]: <k> tag(7) ~> tag(N) ~> tally => .K </k> <tags> .Bag </tags> <seen> 0 => 2 </seen> requires N >Int 7
 
   claim [holds-beside-a-false-lemma]: <k> drain => .K </k> <level> N => 0 </level> requires N >=Int 0
   claim [fails-as-a-lemma]: <k> drop => .K ...</k> <level> N => N -Int 2 </level>

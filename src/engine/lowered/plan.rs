@@ -331,7 +331,7 @@ impl<'l> Planner<'l> {
         let is_existential = |part: &Template| part.source().as_variable().is_some_and(|it| it.name.starts_with('?'));
         let is_constrained = right.subterms().any(|part| matches!(part.op(), Op::Connective(_)))
             || (!ensures.is_true()
-                && (ensures.subterms().any(is_existential) || self.symbols.definition.has_unknowns()));
+                && (ensures.subterms().any(is_existential) || self.symbols.definition.has_symbolic_rules()));
         if is_constrained {
             self.add(Test::Refuse(
                 "only a proof, or a run with unknowns, can use a rule that constrains its result".into(),

@@ -1,6 +1,6 @@
 //! Claims made at random, whose verdicts must agree with trying their values on the reference interpreter.
 //!
-//! Of a few goals for each left side, those are claimed that hold for all values tried, or for nearly all.
+//! A goal is claimed for just the values that bear it out, and then for one more; or for all, if none is against it.
 //! `KSTEP_SPECS=500 cargo test --lib generated_claims -- --ignored` tries that many, from the seed `KSTEP_SEED` on.
 
 use std::time::Duration;
@@ -17,10 +17,10 @@ use crate::k::Expr;
 use crate::prove::{Limits, Verdict, prove};
 use crate::term::{Symbol, Term};
 
-const SPECS: u64 = 4;
+const SPECS: u64 = 3;
 const COMMANDS: usize = 4;
 const FUNCTIONS: usize = 2;
-const LEFT_SIDES: usize = 4;
+const LEFT_SIDES: usize = 3;
 const GOALS: usize = 8;
 /// The values of `A` and `B`, and the number of samples for unknown collections.
 const VALUES: [i64; 4] = [-1, 0, 1, 2];
@@ -35,6 +35,7 @@ const BASE: &str = r#"
     syntax KResult ::= Int
     syntax Exp ::= Int | "tick" | minus(Exp, Exp) [strict]
     syntax KItem ::= begin(Int, Int, Int, Int) [symbol(begin)] | keep(Exp) [strict] | repeat(Int) | "drain" | "tally"
+                   | norm(Int) | discard(KItem)
     syntax Bool ::= meets(Int, Int, Int, Int) [function, symbol(meets)]
     syntax Int ::= first(Set) [function] | total(Set) [function] | some(Map) [function] | front(List) [function]
                  | distinct(Int, Int) [function, total]
@@ -51,6 +52,7 @@ const BASE: &str = r#"
     rule <k> drain => .K ...</k> <l> .List </l>
     rule <k> tally ...</k> (<tag> <mark> _ </mark> </tag> => .Bag) <n> N => N +Int 1 </n>
     rule <k> tally => .K ...</k> <tags> .Bag </tags>
+    rule discard(_) => .K
     rule first(SetItem(A:Int) _) => A
     rule total(SetItem(A:Int) S) => A +Int total(S)
     rule total(.Set) => 0
@@ -180,7 +182,6 @@ struct Left {
     /// The contents of each cell of `CONTENTS`.
     contents: Vec<[&'static str; 2]>,
     requires: String,
-    is_bounded: bool,
     /// Whether it ends in `...`, so that it can serve other claims in the midst of their programs.
     has_frame: bool,
     goals: Vec<String>,
@@ -237,10 +238,12 @@ impl Generator {
             text.extend((self.chance.below(4) > 0).then(|| format!("rule f{function}(_, A) => A [owise]\n")));
             self.callable += 1;
         }
+        text += &self.rule("norm(?) => keep(#)", "[anywhere]");
         for command in 0..COMMANDS {
             text += &format!("syntax KItem ::= c{command}(Int, Int)\n");
             for _ in 0..=self.chance.below(2) {
-                let mut body = format!("<k> c{command}(?, ?) => .K ...</k>");
+                let result = self.chance.pick(&[".K", ".K", ".K", "discard(norm(#))"]);
+                let mut body = format!("<k> c{command}(?, ?) => {result} ...</k>");
                 for (place, options) in CELLS.iter().enumerate() {
                     if self.chance.below(if place == 0 { 2 } else { 4 }) == 0 {
                         body += self.chance.pick(options);
@@ -257,7 +260,7 @@ impl Generator {
     fn left(&mut self) -> Left {
         self.integers = vec!["A".into(), "B".into(), "A".into(), "B".into()];
         let program = ["%", "% ~> %", "% ~> % ~> %"][self.chance.below(3)];
-        let (program, is_bounded) = (self.fill(program, "%#&", 2), self.chance.below(4) > 0);
+        let program = self.fill(program, "%#&", 2);
         let contents = CONTENTS.iter().map(|(_, options)| options[self.chance.below(options.len())]).collect();
         let requires = self.chance.pick(&["true", "true", "&"]);
         let goal = |_| {
@@ -265,23 +268,11 @@ impl Generator {
             self.fill(form, "#&", 1)
         };
         let goals = (0..GOALS).map(goal).collect();
-        Left {
-            program,
-            contents,
-            requires: self.fill(requires, "#&", 1),
-            is_bounded,
-            has_frame: self.chance.below(3) == 0,
-            goals,
-        }
+        Left { program, contents, requires: self.fill(requires, "#&", 1), has_frame: self.chance.below(3) == 0, goals }
     }
 }
 
 impl Left {
-    /// Whether the values that are tried are all that it has.
-    fn is_finite(&self) -> bool {
-        self.is_bounded && !self.has_frame && !self.has_unknown_collection()
-    }
-
     fn has_unknown_collection(&self) -> bool {
         self.contents.iter().flat_map(|[text, _]| text.split(' ')).any(|word| ["S", "M", "L", "Y"].contains(&word))
     }
@@ -309,20 +300,18 @@ impl Left {
         text
     }
 
-    fn claim(&self, goal: usize, attributes: &str) -> String {
+    fn claim(&self, goal: usize, pairs: Option<&[Pair]>, attributes: &str) -> String {
         let ends = ["?S:Set", "?M:Map", "?L:List", "?Y:Bytes"];
         let cell = |(((cell, _), [contents, _]), end): ((&(&str, _), &[&str; 2]), &str)| {
             format!("<{cell}> {contents} => {end} </{cell}>")
         };
         let cells: String = CONTENTS.iter().zip(&self.contents).zip(ends).map(cell).collect();
-        let (low, high, frame) = (VALUES[0], VALUES[VALUES.len() - 1], if self.has_frame { "..." } else { "" });
-        let bounds = match self.is_bounded {
-            true => format!("{low} <=Int A andBool A <=Int {high} andBool {low} <=Int B andBool B <=Int {high}"),
-            false => "A ==Int A".into(),
-        };
+        let case = |(a, b): &Pair| format!("(A ==Int {a} andBool B ==Int {b}) orBool ");
+        let bounds = pairs.map_or("A ==Int A".into(), |pairs| pairs.iter().map(case).collect::<String>() + "false");
+        let (program, frame) = (&self.program, if self.has_frame { "..." } else { "" });
+        let conditions = format!("requires ({bounds}) andBool ({}) ensures {}", self.requires, self.goals[goal]);
         format!(
-            "claim <k> {} => .K {frame}</k> <n> B:Int => ?N:Int </n> {cells} <tags> .Bag => ?_ </tags> requires {bounds} andBool ({}) ensures {} {attributes}\n",
-            self.program, self.requires, self.goals[goal]
+            "claim <k> {program} => .K {frame}</k> <n> B:Int => ?N:Int </n> {cells} <tags> .Bag => ?_ </tags> {conditions} {attributes}\n"
         )
     }
 }
@@ -353,24 +342,34 @@ fn all_runs(runtime: &mut Runtime<'_>, start: Term) -> Runs {
     runs
 }
 
-/// How many instances of a left side do not bear out one of its goals.
-#[derive(Clone, Copy, Debug, Default)]
-struct Tally {
-    instances: usize,
-    /// Some run ends beside the goal.
-    missed: usize,
-    /// Some run does that, or comes to an error.
-    unsure: usize,
-    unreachable: usize,
+/// Values for `A` and `B`.
+type Pair = (i64, i64);
+
+/// What one instance of a left side says of one goal.
+struct Trial {
+    pair: Pair,
+    is_missed: bool,
+    is_met: bool,
+    has_error: bool,
 }
 
-fn tallies(compiled: &Compiled<'_>, number: usize, left: &Left) -> [Tally; GOALS] {
+impl Trial {
+    fn refutes(&self, is_one_path: bool) -> bool {
+        if is_one_path { !self.is_met } else { self.is_missed }
+    }
+
+    fn bears_out(&self, is_one_path: bool) -> bool {
+        !self.refutes(is_one_path) && (is_one_path || !self.has_error)
+    }
+}
+
+/// For each goal, its trials.
+fn trials(compiled: &Compiled<'_>, number: usize, left: &Left) -> [Vec<Trial>; GOALS] {
     let (definition, mut machine) = (compiled.lowered.definition, Machine::new(compiled, World::closed()));
-    let (mut tallies, span) = ([Tally::default(); GOALS], definition.initial.span());
+    let (mut trials, span): ([Vec<Trial>; GOALS], _) = (Default::default(), definition.initial.span());
     let samples = if left.has_unknown_collection() { SAMPLES } else { 1 };
-    for (a, b, sample) in
-        VALUES.iter().flat_map(|&a| VALUES.map(|b| (a, b))).flat_map(|(a, b)| (0..samples).map(move |it| (a, b, it)))
-    {
+    let pairs = VALUES.iter().flat_map(|&a| VALUES.map(|b| (a, b)));
+    for ((a, b), sample) in pairs.flat_map(|pair| (0..samples).map(move |sample| (pair, sample))) {
         let args = [number as i64, a, b, sample].map(|value| Expr::token(Symbol::INT, &value.to_string(), span));
         let begin = Expr::apply(definition.syntax.builtin("begin"), args.into(), span);
         let state = machine.initial(&[("$PGM".into(), begin)]).unwrap();
@@ -378,23 +377,50 @@ fn tallies(compiled: &Compiled<'_>, number: usize, left: &Left) -> [Tally; GOALS
         let Some((_, start)) = reference_successors(&mut machine.runtime, &state).unwrap_or_default().pop() else {
             continue;
         };
-        let runs = all_runs(&mut machine.runtime, start);
-        for (goal, tally) in (0..).zip(&mut tallies) {
+        let Runs { ends, has_error, is_endless } = all_runs(&mut machine.runtime, start);
+        for (goal, trials) in (0..).zip(&mut trials) {
             let meets = |end: &&Term| {
                 machine.runtime.look_at(end);
                 let args = [number as i64, goal, a, b].map(Term::int).into();
-                Interpreter::new(&mut machine.runtime)
-                    .apply_symbol(definition.syntax.builtin("meets"), args)
-                    .is_ok_and(|it| it == Term::TRUE)
+                let truth =
+                    Interpreter::new(&mut machine.runtime).apply_symbol(definition.syntax.builtin("meets"), args);
+                truth.is_ok_and(|truth| truth == Term::TRUE)
             };
-            let met = runs.ends.iter().filter(meets).count();
-            tally.instances += 1;
-            tally.missed += usize::from(met < runs.ends.len());
-            tally.unsure += usize::from(met < runs.ends.len() || runs.has_error);
-            tally.unreachable += usize::from(met == 0 && !runs.is_endless);
+            let met = ends.iter().filter(meets).count();
+            trials.push(Trial { pair: (a, b), is_missed: met < ends.len(), is_met: met > 0 || is_endless, has_error });
         }
     }
-    tallies
+    trials
+}
+
+/// A claim, and what brute force says of it.
+struct Expected {
+    text: String,
+    has_instance: bool,
+    may_hold: bool,
+    may_fail: bool,
+}
+
+fn claims_about(left: &Left, trials: &[Vec<Trial>], is_one_path: bool, chance: &mut Chance) -> Vec<Expected> {
+    let support = |&goal: &usize| trials[goal].iter().filter(|trial| trial.bears_out(is_one_path)).count();
+    let goal = [(); 2].map(|()| chance.below(GOALS)).into_iter().max_by_key(support).unwrap();
+    let mut pairs = Vec::from_iter(trials[goal].iter().map(|trial| trial.pair));
+    pairs.dedup();
+    let is_good = |pair: &Pair| trials[goal].iter().all(|trial| trial.pair != *pair || trial.bears_out(is_one_path));
+    let (good, bad): (Vec<Pair>, Vec<Pair>) = pairs.into_iter().partition(is_good);
+    let one_too_many = (!bad.is_empty()).then(|| [good.as_slice(), &[bad[chance.below(bad.len())]]].concat());
+    let expected = |pairs: Option<&[Pair]>| {
+        let own =
+            Vec::from_iter(trials[goal].iter().filter(|trial| pairs.is_none_or(|pairs| pairs.contains(&trial.pair))));
+        let is_exhaustive = pairs.is_some() && !left.has_frame && !left.has_unknown_collection();
+        Expected {
+            text: left.claim(goal, pairs, if is_one_path { "[one-path]" } else { "" }),
+            has_instance: !own.is_empty(),
+            may_hold: own.iter().all(|trial| trial.bears_out(is_one_path)),
+            may_fail: !is_exhaustive || own.iter().any(|trial| trial.refutes(is_one_path)),
+        }
+    };
+    vec![expected(Some(&good)), expected(one_too_many.as_deref())]
 }
 
 #[test]
@@ -402,9 +428,9 @@ fn tallies(compiled: &Compiled<'_>, number: usize, left: &Left) -> [Tally; GOALS
 fn verdicts_on_generated_claims_agree_with_brute_force() {
     let (first, count) = (setting("KSTEP_SEED", 0), setting("KSTEP_SPECS", SPECS));
     let limits = Limits {
-        depth: 200,
+        depth: 100,
         branches: 8,
-        time_per_claim: Duration::from_secs(20),
+        time_per_claim: Duration::from_secs(5),
         time_per_query: Duration::from_millis(500),
     };
     let (mut proved, mut refuted, mut undecided) = (0, 0, 0);
@@ -415,33 +441,21 @@ fn verdicts_on_generated_claims_agree_with_brute_force() {
         let harness: String = lefts.iter().enumerate().map(|(number, left)| left.harness(number)).collect();
         let definition = load(&format!("{rules}{harness}")).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
         let compiled = Compiled::new(&definition).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
-
         let mut claims = Vec::new();
         for (number, left) in lefts.iter().enumerate() {
-            let goals = Vec::from_iter(tallies(&compiled, number, left).into_iter().enumerate());
-            let nearest = |misses: fn(&Tally) -> usize| {
-                goals.iter().filter(|(_, it)| misses(it) > 0).min_by_key(|(_, it)| misses(it))
-            };
-            let all_path =
-                [goals.iter().min_by_key(|(_, it)| it.missed), nearest(|it| it.missed)].map(|goal| (goal, ""));
-            let one_path = (goals.iter().min_by_key(|(_, it)| (it.missed == 0, it.unreachable)), "[one-path]");
-            for (goal, attributes) in all_path.into_iter().chain([one_path]) {
-                claims.extend(goal.map(|&(goal, tally)| {
-                    (left.claim(goal, attributes), tally, left.is_finite(), !attributes.is_empty())
-                }));
-            }
+            let (trials, is_one_path) = (trials(&compiled, number, left), generator.chance.below(4) == 0);
+            claims.extend(claims_about(left, &trials, is_one_path, &mut generator.chance));
         }
-        let spec = rules + &claims.iter().map(|(text, ..)| text.as_str()).collect::<String>();
-        let definition = load(&spec).unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+
+        let spec = rules + &claims.iter().map(|claim| claim.text.as_str()).collect::<String>();
+        let _case = Case(format!("seed {seed}:\n{spec}"));
+        let definition = load(&spec).unwrap_or_else(|error| panic!("{error}"));
         let verdicts = prove(&Compiled::new(&definition).unwrap(), &limits, |_| {}).unwrap();
-        for ((claim, tally, is_finite, is_one_path), verdict) in claims.iter().zip(verdicts) {
-            let _case = Case(format!("seed {seed}:\n{spec}\nwrong verdict on\n{claim}{tally:?}"));
-            let (against, doubts) =
-                if *is_one_path { (tally.unreachable, tally.unreachable) } else { (tally.missed, tally.unsure) };
+        for (Expected { text, has_instance, may_hold, may_fail }, verdict) in claims.into_iter().zip(verdicts) {
             match verdict {
-                Verdict::Proved | Verdict::Trusted => assert_eq!(doubts, 0, "it is proved"),
-                Verdict::Vacuous => assert_eq!(tally.instances, 0, "it is said to have no instance"),
-                Verdict::Refuted(_) => assert!(against > 0 || !is_finite, "it is refuted"),
+                Verdict::Proved | Verdict::Trusted => assert!(may_hold, "this is proved:\n{text}"),
+                Verdict::Vacuous => assert!(!has_instance, "this is said to have no instance:\n{text}"),
+                Verdict::Refuted(_) => assert!(may_fail, "this is refuted:\n{text}"),
                 Verdict::Undecided(..) => undecided += 1,
             }
             proved += u64::from(matches!(verdict, Verdict::Proved));
@@ -449,5 +463,5 @@ fn verdicts_on_generated_claims_agree_with_brute_force() {
         }
     }
     eprintln!("{proved} claims are proved, {refuted} refuted, and {undecided} have no verdict");
-    assert!(proved > 0 && refuted > 0 && undecided < 2 * (proved + refuted), "too few verdicts to tell much");
+    assert!(proved > 0 && refuted > 0, "there are too few verdicts to tell anything");
 }

@@ -132,8 +132,9 @@ impl<'c, 'p> Search<'c, 'p> {
         if let Some(step) = moves.undecided.drain(..).next() {
             state.is_exact = false;
             if !std::mem::replace(&mut self.has_doubted, true) {
-                self.leaves
-                    .push_back(Leaf { state: state.clone(), ending: Ending::Unsupported(step.cause(simplifier)) });
+                // Values that break the claim are likeliest among those for which the step is not followed.
+                let doubtful = narrowed(simplifier, state.clone(), &step.occasion())?.unwrap_or_else(|| state.clone());
+                self.leaves.push_back(Leaf { state: doubtful, ending: Ending::Unsupported(step.cause(simplifier)) });
             }
         }
         // A replay finishes one order of evaluating operands before it tries the next, and its guide's steps before others.

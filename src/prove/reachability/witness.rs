@@ -14,7 +14,7 @@ use crate::term::{CollectionKind, Form, Sort, Symbol, Term};
 use crate::text::Diagnostic;
 
 /// Small numbers are tried first: they are easier to read, and loops over them end sooner.
-const MAGNITUDES: [Option<i64>; 4] = [Some(2), Some(16), Some(1024), None];
+const MAGNITUDES: [Option<i64>; 5] = [Some(0), Some(2), Some(16), Some(1024), None];
 const MODELS_PER_MAGNITUDE: usize = 2;
 /// How many unknowns of other sorts are given a shape, counting those that appear inside shapes.
 const MAX_SHAPES: usize = 256;

@@ -20,23 +20,25 @@ pub struct Lead {
 }
 
 /// Runs a state on the engine, which is much faster, for at most `depth` steps or until `after_step` says to stop.
+/// A fault that unknowns cannot mend comes with the state in which it arose.
 pub fn run_on_engine<'p>(
     machine: &mut Machine<'p>,
     mut run: Run,
     depth: Option<u64>,
     mut after_step: impl FnMut(Fired, &Term, &Machine<'p>) -> bool,
-) -> Lead {
+) -> Result<Lead, (Term, Diagnostic)> {
     // A step that fails may leave the run's own state half changed.
     let (mut state, mut steps) = (run.state().clone(), 0);
     let must_stop = |machine: &Machine<'_>| machine.runtime.interrupt.load(Relaxed) || memory::is_short();
-    let has_failed = depth != Some(0)
-        && run
-            .advance(machine, |fired, next, machine| {
-                (state, steps) = (next.clone(), steps + 1);
-                after_step(fired, next, machine) && depth != Some(steps) && !must_stop(machine)
-            })
-            .is_err();
-    Lead { state, steps, is_cut_short: has_failed || must_stop(machine) }
+    let after_step = |fired: Fired, next: &Term, machine: &mut Machine<'p>| {
+        (state, steps) = (next.clone(), steps + 1);
+        after_step(fired, next, machine) && depth != Some(steps) && !must_stop(machine)
+    };
+    let fault = (depth != Some(0)).then(|| run.advance(machine, after_step).err()).flatten();
+    match fault {
+        Some(fault) if !machine.definition().goes_on_after(&fault) => Err((state, fault)),
+        _ => Ok(Lead { state, steps, is_cut_short: fault.is_some() || must_stop(machine) }),
+    }
 }
 
 impl Runner<'_> {

@@ -135,18 +135,24 @@ fn equality(presenter: &mut Presenter<'_>, left: &Value, right: &Value) -> Strin
     equation(&presenter.krun(left, Sort::ITEM), &presenter.krun(right, sort))
 }
 
-/// That a call has a value goes without saying where the call is shown.
+/// It goes without saying that a call which is shown has a value, and that one with a known constructor has no other.
 fn constraints(presenter: &mut Presenter<'_>, state: &State) -> Vec<String> {
     let whole = Value::entry([std::slice::from_ref(&state.term), &state.path].concat());
-    let is_implied = |condition: &Value| {
-        let &Head::Defined(function) = condition.head() else { return false };
-        whole.open_subterms().any(|inner| *inner.head() == Head::Call(function) && inner.args() == condition.args())
+    let is_implied = |condition: &Value| match (condition.head(), condition.args()) {
+        (&Head::Defined(function), args) => {
+            whole.open_subterms().any(|inner| *inner.head() == Head::Call(function) && inner.args() == args)
+        }
+        (Head::Not, [inner]) if matches!(inner.head(), Head::MadeBy(_)) => {
+            let equations = state.path.iter().filter(|other| *other.head() == Head::Equal).map(Value::args);
+            equations.filter(|sides| sides.contains(&inner.args()[0])).flatten().any(|side| !side.is_opaque())
+        }
+        _ => false,
     };
     let text = |condition: &Value| match as_equation(condition) {
         _ if matches!(condition.head(), Head::Defined(_)) => presenter.krun(condition, Sort::ITEM),
-        // K writes a constant first, unless the other side is a variable.
+        // K writes a constructor first, unless the other side is a variable.
         ([left, right], is_equal) => {
-            let is_turned = right.is_concrete() && !left.is_unknown() && !left.is_concrete();
+            let is_turned = !right.is_opaque() && left.is_opaque() && !left.is_unknown();
             let text = if is_turned { equality(presenter, &right, &left) } else { equality(presenter, &left, &right) };
             if is_equal { text } else { format!("#Not ( {text} )") }
         }

@@ -21,6 +21,18 @@ pub struct Cases<'p> {
     pub possible: Vec<Case<'p>>,
     /// False if there is a rule after these, of which it cannot be said when it applies.
     pub is_complete: bool,
+    /// That the conditions of the rules have values, as far as a run comes to try them.
+    pub is_defined: Value,
+}
+
+impl Cases<'_> {
+    /// A run that has come as far as `is_left` says goes on only if `ceil` holds.
+    fn need(&mut self, is_left: &mut Value, ceil: Value) {
+        if !ceil.is_true() {
+            self.is_defined = Value::all([self.is_defined.clone(), is_left.implies(ceil.clone())]);
+            *is_left = Value::all([is_left.clone(), ceil]);
+        }
+    }
 }
 
 /// A match of a rule, with its side condition.
@@ -34,35 +46,36 @@ struct Trial {
 impl<'p> Simplifier<'p> {
     /// The rules for a call that the path does not rule out.
     pub fn cases(&mut self, call: &Value) -> Result<Cases<'p>, Diagnostic> {
-        let (mut possible, mut is_left) = (Vec::new(), Value::bool(true));
+        let mut cases = Cases { possible: Vec::new(), is_complete: false, is_defined: Value::bool(true) };
+        let mut is_left = Value::bool(true);
         for clause in self.clauses(call) {
             let (matches, is_defined) = self.matches_equation(clause, call)?;
             if matches.iter().any(|found| !is_allowed(clause, &found.bindings))
                 || (is_left_to_chance(&clause.left, &matches) && !self.agree(clause, call, &matches)?)
             {
-                return Ok(Cases { possible, is_complete: false });
+                return Ok(cases);
             }
-            is_left = Value::all([is_left, is_defined]);
+            cases.need(&mut is_left, is_defined);
             for found in matches {
                 let Trial { found, applies, has_truth } = self.trial(clause, call, found)?;
                 if !found.unsolved.is_empty() {
                     if self.may_hold(&Value::all([is_left.clone(), has_truth.implies(applies)])) {
-                        return Ok(Cases { possible, is_complete: false });
+                        return Ok(cases);
                     }
                     continue;
                 }
-                is_left = Value::all([is_left, self.unproved(&has_truth)]);
+                cases.need(&mut is_left, self.unproved(&has_truth));
                 let guard = Value::all([is_left.clone(), applies.clone()]);
                 if self.may_hold(&guard) {
-                    possible.push(Case { guard, clause, bindings: found.bindings });
+                    cases.possible.push(Case { guard, clause, bindings: found.bindings });
                     is_left = Value::all([is_left, applies.negated()]);
                 }
                 if is_left.is_false() {
-                    return Ok(Cases { possible, is_complete: true });
+                    return Ok(Cases { is_complete: true, ..cases });
                 }
             }
         }
-        Ok(Cases { possible, is_complete: true })
+        Ok(Cases { is_complete: true, ..cases })
     }
 
     /// The rules of a function; or those of a constructor and of the overloads that it may turn out to be.

@@ -167,6 +167,13 @@ impl Simplifier<'_> {
         }
     }
 
+    /// The term with this constructor that the path says `subject` is.
+    pub fn shape_on_path(&self, subject: &Value, symbol: Symbol) -> Option<&Value> {
+        let equations = self.path.iter().filter(|condition| *condition.head() == Head::Equal);
+        let mut sides = equations.map(Value::args).filter(|sides| sides.contains(subject)).flatten();
+        sides.find(|side| *side.head() == Head::Constructor(symbol))
+    }
+
     /// `subject`, where it is known to have `sort`.
     pub fn project(&self, subject: &Value, sort: Sort) -> Value {
         match subject.head() {

@@ -133,6 +133,10 @@ impl Simplifier<'_> {
             {
                 return Ok(subject.args()[*place].clone());
             }
+            (&Head::Field(symbol, place), [subject]) => {
+                let field = self.shape_on_path(subject, symbol).map(|shape| shape.args()[place].clone());
+                return Ok(field.unwrap_or_else(|| term.with_args(args)));
+            }
             (&Head::HasItem(end), [list]) => return Ok(self.has_item(list, end)),
             (&Head::Item(end), [list]) => return Ok(self.split_off(list, end)[0].clone()),
             (&Head::OtherItems(end), [list]) => return Ok(self.split_off(list, end)[1].clone()),

@@ -20,6 +20,7 @@ impl Simplifier<'_> {
             let terms = args.iter().map(|arg| concrete_term(theory, arg)).collect();
             match self.machine.apply(symbol, terms) {
                 Ok(term) => return Ok(from_term(self, &term)),
+                Err(fault) if self.is_running && self.is_opaque_builtin(symbol, &args) => return Err(fault),
                 Err(_) => self.check_time()?,
             }
         }
@@ -53,22 +54,46 @@ impl Simplifier<'_> {
         Ok(call)
     }
 
+    /// Whether it is a builtin whose domain is not known, or one that kstep does not have.
+    fn is_opaque_builtin(&self, symbol: Symbol, args: &[Value]) -> bool {
+        match self.theory.lowered.symbols.hooked(symbol) {
+            Some(hooked) => self.domain(hooked.hook, args).is_none(),
+            None => {
+                self.theory.syntax.production(symbol).is_some_and(|production| production.hook().is_some())
+                    && !self.theory.equations.contains_key(&Head::Call(symbol))
+            }
+        }
+    }
+
     fn construct(&mut self, symbol: Symbol, args: Vec<Value>) -> Result<Value, Diagnostic> {
         let mut overloads = self.theory.overloads(symbol);
         let symbol = overloads.find(|&narrow| self.fits(narrow, &args).is_true()).unwrap_or(symbol);
         let call = Value::new(Head::Call(symbol), args, self.theory.sort_of(symbol));
         let cases = self.cases(&call)?;
+        self.add_ceil(cases.is_defined, CeilKind::Defined);
         match cases.possible.first() {
             None if cases.is_complete => Ok(Value::new(Head::Constructor(symbol), call.args().to_vec(), call.sort())),
             Some(case) if self.holds(&case.guard) => self.result(case.clause, &case.bindings, &call),
-            _ => Ok(call),
+            _ if self.may_unfold_for_ever(&call) => Ok(call),
+            _ => {
+                // Once it is in the state it is taken to have a value, so what its rules need is asked now.
+                for Case { guard, clause, bindings } in &cases.possible {
+                    self.guarded(guard, |this| this.result(clause, bindings, &call))?;
+                }
+                Ok(call)
+            }
         }
+    }
+
+    /// Under an undecided condition, a recursion is followed only while its arguments shrink.
+    fn may_unfold_for_ever(&self, call: &Value) -> bool {
+        self.nesting.is_guarded && call.size() >= self.nesting.size
     }
 
     fn by_equations(&mut self, call: &Value) -> Result<Option<Value>, Diagnostic> {
         let &Head::Call(symbol) = call.head() else { return Ok(None) };
         let is_recursive = self.theory.is_recursive(symbol);
-        if is_recursive && self.nesting.is_guarded && call.size() >= self.nesting.size {
+        if is_recursive && self.may_unfold_for_ever(call) {
             return Ok(None);
         } else if self.is_running && call.args().iter().any(|arg| self.may_lack_value(arg)) {
             // K's Haskell backend leaves such a call, since its rule might lose the argument.
@@ -155,6 +180,7 @@ impl Simplifier<'_> {
             let name = self.theory.syntax.signature.sort_name(sort);
             return Err(Diagnostic::new(format!("cannot tell whether `{}` is a {name}", self.show(subject))));
         }
+        self.add_ceil(is_member.negated().implies(cases.is_defined), CeilKind::Defined);
         let mut ways = vec![is_member];
         for Case { guard, clause, bindings } in cases.possible {
             let truth = self.guarded(&guard, |this| this.result(clause, &bindings, &call))?;

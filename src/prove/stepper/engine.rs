@@ -15,7 +15,7 @@ pub fn plain_state(simplifier: &Simplifier<'_>, state: &Value) -> Option<Term> {
     is_plain.then(|| without_history(&theory.definition.configuration, concrete_term(theory, state)))
 }
 
-/// The engine's steps where it can make them. It cannot on unknowns, and leaves `ensures` and input aside.
+/// The engine's steps where it can make them. It cannot on unknowns, and a proof must heed `ensures` and not read input.
 pub fn moves_preferring_engine<'p>(simplifier: &mut Simplifier<'p>, state: &Value) -> Result<Moves<'p>, Diagnostic> {
     match engine_moves(simplifier, state) {
         Some(possible) => Ok(Moves { remainder: Value::bool(possible.is_empty()), possible, undecided: Vec::new() }),
@@ -28,7 +28,8 @@ fn engine_moves<'p>(simplifier: &mut Simplifier<'p>, state: &Value) -> Option<Ve
     let successors = simplifier.machine.successors(&state).ok()?;
     let as_move = |Successor { fired, state, .. }: Successor| {
         let clause = theory.steps.iter().find(|clause| clause.index == fired.rule.index())?;
-        let is_plain = clause.rule.ensures.is_true() && !theory.lowered.effects_of_rule(fired.rule).touches_world;
+        let is_plain = (simplifier.is_running || clause.rule.ensures.is_true())
+            && !theory.lowered.effects_of_rule(fired.rule).touches_world;
         let term = from_term(simplifier, &without_history(&theory.definition.configuration, state));
         let (condition, ensures) = (Value::bool(true), Value::bool(true));
         is_plain.then(|| Move { clause, condition, ensures, term, bindings: Bindings::default() })

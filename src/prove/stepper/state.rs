@@ -6,7 +6,7 @@ use std::rc::Rc;
 use crate::prove::simplifier::Simplifier;
 use crate::prove::symbolic::unknowns::stem_and_number;
 use crate::prove::symbolic::value::{Bindings, Head, Value};
-use crate::term::{CollectionKind, Sort, with_stack};
+use crate::term::{CollectionKind, Sort, Symbol, with_stack};
 use crate::text::Diagnostic;
 
 /// What makes a step: an index into the definition's rules, or into its claims.
@@ -135,6 +135,10 @@ pub fn assume(
             for term in state.terms() {
                 *term = refresh(simplifier, term, &bindings)?;
             }
+        } else if let (&Head::MadeBy(symbol), [subject], true) = (next.head(), next.args(), simplifier.is_running) {
+            // A run shows the arguments of a call's value as unknowns of their own.
+            let shape = any_made_by(simplifier, symbol);
+            simplifier.path.push(simplifier.equal(subject, &shape));
         } else if !simplifier.path.contains(&next) {
             simplifier.path.push(next);
         }
@@ -144,6 +148,13 @@ pub fn assume(
     }
     state.path.clone_from(&simplifier.path);
     Ok(Some(state))
+}
+
+/// A constructor over new unknowns.
+fn any_made_by(simplifier: &mut Simplifier<'_>, symbol: Symbol) -> Value {
+    let theory = simplifier.theory;
+    let args = theory.argument_sorts(symbol).map(|sort| simplifier.unknowns.shaped(theory, "_", sort)).collect();
+    Value::new(Head::Constructor(symbol), args, theory.sort_of(symbol))
 }
 
 /// Of two equal unknowns the one with the lower standing is replaced: a nameless one first, and a claim's own last.
@@ -178,14 +189,7 @@ fn narrowing(simplifier: &mut Simplifier<'_>, condition: &Value) -> Option<[Valu
         {
             (unknown, simplifier.unknowns.named(unknown.name()?, sort))
         }
-        (&Head::MadeBy(symbol), [unknown]) if unknown.is_unknown() => {
-            let args = simplifier
-                .theory
-                .argument_sorts(symbol)
-                .map(|sort| simplifier.unknowns.shaped(simplifier.theory, "_", sort))
-                .collect();
-            (unknown, Value::new(Head::Constructor(symbol), args, simplifier.theory.sort_of(symbol)))
-        }
+        (&Head::MadeBy(symbol), [unknown]) if unknown.is_unknown() => (unknown, any_made_by(simplifier, symbol)),
         (&Head::HasItem(end), [list]) if list.is_unknown() => {
             let (theory, sort) = (simplifier.theory, list.sort());
             let item = Value::entry(vec![simplifier.unknowns.shaped(theory, "_", theory.item_sort(sort))]);

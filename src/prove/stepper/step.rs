@@ -44,6 +44,14 @@ enum Obstacle {
 }
 
 impl Undecided<'_> {
+    /// The condition under which the step is known to be beyond the prover.
+    pub fn occasion(&self) -> Value {
+        match &self.obstacle {
+            Obstacle::Ceil(ceil) | Obstacle::ConditionCeil(ceil) => ceil.negated(),
+            Obstacle::Shape(_) | Obstacle::Other(_) => Value::bool(true),
+        }
+    }
+
     pub fn cause(self, simplifier: &Simplifier<'_>) -> Diagnostic {
         let cause = match self.obstacle {
             Obstacle::Shape(subject) => too_unknown(simplifier, &subject),

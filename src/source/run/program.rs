@@ -33,7 +33,7 @@ pub fn open(request: Request, input: Input, options: &Options) -> Result<Trace, 
             _ => Box::new(io::empty()),
         };
         // A run with branches cannot take input back, so it gets all of it at the start.
-        let mut buffered = setup.definition.has_unknowns().then(String::new);
+        let mut buffered = setup.has_unknowns().then(String::new);
         if let Some(input) = buffered.as_mut().filter(|_| setup.reads_input() && !is_typed) {
             input.clone_from(&read_source_from("standard input", &mut stdin)?.text);
         }
@@ -44,7 +44,7 @@ pub fn open(request: Request, input: Input, options: &Options) -> Result<Trace, 
         }
         let variables = setup.variables(&buffered.as_deref().map_or(Streams::Live, Streams::Buffered))?;
         let state = match machine.initial(&variables) {
-            Err(_) if buffered.is_some() => {
+            Err(fault) if buffered.is_some() && setup.definition.goes_on_after(&fault) => {
                 return unknowns::record(recording.recorder, &machine, Start::Variables(&variables), setup.depth);
             }
             state => state?,

@@ -37,6 +37,7 @@ pub fn record_run(
             outcome = recording.push(machine, fired, state);
             outcome.is_ok()
         });
+        let lead = lead.map_err(|(state, fault)| with_call_stack(machine.lowered(), &state, fault))?;
         return match outcome {
             Ok(()) if lead.is_cut_short => {
                 unknowns::record(recording.recorder, machine, Start::State(&lead.state), depth)

@@ -132,6 +132,12 @@ impl Setup {
         lint::refusals(&self.definition).into_iter().filter(|finding| !is_allowed(finding)).map(warning).collect()
     }
 
+    /// Whether the run needs the symbolic stepper, for the definition's sake or for the program's.
+    pub fn has_unknowns(&self) -> bool {
+        self.definition.has_unknowns()
+            || self.values.iter().any(|(_, value)| self.definition.calls_uninterpreted(value))
+    }
+
     pub fn reads_input(&self) -> bool {
         self.definition.variables().iter().any(|variable| &*variable.name == "$STDIN")
     }
