@@ -100,7 +100,7 @@ impl Check {
 
     /// Reports the verdict, and saves the counterexample if there is a file for it.
     fn search(&self) -> Result<(Exit, Option<Trace>), Failure> {
-        let run = RunOptions { seed: None, variables: self.variables.clone(), depth: None, allow_io: false };
+        let run = RunOptions { variables: self.variables.clone(), ..RunOptions::default() };
         let setup = Arc::new(source::setup(self.program.as_deref(), &self.definition.with(&run))?);
         self.output.iter().try_for_each(|output| source::check_spared(output))?;
         announce(&setup.notices());

@@ -39,6 +39,10 @@ impl Lint {
         let request = Request::of(&self.definition.with(&RunOptions::default()), None);
         let request =
             request.ok_or_else(|| Diagnostic::new("there is no definition to look at").note("name one with `-d`"))?;
+        if request.names_kompiled() {
+            let message = format!("`lint` needs the definition's K source, and {} is compiled", request.file);
+            return Err(Diagnostic::new(message).into());
+        }
         if !self.watch {
             let findings = lint::findings(&ManuallyDrop::new(Definition::load(&request, None)));
             keep_verdict(self.print(&findings))?;

@@ -38,6 +38,15 @@ pub struct RunOptions {
     /// Set a configuration variable, as in -cN=5 (repeatable)
     #[arg(short = 'c', value_name = "VAR=VALUE", value_parser = assignment)]
     pub variables: Vec<(String, String)>,
+    /// Turn the program into KORE with this command, which is given its file
+    #[arg(long, value_name = "COMMAND", value_hint = ValueHint::CommandString)]
+    pub parser: Option<String>,
+    /// The same for a configuration variable, as in -pN=cat (repeatable)
+    #[arg(short = 'p', value_name = "VAR=COMMAND", value_parser = parser_of, value_hint = ValueHint::CommandString)]
+    pub parsers: Vec<(String, String)>,
+    /// Take the input as a whole state to go on from
+    #[arg(long)]
+    pub term: bool,
     /// Stop after N steps
     #[arg(long, value_name = "N")]
     pub depth: Option<u64>,
@@ -49,6 +58,10 @@ pub struct RunOptions {
 pub fn assignment(text: &str) -> Result<(String, String), &'static str> {
     let (name, value) = text.split_once('=').filter(|(name, _)| !name.is_empty()).ok_or("write it as -cVAR=VALUE")?;
     Ok((name.trim_start_matches('$').to_owned(), value.to_owned()))
+}
+
+fn parser_of(text: &str) -> Result<(String, String), &'static str> {
+    assignment(text).map_err(|_| "write it as -pVAR=COMMAND")
 }
 
 #[derive(Args, Clone, Debug)]
@@ -115,7 +128,8 @@ impl SourceOptions {
 impl DefinitionOptions {
     pub fn with(&self, run: &RunOptions) -> source::Options {
         let DefinitionOptions { definition, main_module, syntax_module, md_selector, include } = self.clone();
-        let RunOptions { seed, variables, depth, allow_io } = run.clone();
+        let RunOptions { seed, variables, parser, mut parsers, term, depth, allow_io } = run.clone();
+        parsers.extend(parser.map(|command| ("PGM".into(), command)));
         let rest = source::Options::default();
         source::Options {
             definition,
@@ -125,6 +139,8 @@ impl DefinitionOptions {
             include,
             seed,
             variables,
+            parsers,
+            is_term: term,
             depth,
             allow_io,
             ..rest

@@ -13,8 +13,9 @@ use super::options::{DefinitionOptions, RunOptions};
 use super::outcome::{Exit, Failure, Outcome, announce};
 use super::program_output::ProgramOutput;
 use super::unknowns::Asked;
-use crate::engine::{self, Compiled, Limits, Machine, Solutions};
+use crate::engine::{self, Compiled, Limits, Machine, Output, Solutions};
 use crate::hooks::World;
+use crate::kore::Language;
 use crate::source::{self, Setup, Streams};
 use crate::term::Term;
 use crate::text::{Diagnostic, read_source_from};
@@ -23,14 +24,33 @@ use crate::text::{Diagnostic, read_source_from};
 enum Format {
     /// The last configuration, in the definition's syntax
     Pretty,
+    /// The same, with lists as a program writes them
+    Program,
+    /// The last configuration in KORE
+    Kore,
+    /// The last configuration in KAST, as JSON
+    Json,
     /// Only what the program writes
     None,
+}
+
+impl Format {
+    fn output(self) -> Option<Output> {
+        match self {
+            Format::Pretty => Some(Output::Pretty),
+            Format::Program => Some(Output::Program),
+            Format::Kore => Some(Output::Written(Language::Kore)),
+            Format::Json => Some(Output::Written(Language::Kast)),
+            Format::None => None,
+        }
+    }
 }
 
 #[derive(Args)]
 #[command(after_help = "Examples:
   kstep run sum.imp
   kstep run hello.my -d mylang.k --output none
+  kstep run state.kore -d mylang-kompiled --depth 10 --output kore
   kstep run race.thread --search --pattern '<store> S </store>'")]
 pub struct Run {
     /// The program, or - for standard input; a definition without $PGM needs none
@@ -39,6 +59,12 @@ pub struct Run {
     /// Print every state in which some schedule ends
     #[arg(long, alias = "search-final", conflicts_with = "seed")]
     search: bool,
+    /// Print every state that some schedule reaches, the first included
+    #[arg(long, conflicts_with = "seed")]
+    search_all: bool,
+    /// Print the states that a search finds as they are, with no variable `Result`
+    #[arg(long, conflicts_with = "pattern")]
+    no_pattern: bool,
     /// With --search, stop after N results
     #[arg(long, value_name = "N")]
     bound: Option<usize>,
@@ -84,23 +110,33 @@ impl Run {
     fn result(&self, setup: &Setup, machine: &mut Machine<'_>) -> Result<(Option<String>, Exit), Diagnostic> {
         let pattern =
             self.pattern.as_ref().map(|text| setup.definition.parse_pattern("--pattern", text)).transpose()?;
-        let wants_text = self.output == Format::Pretty;
+        let output = self.output.output();
         if setup.has_unknowns() {
+            if self.search_all || self.no_pattern || output.is_some_and(|output| output != Output::Pretty) {
+                let flags = "`--search-all`, `--no-pattern` or `--output kore`, `json` and `program`";
+                return Err(Diagnostic::new(format!("a run with unknowns does not support {flags}")));
+            }
             let asked = Asked { is_search: self.search, bound: self.bound, pattern: pattern.as_ref() };
             let (text, exit) = asked.answer(setup, machine, &all_input(setup)?)?;
-            return Ok((wants_text.then_some(text), exit));
+            return Ok((output.map(|_| text), exit));
         }
         let mut solutions = Solutions::new(machine, pattern.as_ref())?;
-        if self.search {
+        (solutions.is_bare, solutions.output) = (self.no_pattern, output.unwrap_or(Output::Pretty));
+        if self.search || self.search_all {
             let (start, bound) =
                 (setup.initial(machine, &Streams::Buffered(&all_input(setup)?))?, self.bound.unwrap_or(usize::MAX));
             if bound > 0 {
                 let collect = |machine: &mut Machine<'_>, state: &Term| {
                     solutions.add(machine, state).map(|()| solutions.len() >= bound)
                 };
-                engine::final_states(machine, start, Limits { depth: setup.depth }, collect)?;
+                engine::final_states(
+                    machine,
+                    start,
+                    Limits { depth: setup.depth, takes_all: self.search_all },
+                    collect,
+                )?;
             }
-            return Ok((wants_text.then(|| solutions.text()), Exit::FINE));
+            return Ok((output.map(|_| solutions.text(machine)).transpose()?, Exit::FINE));
         }
         let start = setup.initial(machine, &Streams::Live)?;
         let mut run = engine::Run::new(machine, start, 0, setup.seed);
@@ -108,8 +144,11 @@ impl Run {
             .finish(machine, setup.depth)
             .map_err(|fault| source::with_call_stack(machine.lowered(), run.state(), fault))?;
         let text = match pattern {
-            Some(_) => solutions.add(machine, &last).map(|()| wants_text.then(|| solutions.text()))?,
-            None => wants_text.then(|| machine.print_state(&last)).transpose()?,
+            Some(_) => {
+                solutions.add(machine, &last)?;
+                output.map(|_| solutions.text(machine)).transpose()?
+            }
+            None => output.map(|output| machine.write_state(&last, output)).transpose()?,
         };
         Ok((text, machine.exit_code(&last).map_or(Exit::FINE, Exit)))
     }

@@ -17,7 +17,7 @@ mod update;
 
 pub use lowered::RuleId;
 pub use machine::{Compiled, Fired, Machine, Query, Run, Successor, Watcher};
-pub use results::{Solutions, conjunction, disjunction, equation};
+pub use results::{Output, Solutions, conjunction, disjunction, equation};
 pub use runtime::Runtime;
 pub use search::{Limits, final_states, without_history};
 pub use shortage::{out_of_memory, with_largest_cell};

@@ -4,15 +4,30 @@ use super::lowered::{Clause, Op, Template};
 use super::machine::{Machine, Query};
 use crate::hooks::name_variables;
 use crate::k::Rule;
+use crate::kore::{Formula, Language};
 use crate::term::{CollectionKind, Form, Sort, Term, list, map, print, sequence, with_stack};
 use crate::text::Diagnostic;
+
+/// KORE and KAST spell out what a state shares, so they may be far larger than it.
+const MOST_WRITTEN_MIB: usize = 2048;
+
+/// The forms of krun's `--output`.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Output {
+    Pretty,
+    Program,
+    Written(Language),
+}
 
 /// Collects what a pattern matches in final states.
 pub struct Solutions {
     /// The pattern, and its named variables with their sorts; none when whole states are wanted.
     pattern: Option<(Query, Vec<(String, Sort)>)>,
-    /// Each is its equations, as text.
-    found: Vec<Vec<String>>,
+    /// Whether whole states are given as they are, and not as the values of a variable `Result`.
+    pub is_bare: bool,
+    pub output: Output,
+    /// Each as it is printed, which is what orders them, and as a formula.
+    found: Vec<(String, Formula)>,
 }
 
 impl Solutions {
@@ -28,7 +43,12 @@ impl Solutions {
             let names = names.map(|variable| (variable.name.to_string(), variable.sort)).collect();
             Ok::<_, Diagnostic>((Query::new(machine.lowered(), &clauses, 1, wanted), names))
         };
-        Ok(Solutions { pattern: pattern.map(prepare).transpose()?, found: Vec::new() })
+        Ok(Solutions {
+            pattern: pattern.map(prepare).transpose()?,
+            is_bare: false,
+            output: Output::Pretty,
+            found: Vec::new(),
+        })
     }
 
     pub fn len(&self) -> usize {
@@ -38,23 +58,40 @@ impl Solutions {
     pub fn add(&mut self, machine: &mut Machine<'_>, state: &Term) -> Result<(), Diagnostic> {
         let signature = &machine.definition().syntax.signature;
         let state = name_variables(signature, &machine.lowered().library, state);
-        let Some((query, variables)) = &self.pattern else {
-            let sort = signature[state.symbol()].sort;
-            self.found.push(vec![binding(machine, "Result", sort, &state)?]);
-            return Ok(());
+        let sort = signature[state.symbol()].sort;
+        let all = match &self.pattern {
+            None if self.is_bare => {
+                self.found.push((machine.printed(&state, sort, self.output)?, Formula::Term(state)));
+                return Ok(());
+            }
+            None => vec![vec![("Result".to_owned(), sort, state)]],
+            Some((query, variables)) => {
+                machine.runtime.look_at(&state);
+                let bindings = |values: Vec<Term>| {
+                    variables.iter().zip(values).map(|((name, sort), value)| (name.clone(), *sort, value)).collect()
+                };
+                machine.query(query, std::slice::from_ref(&state), usize::MAX)?.into_iter().map(bindings).collect()
+            }
         };
-        machine.runtime.look_at(&state);
-        for values in machine.query(query, std::slice::from_ref(&state), usize::MAX)? {
+        for bindings in all {
             let equations =
-                variables.iter().zip(&values).map(|((name, sort), value)| binding(machine, name, *sort, value));
-            self.found.push(equations.collect::<Result<_, _>>()?);
+                bindings.iter().map(|(name, sort, value)| binding(machine, name, *sort, value, self.output));
+            let text = conjunction(equations.collect::<Result<_, _>>()?);
+            let equations = bindings.into_iter().map(|(name, sort, value)| Formula::Equals(name, sort, value));
+            self.found.push((text, Formula::And(equations.collect())));
         }
         Ok(())
     }
 
     /// The distinct solutions, joined by `#Or`.
-    pub fn text(&self) -> String {
-        disjunction(self.found.iter().map(|equations| conjunction(equations.clone())))
+    pub fn text(mut self, machine: &Machine<'_>) -> Result<String, Diagnostic> {
+        self.found.sort_by(|(one, _), (other, _)| print::natural_order(one, other));
+        self.found.dedup_by(|(one, _), (other, _)| one == other);
+        let (texts, formulas): (Vec<String>, _) = self.found.into_iter().unzip();
+        match self.output {
+            Output::Written(language) => machine.written(&Formula::Or(formulas), language),
+            _ => Ok(disjunction(texts.into_iter())),
+        }
     }
 }
 
@@ -95,18 +132,43 @@ pub fn equation(left: &str, right: &str) -> String {
     format!("{{\n{}\n#Equals\n{}\n}}", indented(left), indented(right))
 }
 
-fn binding(machine: &mut Machine<'_>, name: &str, sort: Sort, value: &Term) -> Result<String, Diagnostic> {
+fn binding(
+    machine: &mut Machine<'_>,
+    name: &str,
+    sort: Sort,
+    value: &Term,
+    output: Output,
+) -> Result<String, Diagnostic> {
     let signature = &machine.definition().syntax.signature;
-    let value = print::krun(signature, &machine.with_aliases(value)?, sort);
+    let value = machine.printed(value, sort, output)?;
     Ok(equation(&format!("{name}:{}", signature.sort_name(sort)), &value))
 }
 
 impl Machine<'_> {
     /// A state as `krun` prints it.
     pub fn print_state(&mut self, state: &Term) -> Result<String, Diagnostic> {
-        let signature = &self.definition().syntax.signature;
-        let named = name_variables(signature, &self.lowered().library, state);
-        Ok(print::krun(signature, &self.with_aliases(&named)?, Sort::ITEM))
+        self.write_state(state, Output::Pretty)
+    }
+
+    pub fn write_state(&mut self, state: &Term, output: Output) -> Result<String, Diagnostic> {
+        let named = name_variables(&self.definition().syntax.signature, &self.lowered().library, state);
+        match output {
+            Output::Written(language) => self.written(&Formula::Term(named), language),
+            _ => self.printed(&named, Sort::ITEM, output),
+        }
+    }
+
+    fn printed(&mut self, term: &Term, sort: Sort, output: Output) -> Result<String, Diagnostic> {
+        let print = if output == Output::Program { print::program } else { print::krun };
+        Ok(print(&self.definition().syntax.signature, &self.with_aliases(term)?, sort))
+    }
+
+    fn written(&self, formula: &Formula, language: Language) -> Result<String, Diagnostic> {
+        let (configuration, signature) = (&self.definition().configuration, &self.definition().syntax.signature);
+        let too_large = || Diagnostic::new(format!("the result takes more than {MOST_WRITTEN_MIB} MiB in this form"));
+        language
+            .write(signature, formula, configuration[configuration.root()].sort, MOST_WRITTEN_MIB << 20)
+            .ok_or_else(too_large)
     }
 
     /// The value of the cell with the attribute `exit`, if the state has one.

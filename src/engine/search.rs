@@ -15,6 +15,8 @@ use crate::text::Diagnostic;
 pub struct Limits {
     /// States this many steps from the start count as final.
     pub depth: Option<u64>,
+    /// So does every state, as for `--search-all`.
+    pub takes_all: bool,
 }
 
 /// Explores breadth first, and calls `found` with each final state until it says to stop.
@@ -36,7 +38,7 @@ pub fn final_states<'p>(
                 return Err(with_largest_cell(configuration, &state, fault));
             }
             let successors = if limits.depth == Some(depth) { Vec::new() } else { machine.successors(&state)? };
-            if successors.is_empty() && found(machine, &state)? {
+            if (successors.is_empty() || limits.takes_all) && found(machine, &state)? {
                 return Ok(());
             }
             let next = successors.into_iter().map(|successor| without_history(configuration, successor.state));

@@ -36,10 +36,10 @@ fn build(call: &Call<'_>, labels: &Labels<'_>, pattern: &Pattern<'_>) -> Outcome
     };
     match &pattern.head {
         Head::Sequence => Ok(sequence::join(all(pattern.operands())?)),
-        Head::Symbol(_) => {
+        Head::Symbol(label) => {
             let args = all(pattern.args.iter().collect())?;
             let given: Vec<Sort> = args.iter().map(|arg| call.signature[arg.symbol()].sort).collect();
-            let symbol = labels.symbol(pattern, &given).map_err(undefined)?;
+            let symbol = labels.symbol(label, pattern.sorts.first().map(AsRef::as_ref), &given).map_err(undefined)?;
             let declared: Vec<Sort> = call.signature[symbol].notation.argument_sorts().collect();
             labels
                 .misfit(symbol, &declared, &given)

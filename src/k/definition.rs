@@ -5,9 +5,10 @@ use std::sync::Arc;
 use super::cells::Configuration;
 use super::expr::{Expr, Kind, Variable};
 use super::files::Sources;
+use super::kompiled::Programs;
 use super::load::Dialect;
 use super::locations;
-use super::macros::{self, Macros};
+use super::macros::Macros;
 use super::modules::Scope;
 use super::outer::Attributes;
 use super::parse::{Parser, Purpose};
@@ -43,11 +44,27 @@ pub struct Definition {
     pub sources: Sources,
     pub written: Written,
     pub(super) macros: Macros,
-    pub(super) rule_scope: Scope,
+    pub(super) grammar: Grammar,
+}
+
+/// What reads programs and patterns.
+pub(super) enum Grammar {
+    Source(Scopes),
+    Kompiled(Box<Programs>),
+}
+
+pub(super) struct Scopes {
+    pub rules: Scope,
     /// The syntax that reads a configuration variable: that which a cell's `parser` names, or the syntax module.
-    pub(super) value_scopes: Vec<(String, Scope)>,
+    pub values: Vec<(String, Scope)>,
     /// The syntax that reads any other.
-    pub(super) main_scope: Scope,
+    pub main: Scope,
+}
+
+impl Scopes {
+    fn of_variable(&self, name: &str) -> Option<&Scope> {
+        self.values.iter().find(|(own, _)| own == name).map(|(_, scope)| scope)
+    }
 }
 
 impl Definition {
@@ -60,33 +77,34 @@ impl Definition {
         variables
     }
 
-    /// Parses the value of a configuration variable and expands its macros.
-    pub fn parse_value(&self, variable: &Variable, source: &Arc<SourceFile>) -> Result<Expr, Diagnostic> {
+    /// Whether it was loaded from what `kompile` wrote.
+    pub fn is_kompiled(&self) -> bool {
+        matches!(self.grammar, Grammar::Kompiled(_))
+    }
+
+    /// Parses the value of a configuration variable in the definition's own syntax.
+    pub(super) fn parse_text(&self, variable: &Variable, source: &Arc<SourceFile>) -> Result<Expr, Diagnostic> {
+        let scopes = match &self.grammar {
+            Grammar::Source(scopes) => scopes,
+            Grammar::Kompiled(programs) => return programs.parse(self, variable, source),
+        };
         let read = |scope: &Scope| {
             Parser::new(&self.syntax, scope, Purpose::Programs, variable.sort)?
                 .parse(&source.span(0..source.text.len()), false)
         };
-        let parsed = match &*variable.name {
-            "$PGM" => read(self.scope_of("$PGM")),
-            name => read(self.scope_of(name)).or_else(|error| read(&self.main_scope).map_err(|_| error)),
+        let parsed = match (scopes.of_variable(&variable.name), &*variable.name) {
+            (None, _) => read(&scopes.main),
+            (Some(own), "$PGM") => read(own),
+            (Some(own), _) => read(own).or_else(|error| read(&scopes.main).map_err(|_| error)),
         };
-        let program = locations::add(&parsed?.expr, variable.sort, source, &self.syntax);
-        let program = self.macros.expand(&program, &self.syntax)?;
-        if !self.is_older {
-            macros::check_expanded(&program, &self.syntax)?;
-        }
-        Ok(program)
-    }
-
-    fn scope_of(&self, variable: &str) -> &Scope {
-        self.value_scopes.iter().find(|(own, _)| own == variable).map_or(&self.main_scope, |(_, scope)| scope)
+        Ok(locations::add(&parsed?.expr, variable.sort, source, &self.syntax))
     }
 
     /// Parses a pattern for states, with an optional `requires`, into a rule that changes nothing.
     pub fn parse_pattern(&self, name: &str, text: &str) -> Result<Rule, Diagnostic> {
         let source = SourceFile::new(name, text);
         let span = source.span(0..text.len());
-        let parsed = self.parse_with_names(span.clone())?;
+        let parsed = self.parse_sentence(&source)?;
         if parsed.has_rewrite() {
             return Err(Diagnostic::at(&span, "a pattern cannot hold a rewrite"));
         }
@@ -101,25 +119,36 @@ impl Definition {
     }
 
     /// Parses a sentence that may use a program's identifiers, which a rule would have to write with `#token`.
-    fn parse_with_names(&self, mut span: Span) -> Result<Expr, Diagnostic> {
+    pub(super) fn parse_sentence(&self, source: &Arc<SourceFile>) -> Result<Expr, Diagnostic> {
+        let Grammar::Source(scopes) = &self.grammar else {
+            let message = format!("{} is in the notation of rules, which needs the definition's K source", source.name);
+            return Err(
+                Diagnostic::new(message).note("`-d` names a compiled definition, which does not keep that grammar")
+            );
+        };
+        let mut span = source.span(0..source.text.len());
         let dialect = if self.is_older { Dialect::Older } else { Dialect::Current };
-        let mut reader = SentenceReader::new(&self.syntax, &self.rule_scope, dialect, false);
+        let mut reader = SentenceReader::new(&self.syntax, &scopes.rules, dialect, false);
         loop {
             match reader.parse(&span, false) {
                 Ok(parsed) => return Ok(parsed),
                 Err(error) => {
-                    span = error.place.as_ref().and_then(|(place, _)| self.quote_name_before(place)).ok_or(error)?
+                    span = error
+                        .place
+                        .as_ref()
+                        .and_then(|(place, _)| self.quote_name_before(place, scopes))
+                        .ok_or(error)?
                 }
             }
         }
     }
 
     /// The whole text, with the identifier before `place` written as a token. A rule takes it for a label.
-    fn quote_name_before(&self, place: &Span) -> Option<Span> {
+    fn quote_name_before(&self, place: &Span, scopes: &Scopes) -> Option<Span> {
         let (file, before) = (&place.file, place.file.text[..place.range.start].trim_end());
         let start = before.trim_end_matches(|last: char| last.is_alphanumeric() || last == '_').len();
         let name = Some(&before[start..]).filter(|name| name.starts_with(char::is_lowercase))?;
-        let mut parser = Parser::new(&self.syntax, self.scope_of("$PGM"), Purpose::Programs, Sort::K).ok()?;
+        let mut parser = Parser::new(&self.syntax, scopes.of_variable("$PGM")?, Purpose::Programs, Sort::K).ok()?;
         let token = parser.parse(&file.span(start..before.len()), false).ok()?.expr;
         matches!(token.kind(), Kind::Token(..)).then_some(())?;
         let sort = self.syntax.signature.sort_name(self.syntax.sort_of(&token));

@@ -23,11 +23,22 @@ pub struct Sources {
 
 impl Sources {
     /// A definition of one file that is not on disk.
-    #[cfg(any(test, fuzzing))]
     pub fn single(name: &str, text: &str) -> (super::Request, Sources) {
         let required = [(String::new(), [(name.into(), name.into())].into())].into();
         let request = super::Request { file: name.into(), ..Default::default() };
         (request, Sources { texts: [(name.into(), text.into())].into(), required })
+    }
+
+    pub(super) fn has(&self, name: &str) -> bool {
+        self.texts.contains_key(name)
+    }
+
+    pub(super) fn file(&self, name: &str) -> Option<Arc<SourceFile>> {
+        Some(SourceFile::new(name, self.texts.get(name)?))
+    }
+
+    pub(super) fn keep(&mut self, file: &SourceFile) {
+        self.texts.insert(file.name.clone(), file.text.clone());
     }
 }
 
@@ -110,7 +121,7 @@ impl<'a> Files<'a> {
         let file = outer::parse_file(source)?;
         let last = file.modules.last().map(|module| module.name.clone());
         self.seen.insert(identity, last.clone());
-        self.sources.texts.insert(source.name.clone(), source.text.clone());
+        self.sources.keep(source);
         self.older |= file.older;
         for (required, span) in &file.requires {
             let found = self.find(&source.name, required)?;
@@ -154,8 +165,7 @@ impl<'a> Files<'a> {
     }
 
     fn from_store(stored: &Sources, from: &str, required: &str) -> Option<Arc<SourceFile>> {
-        let name = stored.required.get(from)?.get(required)?;
-        Some(SourceFile::new(name, stored.texts.get(name)?))
+        stored.file(stored.required.get(from)?.get(required)?)
     }
 
     fn note_bundled(&mut self, file: Arc<SourceFile>) -> Arc<SourceFile> {

@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::cells::{Configuration, Outline};
-use super::definition::Definition;
+use super::definition::{Definition, Grammar, Scopes};
 use super::expr::{CellId, Expr, Kind};
 use super::files::{Files, Sources};
+use super::kompiled::{self, Folder};
 use super::macros::{self, Macro, Macros};
 use super::modules::{Home, ModuleId, Modules, Scope};
 use super::outer::SentenceKind;
@@ -47,9 +48,19 @@ pub(super) enum Dialect {
     Older,
 }
 
+impl Request {
+    /// Whether `file` is something that `kompile` wrote.
+    pub fn names_kompiled(&self) -> bool {
+        Folder::named(&self.file, None).is_some()
+    }
+}
+
 impl Definition {
     /// With `stored`, the files are taken from there, and none is read.
     pub fn load(request: &Request, stored: Option<&Sources>) -> Result<Definition, Diagnostics> {
+        if let Some(folder) = Folder::named(&request.file, stored) {
+            return kompiled::load(request, folder);
+        }
         let mut files = Files::new(&request.include, request.md_selector.as_deref().unwrap_or("k"), stored)?;
         let mut main = main_module(&request.file, &mut files)?;
         if let Some(specification) =
@@ -94,11 +105,6 @@ fn main_module(file: &str, files: &mut Files<'_>) -> Result<String, Diagnostic> 
     let last = files.add_root(file)?;
     let named = Path::new(file).file_stem().unwrap_or_default().to_string_lossy().to_uppercase();
     Ok(if files.modules[files.library_modules..].iter().any(|module| module.name == named) { named } else { last })
-}
-
-fn kompiled_directory(file: &Path) -> String {
-    let folder = format!("{}-kompiled", file.with_extension("").display());
-    std::path::absolute(&folder).map_or(folder, |path| path.display().to_string())
 }
 
 struct Loader {
@@ -373,13 +379,15 @@ impl Loader {
         self.check()?;
         let with_scope = |(name, module): &(String, ModuleId)| (name.clone(), self.modules.program_scope(*module));
         Ok(Definition {
-            rule_scope: self.scope(self.main),
-            value_scopes: self.value_modules.iter().map(with_scope).collect(),
-            main_scope: self.modules.program_scope(self.main),
+            grammar: Grammar::Source(Scopes {
+                rules: self.scope(self.main),
+                values: self.value_modules.iter().map(with_scope).collect(),
+                main: self.modules.program_scope(self.main),
+            }),
             is_older: is_older || has_older_meaning || invents_names && claims.is_empty(),
             has_older_meaning,
             lacks_import: None,
-            kompiled_directory: kompiled_directory(Path::new(&request.file)),
+            kompiled_directory: format!("{}-kompiled", Path::new(&request.file).with_extension("").display()),
             syntax: self.syntax,
             configuration: self.configuration,
             initial,

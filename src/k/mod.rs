@@ -2,6 +2,7 @@
 //!
 //! `files` and `outer` read modules, `syntax` tables their productions, `parse` reads rules and programs in
 //! that syntax, and `strictness`, `streams`, `macros` and `cells` leave each rule as two plain terms.
+//! `kompiled` makes the same of what `kompile` has written, and `input` reads what a run is given.
 
 pub mod bundled;
 mod cells;
@@ -9,6 +10,9 @@ mod definition;
 mod derived;
 mod expr;
 mod files;
+mod foreign;
+mod input;
+mod kompiled;
 mod load;
 mod locations;
 mod macros;
@@ -31,6 +35,7 @@ pub use cells::{CellType, Configuration, Contents, Multiplicity, Outline};
 pub use definition::Definition;
 pub use expr::{CellId, Expr, Kind, written_name};
 pub use files::Sources;
+pub use input::{Given, is_foreign};
 pub use load::Request;
 pub use modules::{Home, ModuleId};
 pub use parse::check_regex;

@@ -48,7 +48,8 @@ impl Definition {
         let has_symbolic = |rule: &Rule| {
             [&rule.right, &rule.requires, &rule.ensures].into_iter().flat_map(Expr::subterms).any(is_symbolic)
         };
-        self.rules.iter().chain(&self.equations).any(has_symbolic)
+        // A compiled definition is loaded without its simplifications, so its runs stop at an unknown.
+        !self.is_kompiled() && self.rules.iter().chain(&self.equations).any(has_symbolic)
     }
 
     /// Whether it is a function without rules, declared for a solver to reason about.

@@ -3,7 +3,7 @@
 use super::modules::{Home, ModuleId, Modules};
 use super::outer::{self, Declaration, Module, SentenceKind, SortName};
 use super::rule::{Draft, Heading};
-use crate::text::{Diagnostic, Span};
+use crate::text::{Diagnostic, SourceFile, Span};
 
 pub struct Written {
     pub modules: Modules,
@@ -28,6 +28,14 @@ pub struct WrittenProduction<'w> {
 }
 
 impl Written {
+    /// Stands for the source of a compiled definition: one empty module.
+    pub(super) fn nothing() -> Result<Written, Diagnostic> {
+        let empty = outer::parse_file(&SourceFile::new("", "module COMPILED endmodule"))?;
+        let (modules, only) = (Modules::new(empty.modules, 0, "")?, ModuleId(0));
+        let (sentences, requires, older_sentences, errors_in_k7) = Default::default();
+        Ok(Written { modules, main: only, syntax_module: only, sentences, requires, older_sentences, errors_in_k7 })
+    }
+
     /// The rule with this heading as it is written, unless it is generated or the library's.
     pub fn draft_of(&self, heading: &Heading) -> Option<&Draft> {
         let mut rules = self.sentences.iter().filter(|(kind, _)| *kind == SentenceKind::Rule).map(|(_, draft)| draft);

@@ -5,7 +5,6 @@ use smallvec::SmallVec;
 
 use super::label::without_module;
 use super::names::{k_label, split_parameter};
-use super::pattern::Pattern;
 use crate::term::{Form, Signature, Sort, Symbol};
 use crate::text::did_you_mean;
 
@@ -42,12 +41,12 @@ impl<'s> Labels<'s> {
         self.find_sort(name).ok_or_else(|| format!("the definition has no sort `{name}`"))
     }
 
-    /// The symbol with the label of `pattern`, whose arguments have the sorts `given`.
-    pub fn symbol(&self, pattern: &Pattern<'_>, given: &[Sort]) -> Result<Symbol, String> {
-        let (signature, label) = (self.signature, pattern.label().unwrap_or_default());
+    /// The symbol with this label, for arguments of the sorts `given`. `parameter` is the first sort that it is applied to.
+    pub fn symbol(&self, label: &str, parameter: Option<&str>, given: &[Sort]) -> Result<Symbol, String> {
+        let signature = self.signature;
         let fallback = || self.without_modules.get(&without_module(label, given.len())?);
         let fit = |&symbol: &Symbol| {
-            let (info, parameter) = (&signature[symbol], pattern.sorts.first().map(AsRef::as_ref));
+            let info = &signature[symbol];
             let (sort, mut declared) = (signature.sort_name(info.sort), info.notation.argument_sorts());
             let takes_arguments =
                 given.iter().all(|&own| declared.next().is_some_and(|it| signature.is_subsort(own, it)));

@@ -16,9 +16,9 @@ mod write;
 
 pub use axiom::Sides;
 pub use labels::Labels;
-pub use names::decode;
+pub use names::{decode, k_label, split_parameter};
 pub use notation::notation;
 pub use pattern::{Head, Pattern};
-pub use scanner::{Scanner, as_text};
+pub use scanner::{Attributes, Scanner, as_text};
 pub use sentences::{ALIAS_DEPTH, Axiom, Declaration, Sentences};
 pub use write::{Formula, Language};

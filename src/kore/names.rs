@@ -16,6 +16,12 @@ const CODES: [(&str, char); 32] = [
 
 const KEYWORDS: [&str; 8] = ["module", "endmodule", "sort", "hooked-sort", "symbol", "hooked-symbol", "alias", "axiom"];
 
+/// The constructors that kstep's library labels otherwise than K's.
+const RENAMED: [(&str, &str); 2] = [
+    ("Rat:fraction", "<_,_>Rat_RAT-COMMON_Rat_Int_Int"),
+    ("Array:value", "arr(_,_,_)_ARRAY-IN-K_Array_List_Int_KItem"),
+];
+
 /// The K name behind a KORE name, which starts with `prefix`: `Lbl`, `Sort` or `Var`.
 pub fn decode<'a>(name: &'a str, prefix: &str) -> Cow<'a, str> {
     let name = name.strip_prefix(prefix).unwrap_or(name);
@@ -79,11 +85,14 @@ pub fn k_label(signature: &Signature, symbol: Symbol) -> (String, Option<&str>) 
         && name.contains(&format!("_{sort}_"))
     {
         return (format!("{}_{sort}", name.replace(' ', "")), None);
-    } else if let (location @ "#location", parameter @ Some(_)) = split_parameter(name) {
-        return (location.into(), parameter);
+    } else if let Some(&(_, label)) = RENAMED.iter().find(|(own, _)| *own == name) {
+        return (label.into(), None);
     }
-    let parts: Vec<&str> = name.split('_').map(|part| split_parameter(part).0).collect();
-    (parts.join("_").replace(' ', ""), None)
+    match split_parameter(name) {
+        (label, Some(sort)) if sort.parse::<u32>().is_err() => (label.into(), Some(sort)),
+        _ if !name.contains('_') => (name.into(), None),
+        _ => (name.split('_').map(|part| split_parameter(part).0).collect::<Vec<_>>().join("_").replace(' ', ""), None),
+    }
 }
 
 #[cfg(test)]

@@ -129,9 +129,13 @@ impl<'a> Pattern<'a> {
     /// A value or a token as K source writes it, given the hook of its sort.
     pub fn literal(&self, sort_hook: &str) -> Option<Cow<'_, str>> {
         Some(match (&self.head, sort_hook) {
+            (Head::Token(written), "BYTES.Bytes") if written.starts_with("b\"") => written.as_ref().into(),
+            // `krun --output json` leaves the quotes off bytes, and pyk does not.
+            (Head::Value(text) | Head::Token(text), "BYTES.Bytes") => {
+                format!("b{}", literal::quote(text.chars(), true)).into()
+            }
             (Head::Token(written), _) => written.as_ref().into(),
             (Head::Value(text), "STRING.String") => literal::quote(text.chars(), false).into(),
-            (Head::Value(text), "BYTES.Bytes") => format!("b{}", literal::quote(text.chars(), true)).into(),
             (Head::Value(text), _) => as_text(text.as_ref().into()),
             _ => return None,
         })

@@ -19,7 +19,7 @@ impl Attributes<'_> {
 
     /// Each key, and the first of its values.
     pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.0.iter().map(|(name, values)| (*name, values.first().map_or("", AsRef::as_ref)))
+        self.0.iter().map(|(name, values)| (name.trim_end_matches("'Kywd'"), values.first().map_or("", AsRef::as_ref)))
     }
 
     /// The file that the sentence was compiled from.

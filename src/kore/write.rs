@@ -223,8 +223,9 @@ impl Writer<'_> {
         let written = match (self.language, term.symbol()) {
             (Language::Kore, _) => return self.out += &format!("\\dv{{{sort}}}({})", quoted()),
             (_, Symbol::STRING) => quoted(),
-            (_, Symbol::BYTES) => format!("b{}", quoted()),
-            (_, Symbol::INT | Symbol::TRUE | Symbol::FALSE) => value,
+            // krun leaves the quotes off, which these bytes could not be read back without.
+            (_, Symbol::BYTES) if value.starts_with("b\"") => format!("b{}", quoted()),
+            (_, Symbol::BYTES | Symbol::INT | Symbol::TRUE | Symbol::FALSE) => value,
             _ => text.into(),
         };
         self.out += &format!(r#"{{"node":"KToken","sort":{sort},"token":{}}}"#, json_string(&written));

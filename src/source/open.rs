@@ -143,7 +143,7 @@ pub fn open(path: &Path, options: &Options) -> Result<Trace, Diagnostics> {
 
 /// Loads a program and its definition, for a command that runs it without making a trace.
 pub fn setup(program: Option<&Path>, options: &Options) -> Result<Setup, Diagnostics> {
-    let source = program.map(|path| Input::open(path)?.into_source()).transpose()?;
+    let source = program.map(|path| run::parser::program(Input::open(path)?, options)).transpose()?;
     if let Some(request) = Request::of(options, program) {
         return Setup::new(request, source, options);
     }

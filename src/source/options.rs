@@ -18,6 +18,10 @@ pub struct Options {
     pub seed: Option<u64>,
     /// Configuration variables, without their `$`.
     pub variables: Vec<(String, String)>,
+    /// For some of those, and for `PGM`, the command that turns the value into KORE.
+    pub parsers: Vec<(String, String)>,
+    /// Whether the input is a whole state, in whatever form.
+    pub is_term: bool,
     pub depth: Option<u64>,
     pub allow_io: bool,
     pub thread_by: Option<String>,

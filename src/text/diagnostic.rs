@@ -67,7 +67,10 @@ impl Diagnostic {
     pub fn render(&self, severity: Severity, code: Option<&str>) -> String {
         let snippet = self.place.as_ref().map(|(span, label)| {
             let mark = AnnotationKind::Primary.span(span.range.clone()).label((!label.is_empty()).then_some(label));
-            Snippet::source(&span.file.text).path(&span.file.name).annotation(mark)
+            Snippet::source(&span.file.text)
+                .path(&span.file.name)
+                .line_start(span.file.lines_before + 1)
+                .annotation(mark)
         });
         let notes = self.notes.iter().map(|note| Level::NOTE.message(note));
         let level = match severity {

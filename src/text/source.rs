@@ -8,12 +8,20 @@ pub struct SourceFile {
     /// The path as the user gave it, or another name for messages.
     pub name: String,
     pub text: String,
+    /// How many lines of the named file come before `text`.
+    pub(super) lines_before: usize,
     line_starts: OnceLock<Vec<usize>>,
 }
 
 impl SourceFile {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<SourceFile> {
-        Arc::new(SourceFile { name: name.into(), text: text.into(), line_starts: OnceLock::new() })
+        SourceFile::excerpt(name, 1, text)
+    }
+
+    /// A text that stands for a part of the file `name`, from this line on.
+    pub fn excerpt(name: impl Into<String>, line: usize, text: impl Into<String>) -> Arc<SourceFile> {
+        let lines_before = line.saturating_sub(1).min(u32::MAX as usize);
+        Arc::new(SourceFile { name: name.into(), text: text.into(), lines_before, line_starts: OnceLock::new() })
     }
 
     pub fn span(self: &Arc<Self>, range: Range<usize>) -> Span {
@@ -30,24 +38,25 @@ impl SourceFile {
 
     /// A last newline starts no further line.
     pub fn line_count(&self) -> usize {
-        self.line_starts().len() - usize::from(self.text.ends_with('\n'))
+        self.lines_before + self.line_starts().len() - usize::from(self.text.ends_with('\n'))
     }
 
     /// The line of a byte offset, counted from 1.
     pub fn line_of(&self, offset: usize) -> usize {
-        self.line_starts().partition_point(|&start| start <= offset)
+        self.lines_before + self.line_starts().partition_point(|&start| start <= offset)
     }
 
     /// The bytes of a line, without its ending; empty for a line that the file lacks.
     pub fn line_range(&self, line: usize) -> Range<usize> {
-        let start = self.line_starts().get(line.wrapping_sub(1)).copied().unwrap_or(self.text.len());
+        let start =
+            self.line_starts().get(line.wrapping_sub(self.lines_before + 1)).copied().unwrap_or(self.text.len());
         start..start + self.text[start..].lines().next().map_or(0, str::len)
     }
 
     /// The line and column of a byte offset, both counted from 1.
     pub fn line_and_column(&self, offset: usize) -> (usize, usize) {
         let line = self.line_of(offset);
-        (line, self.text[self.line_starts()[line - 1]..offset].chars().count() + 1)
+        (line, self.text[self.line_starts()[line - self.lines_before - 1]..offset].chars().count() + 1)
     }
 }
 

@@ -7,6 +7,8 @@ mod demo;
 mod exploring;
 mod guide;
 mod imports;
+mod kompiled;
+mod kore;
 mod languages;
 mod layers;
 #[allow(unsafe_code, reason = "calls into libc")]

@@ -97,7 +97,7 @@ fn search(sentences: &str, program: &str, pattern: &str) -> String {
         final_states(machine, start, Limits::default(), |machine, state| {
             solutions.add(machine, state).map(|()| false)
         })?;
-        Ok(squeezed(&solutions.text()))
+        Ok(squeezed(&solutions.text(machine)?))
     });
     found.unwrap_or_else(|error| panic!("{error}"))
 }

@@ -1,7 +1,7 @@
 //! Enters cells into the configuration, with the sorts and productions that K makes for them.
 
 use super::outline::{Body, Outline};
-use super::{Cell, CellType, Configuration, Contents, Multiplicity};
+use super::{Cell, CellType, Configuration, Contents, FRESH_COUNTER, Multiplicity};
 use crate::k::expr::{CellId, Expr};
 use crate::k::modules::{Home, ModuleId};
 use crate::k::outer::Attributes;
@@ -39,6 +39,25 @@ impl Configuration {
         self.add(name, &outline.properties, value, children, Place { home, span: &outline.span, syntax })
     }
 
+    /// Enters a cell of a compiled definition, which is all one module.
+    pub fn add_compiled(
+        &mut self,
+        name: &str,
+        properties: &Attributes,
+        value: Option<(Expr, Sort)>,
+        children: Vec<CellId>,
+        span: &Span,
+        syntax: &mut Syntax,
+    ) -> Result<CellId, Diagnostic> {
+        self.add(
+            name,
+            properties,
+            value,
+            children,
+            Place { home: Home { module: ModuleId(0), private: false }, span, syntax },
+        )
+    }
+
     /// The `<k>` cell inside an imported configuration, if `outline` declares it again. K 5 allowed that.
     pub fn redeclared_main(&self, outline: &Outline, module: ModuleId, syntax: &Syntax) -> Option<CellId> {
         let is_imported = |&id: &CellId| syntax[self[id].symbol].homes.iter().all(|home| home.module != module);
@@ -58,13 +77,19 @@ impl Configuration {
 
     /// Puts `children` inside the root, beside the counters of the run.
     pub fn add_root(&mut self, mut children: Vec<CellId>, home: Home, syntax: &mut Syntax) -> Result<(), Diagnostic> {
-        let (visible, span, plain) = (children.len(), &self[children[0]].span.clone(), &Attributes::default());
+        // A compiled definition brings its own counter of fresh values, and not always as the last cell.
+        let given = children.iter().position(|&child| self[child].name == FRESH_COUNTER);
+        let shown: Vec<usize> = (0..children.len()).filter(|&place| Some(place) != given).collect();
+        let visible = shown.last().map_or(0, |last| last + 1);
+        let (span, plain) = (&self[children[0]].span.clone(), &Attributes::default());
         let mut counter = |this: &mut Self, name: &str, start: bool| {
             let value = (Expr::token(Symbol::INT, if start { "1" } else { "0" }, span), Sort::INT);
             this.add(name, plain, Some(value), Vec::new(), Place { home, span, syntax })
                 .inspect(|&id| children.push(id))
         };
-        counter(self, "generatedCounter", false)?;
+        if given.is_none() {
+            counter(self, FRESH_COUNTER, false)?;
+        }
         for id in self.ids() {
             if let Multiplicity::Many { collection, serial: Some(_), kind } = self[id].multiplicity {
                 let serial = counter(self, &format!("generated-{}-count", self[id].name), self.starts_with_one(id))?;
@@ -74,8 +99,8 @@ impl Configuration {
         let root = self.add("generatedTop", plain, None, children, Place { home, span, syntax })?;
         let info = &mut syntax.signature[self[root].symbol];
         // As in K, the root is printed only if it has several cells to hold together.
-        let cells: String = (0..visible).map(|index| format!("%n%{}", index + 2)).collect();
-        let format = if visible == 1 { "%2".into() } else { format!("%1%i{cells}%d%n%{}", info.notation.items.len()) };
+        let cells: String = shown.iter().map(|index| format!("%n%{}", index + 2)).collect();
+        let format = if shown == [0] { "%2".into() } else { format!("%1%i{cells}%d%n%{}", info.notation.items.len()) };
         info.notation = Notation::formatted(info.notation.items.clone(), &format).map_err(Diagnostic::new)?;
         info.form = Form::Root { visible };
         Ok(())

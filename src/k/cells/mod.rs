@@ -6,12 +6,14 @@ mod frame;
 mod layout;
 mod outline;
 
-pub use outline::Outline;
+pub use outline::{MAX_CELL_DEPTH, Outline};
 
 use super::expr::{CellId, Expr, Kind};
 use super::syntax::Syntax;
 use crate::term::{Sort, Symbol};
 use crate::text::{Diagnostic, Span};
+
+const FRESH_COUNTER: &str = "generatedCounter";
 
 #[derive(Clone, Debug)]
 pub struct Cell {
@@ -121,7 +123,14 @@ impl Configuration {
 
     /// The hidden cell that counts fresh values.
     pub fn fresh_counter(&self) -> CellId {
-        self.named("generatedCounter").unwrap_or(self.root())
+        self.named(FRESH_COUNTER).unwrap_or(self.root())
+    }
+
+    /// Whether a cell counts fresh values, or the instances of a repeated cell.
+    pub fn is_counter(&self, id: CellId) -> bool {
+        let counts =
+            |other: CellId| matches!(self[other].multiplicity, Multiplicity::Many { serial, .. } if serial == Some(id));
+        id == self.fresh_counter() || self.ids().any(counts)
     }
 
     pub fn with_symbol(&self, symbol: Symbol) -> Option<CellId> {
@@ -153,7 +162,7 @@ impl Configuration {
     }
 
     /// The sort of the argument that a cell is of its parent.
-    fn slot_sort(&self, id: CellId, syntax: &Syntax) -> Sort {
+    pub(super) fn slot_sort(&self, id: CellId, syntax: &Syntax) -> Sort {
         match self[id].multiplicity {
             Multiplicity::Many { collection, .. } => syntax.signature[collection].sort,
             _ => self[id].sort,

@@ -3,7 +3,7 @@
 use crate::k::outer::{Attributes, Cursor};
 use crate::text::{Diagnostic, Span};
 
-const MAX_DEPTH: usize = 100;
+pub const MAX_CELL_DEPTH: usize = 100;
 
 pub struct Outline {
     pub name: String,
@@ -60,8 +60,8 @@ fn cells(cursor: &mut Cursor<'_>, depth: usize) -> Result<Vec<Outline>, Diagnost
         let mut ahead = cursor.clone();
         let Some(mut cell) = opening(&mut ahead) else { return Ok(cells) };
         *cursor = ahead;
-        if depth >= MAX_DEPTH {
-            return Err(Diagnostic::at(&cell.span, format!("cells are nested more than {MAX_DEPTH} deep")));
+        if depth >= MAX_CELL_DEPTH {
+            return Err(Diagnostic::at(&cell.span, format!("cells are nested more than {MAX_CELL_DEPTH} deep")));
         } else if !matches!(cell.body, Body::External) {
             cell.body = body(cursor, &cell, depth)?;
         }

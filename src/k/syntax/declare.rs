@@ -137,7 +137,7 @@ impl Syntax {
     }
 
     /// Gives each hooked sort the symbol that heads its values.
-    fn add_values(&mut self) {
+    pub(in crate::k) fn add_values(&mut self) {
         for sort in self.signature.sorts() {
             let Some((family, _)) = self.sorts[sort.index()].hook.as_ref().and_then(|hook| hook.split_once('.')) else {
                 continue;

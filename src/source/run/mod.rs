@@ -5,6 +5,7 @@ mod answers;
 mod calls;
 mod causes;
 mod check;
+pub mod parser;
 mod places;
 mod program;
 mod proof;

@@ -21,7 +21,7 @@ pub fn open(request: Request, input: Input, options: &Options) -> Result<Trace, 
     let interactive = options.interactive;
     let is_typed = interactive && (input.path.is_none() || io::stdin().is_terminal());
     let has_input = is_typed || input.path.is_some();
-    let setup = Arc::new(Setup::new(request, Some(input.into_source()?), options)?);
+    let setup = Arc::new(Setup::new(request, Some(super::parser::program(input, options)?), options)?);
     let stop_flags = options.stop_flags.clone();
     Trace::produce(title, move |recorder| {
         stop_flags.into_iter().for_each(|flags| _ = flags.send(recorder.cancel_flag()));
@@ -42,8 +42,9 @@ pub fn open(request: Request, input: Input, options: &Options) -> Result<Trace, 
         if !has_input && setup.reads_input() {
             recording.recorder.notice("the program gets no input; to give it some, add `< FILE`");
         }
-        let variables = setup.variables(&buffered.as_deref().map_or(Streams::Live, Streams::Buffered))?;
-        let state = match machine.initial(&variables) {
+        let streams = buffered.as_deref().map_or(Streams::Live, Streams::Buffered);
+        let variables = setup.variables(&streams)?;
+        let state = match setup.initial(&mut machine, &streams) {
             Err(fault) if buffered.is_some() && setup.definition.goes_on_after(&fault) => {
                 return unknowns::record(recording.recorder, &machine, Start::Variables(&variables), setup.depth);
             }

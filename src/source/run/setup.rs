@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::engine::Machine;
-use crate::k::{Definition, Expr, Request, Sources, bundled};
+use super::parser;
+use crate::engine::{Machine, without_history};
+use crate::k::{Definition, Expr, Given, Request, Sources, bundled};
 use crate::lint;
 use crate::source::Options;
 use crate::term::{Symbol, Term, literal};
@@ -23,7 +24,10 @@ pub struct Setup {
     request: Request,
     /// Says which definition was taken, if the user named none.
     choice: Option<String>,
+    /// The program, if it is in the definition's own syntax.
     program: Option<Arc<SourceFile>>,
+    /// Whether the run goes on from a whole state, which has taken the place of the definition's first.
+    is_resumed: bool,
     /// The parsed values of the variables that the user gave, the program among them.
     values: Vec<(Arc<str>, Expr)>,
 }
@@ -81,26 +85,25 @@ impl Setup {
             request.specification = Some(request.file.clone());
             definition = Definition::load(&request, None)?;
         }
-        let given = options
-            .variables
-            .iter()
-            .map(|(name, value)| (format!("${name}"), SourceFile::new(format!("-c{name}"), value)));
-        let variables = definition.variables();
-        let parse = |(name, source): (String, Arc<SourceFile>)| match variables
-            .iter()
-            .find(|variable| *variable.name == name)
-        {
-            Some(variable) => Ok((variable.name.clone(), definition.parse_value(variable, &source)?)),
-            None => Err(Diagnostic::new(format!("the configuration has no variable `{name}` to take {}", source.name))
-                .suggest(&name, variables.iter().map(|variable| &*variable.name))),
+        let read = if options.is_term { Definition::read_state } else { Definition::read_program };
+        let given = program.as_ref().map(|program| read(&definition, program)).transpose()?;
+        let (is_resumed, is_text) = (matches!(given, Some(Given::State(_))), matches!(given, Some(Given::Program(_))));
+        let mut values = match given {
+            None if options.is_term => return Err(Diagnostic::new("`--term` needs a file with a state").into()),
+            None => Vec::new(),
+            Some(Given::Program(value)) => vec![("$PGM".into(), value)],
+            Some(Given::Values(values)) => values,
+            Some(Given::State(state)) => {
+                definition.initial = state;
+                Vec::new()
+            }
         };
-        let values = program
-            .clone()
-            .map(|program| ("$PGM".into(), program))
-            .into_iter()
-            .chain(given)
-            .map(parse)
-            .collect::<Result<_, _>>()?;
+        // As in krun, a whole state leaves nothing for `-c` to set. Of two values for a variable, the first here counts.
+        for (name, text) in options.variables.iter().rev().filter(|_| !is_resumed) {
+            let source = parser::value(name, text, options)?;
+            let variable = definition.variable(&format!("${name}"), &source)?;
+            values.push((variable.name.clone(), definition.parse_value(variable, &source)?));
+        }
         Ok(Setup {
             definition,
             seed: options.seed,
@@ -108,7 +111,8 @@ impl Setup {
             allow_io: options.allow_io,
             request,
             choice: None,
-            program,
+            program: program.filter(|_| is_text),
+            is_resumed,
             values,
         })
     }
@@ -123,6 +127,8 @@ impl Setup {
             return vec![format!("{place} uses K's library without importing it, as only older K allows").into()];
         } else if self.definition.has_older_meaning {
             return vec![OLDER_NOTE.into()];
+        } else if self.definition.is_kompiled() {
+            return Vec::new();
         }
         let warning = |lint::Finding { diagnostic, .. }| {
             let place = diagnostic.place.map_or(String::new(), |(span, _)| format!("{span}: "));
@@ -144,7 +150,15 @@ impl Setup {
 
     /// State 0.
     pub fn initial(&self, machine: &mut Machine<'_>, streams: &Streams<'_>) -> Result<Term, Diagnostic> {
-        machine.initial(&self.variables(streams)?)
+        let definition = &self.definition;
+        let state = if self.is_resumed {
+            machine.ground(&definition.initial)?
+        } else {
+            machine.initial(&self.variables(streams)?)?
+        };
+        // K's own states do not count their instances.
+        let is_foreign = self.is_resumed || definition.is_kompiled();
+        Ok(if is_foreign { without_history(&definition.configuration, state) } else { state })
     }
 
     /// The value of each configuration variable.
@@ -155,8 +169,19 @@ impl Setup {
         };
         let span = self.definition.initial.span();
         let string = |text: &str| Expr::token(Symbol::STRING, &literal::quote(text.chars(), false), span);
-        let mut values = vec![("$IO".into(), string(switch)), ("$STDIN".into(), string(&input))];
-        values.extend(self.values.iter().cloned());
+        // krun's call for the first state has values for the streams too. A search cannot take those that let them run.
+        let is_live = |(name, value): &&(Arc<str>, Expr)| match &**name {
+            "$IO" => *value == string("on"),
+            "$STDIN" => *value == string(""),
+            _ => false,
+        };
+        let mut values: Vec<(Arc<str>, Expr)> = Vec::new();
+        let of_streams = [("$IO".into(), string(switch)), ("$STDIN".into(), string(&input))];
+        for (name, value) in self.values.iter().filter(|given| !is_live(given)).chain(&of_streams) {
+            if values.iter().all(|(earlier, _)| earlier != name) {
+                values.push((name.clone(), value.clone()));
+            }
+        }
         let is_missing = |name: &&Arc<str>| !values.iter().any(|(given, _)| given == *name);
         match self.definition.variables().into_iter().map(|variable| &variable.name).find(is_missing) {
             Some(name) if &**name == "$PGM" => Err(Diagnostic::new("this definition needs a program")),
@@ -187,6 +212,16 @@ impl Setup {
         let unreadable = |error| Diagnostic::new(format!("the definition in this trace cannot be read: {error}"));
         let Attachment { request, sources, seed, depth } = serde_json::from_slice(bytes).map_err(unreadable)?;
         let definition = Definition::load(&request, Some(&sources))?;
-        Ok(Setup { definition, seed, depth, allow_io: false, request, choice: None, program: None, values: Vec::new() })
+        Ok(Setup {
+            definition,
+            seed,
+            depth,
+            allow_io: false,
+            request,
+            choice: None,
+            program: None,
+            is_resumed: false,
+            values: Vec::new(),
+        })
     }
 }

@@ -43,6 +43,14 @@ pub fn krun(signature: &Signature, term: &Term, sort: Sort) -> String {
     printer.out
 }
 
+/// As [`krun`], with lists as a program writes them.
+pub fn program(signature: &Signature, term: &Term, sort: Sort) -> String {
+    let mut printer = Printer::new(signature, Manner::Krun, usize::MAX);
+    printer.as_program = true;
+    printer.print(term, sort);
+    printer.out
+}
+
 /// [`styled`], in K's own form.
 pub fn inline(signature: &Signature, term: &Term, limit: usize) -> (String, bool) {
     styled(signature, term, limit, Style::EXACT)

@@ -39,6 +39,8 @@ pub struct Printer<'s> {
     limit: usize,
     /// Whether integers and bytes are in hexadecimal.
     pub hex: bool,
+    /// Whether lists are written as programs write them, without their ends.
+    pub as_program: bool,
     /// How many more levels of arguments are spelled out. Below those, a term with parts is `…`.
     pub levels: usize,
     /// Whether a map of several entries inside a term is `{…}`.
@@ -60,6 +62,7 @@ impl<'s> Printer<'s> {
             manner,
             limit,
             hex: false,
+            as_program: false,
             levels: usize::MAX,
             hides_maps: false,
             marks: None,
@@ -207,8 +210,25 @@ impl<'s> Printer<'s> {
                 Form::Token => self.token(term),
                 Form::Collection(collection) => self.collection(collection, term, place),
                 _ if self.manner == Manner::Plain => self.plain(term, place),
+                _ if self.as_program => self.in_program(term, place),
                 _ => self.application(term.symbol(), term.args(), place),
             },
+        }
+    }
+
+    fn in_program(&mut self, term: &Term, place: Place) {
+        let signature = self.signature;
+        let is_end =
+            |symbol: Symbol| habits::is_list_end(signature, symbol) && !signature[symbol].name.ends_with("Cell");
+        let is_cons = |end: Symbol| {
+            let info = &signature[term.symbol()];
+            matches!(info.notation.items[..], [Item::Argument(_), Item::Terminal(_), Item::Argument(rest)] if rest == info.sort)
+                && is_end(end)
+        };
+        match term.args() {
+            [] if is_end(term.symbol()) => {}
+            [last, end] if is_cons(end.symbol()) => self.node(Node::Term(last), place),
+            args => self.application(term.symbol(), args, place),
         }
     }
 
