@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::cells::Configuration;
+use super::dialect::{Age, Dialect};
 use super::expr::{Expr, Kind, Variable};
 use super::files::Sources;
 use super::kompiled::Programs;
-use super::load::Dialect;
 use super::locations;
 use super::macros::Macros;
 use super::modules::Scope;
@@ -33,12 +33,7 @@ pub struct Definition {
     pub aliases: Vec<Rule>,
     pub simplifications: Vec<Rule>,
     pub claims: Vec<Rule>,
-    /// Whether it shows any sign of an older K, and so is checked less strictly.
-    pub is_older: bool,
-    /// Whether K 7 would not take it. Its rules then go as they are written, and not as the LLVM backend picks.
-    pub has_older_meaning: bool,
-    /// The first place that needs a library module which it does not import, if nothing else is old.
-    pub lacks_import: Option<String>,
+    pub age: Age,
     /// The folder that `kompile` wrote, or would write beside the main file.
     pub kompiled_directory: String,
     pub sources: Sources,
@@ -127,7 +122,7 @@ impl Definition {
             );
         };
         let mut span = source.span(0..source.text.len());
-        let dialect = if self.is_older { Dialect::Older } else { Dialect::Current };
+        let dialect = if self.age.is_older() { Dialect::Older } else { Dialect::Current };
         let mut reader = SentenceReader::new(&self.syntax, &scopes.rules, dialect, false);
         loop {
             match reader.parse(&span, false) {

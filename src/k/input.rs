@@ -153,7 +153,7 @@ impl Definition {
 
     fn expanded(&self, value: &Expr) -> Result<Expr, Diagnostic> {
         let value = self.macros.expand(value, &self.syntax)?;
-        if !self.is_older {
+        if !self.age.is_older() {
             macros::check_expanded(&value, &self.syntax)?;
         }
         Ok(value)

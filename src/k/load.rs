@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::cells::{Configuration, Outline};
 use super::definition::{Definition, Grammar, Scopes};
+use super::dialect::{self, Age, Dialect, Refusal};
 use super::expr::{CellId, Expr, Kind};
 use super::files::{Files, Sources};
 use super::kompiled::{self, Folder};
@@ -36,18 +37,6 @@ pub struct Request {
     pub include: Vec<PathBuf>,
 }
 
-/// How far a definition is read as older K.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Dialect {
-    Current,
-    /// Rules see the library unasked. Programs do not, so a forgotten import cannot change how they are read.
-    LibraryInRules,
-    /// The library is imported everywhere.
-    WithoutImports,
-    /// That, and sorts are looser.
-    Older,
-}
-
 impl Request {
     /// Whether `file` is something that `kompile` wrote.
     pub fn names_kompiled(&self) -> bool {
@@ -69,32 +58,36 @@ impl Definition {
             main = main_module(specification, &mut files)?;
         }
         let main = request.main_module.as_ref().unwrap_or(&main);
-        let attempt = |dialect| Loader::new(request, &files, main, dialect)?.finish(request, &files);
+        let attempt = |dialect| {
+            let refusal = |is_declared| move |errors| Refusal { dialect, is_declared, errors };
+            let loader = Loader::new(request, &files, main, dialect).map_err(refusal(false))?;
+            loader.finish(request, &files).map_err(refusal(true))
+        };
+        let current = match attempt(Dialect::Current) {
+            Ok(definition) => return Ok(definition),
+            Err(refusal) => refusal,
+        };
+        // Only old keywords allow looser sorts. Without them, no more than imports may be lacking.
+        let older = match files.older {
+            true => attempt(Dialect::Older),
+            false => attempt(Dialect::LibraryInRules).or_else(|first| {
+                attempt(Dialect::WithoutImports).map_err(|last| if first.is_declared { first } else { last })
+            }),
+        };
+        let Refusal { dialect, errors, .. } = match older {
+            Ok(definition) => return Ok(definition.read_as_older(current.errors, files.older)),
+            Err(older) => dialect::real_cause(&files, current, older),
+        };
         // Only when no dialect reads the definition, since it takes many parses.
-        let advise = |dialect, errors| match Loader::new(request, &files, main, dialect) {
+        Err(match Loader::new(request, &files, main, dialect) {
             Ok(loader) => loader.advise(errors),
             Err(_) => errors,
-        };
-        let errors = match attempt(Dialect::Current) {
-            Err(errors) => errors,
-            loaded => return loaded,
-        };
-        if files.older {
-            let loaded = attempt(Dialect::Older).map(|definition| definition.read_as_older(errors));
-            return loaded.map_err(|errors| advise(Dialect::Older, errors));
-        }
-        match attempt(Dialect::LibraryInRules).or_else(|_| attempt(Dialect::WithoutImports)) {
-            Ok(definition) => {
-                let lacks_import = errors.0.iter().find_map(|error| Some(error.place.as_ref()?.0.short_place()));
-                Ok(Definition { lacks_import, ..definition.read_as_older(errors) })
-            }
-            // The shorter list is nearer to what is really wrong.
-            Err(others) if others.0.len() < errors.0.len() => Err(advise(Dialect::WithoutImports, others)),
-            Err(_) => Err(advise(Dialect::Current, errors)),
-        }
+        })
     }
 
-    fn read_as_older(mut self, errors_in_k7: Diagnostics) -> Definition {
+    fn read_as_older(mut self, errors_in_k7: Diagnostics, has_old_keywords: bool) -> Definition {
+        let first_place = errors_in_k7.0.iter().find_map(|error| Some(error.place.as_ref()?.0.short_place()));
+        self.age = first_place.filter(|_| !has_old_keywords).map_or(Age::Older, Age::LacksImport);
         self.written.errors_in_k7 = errors_in_k7.0;
         self
     }
@@ -384,9 +377,11 @@ impl Loader {
                 values: self.value_modules.iter().map(with_scope).collect(),
                 main: self.modules.program_scope(self.main),
             }),
-            is_older: is_older || has_older_meaning || invents_names && claims.is_empty(),
-            has_older_meaning,
-            lacks_import: None,
+            age: match has_older_meaning {
+                true => Age::Older,
+                false if is_older || (invents_names && claims.is_empty()) => Age::Dated,
+                false => Age::Current,
+            },
             kompiled_directory: format!("{}-kompiled", Path::new(&request.file).with_extension("").display()),
             syntax: self.syntax,
             configuration: self.configuration,

@@ -8,6 +8,7 @@ pub mod bundled;
 mod cells;
 mod definition;
 mod derived;
+mod dialect;
 mod expr;
 mod files;
 mod foreign;
@@ -33,6 +34,7 @@ mod written;
 
 pub use cells::{CellType, Configuration, Contents, Multiplicity, Outline};
 pub use definition::Definition;
+pub use dialect::Age;
 pub use expr::{CellId, Expr, Kind, written_name};
 pub use files::Sources;
 pub use input::{Given, is_foreign};

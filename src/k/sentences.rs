@@ -1,7 +1,7 @@
 //! Parses the sentences of one module.
 
+use super::dialect::Dialect;
 use super::expr::Expr;
-use super::load::Dialect;
 use super::modules::Scope;
 use super::outer::{Attributes, Sentence};
 use super::parse::{Parser, Purpose};

@@ -1,7 +1,7 @@
 //! The rules of modules that were read with a definition, but that it does not import.
 
-use super::definition::Definition;
-use super::load::Dialect;
+use super::definition::{Definition, Grammar};
+use super::dialect::Dialect;
 use super::modules::ModuleId;
 use super::outer::{Sentence, SentenceKind};
 use super::rule::Rule;
@@ -18,10 +18,15 @@ impl Definition {
         let sentences = unimported.flat_map(|(id, module)| module.sentences.iter().map(move |sentence| (id, sentence)));
         let is_run =
             |sentence: &Sentence| sentence.kind == SentenceKind::Rule && !sentence.attributes.has("simplification");
-        let mut reader = SentenceReader::new(&self.syntax, &self.rule_scope, Dialect::Current, false);
+        let mut reader = match &self.grammar {
+            Grammar::Source(scopes) => Some(SentenceReader::new(&self.syntax, &scopes.rules, Dialect::Current, false)),
+            Grammar::Kompiled(_) => None,
+        };
         sentences.filter(move |(_, sentence)| is_run(sentence)).take(MOST_RULES).map(move |(id, sentence)| {
-            let draft =
-                reader.sentence(sentence, &modules[id].name).ok().filter(|draft| !draft.is_equation(&self.syntax));
+            let draft = reader
+                .as_mut()
+                .and_then(|reader| reader.sentence(sentence, &modules[id].name).ok())
+                .filter(|draft| !draft.is_equation(&self.syntax));
             (id, sentence, draft.and_then(|draft| draft.resolve(&self.configuration, &self.macros, &self.syntax).ok()))
         })
     }

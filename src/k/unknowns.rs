@@ -12,7 +12,7 @@ use crate::text::Diagnostic;
 impl Definition {
     /// Whether a variable gets a value from its sort's generator. In K 3 a `?X` did too.
     pub fn is_fresh(&self, name: &str, sort: Sort) -> bool {
-        (name.starts_with('!') || (name.starts_with('?') && self.has_older_meaning))
+        (name.starts_with('!') || (name.starts_with('?') && self.age.has_older_meaning()))
             && self.syntax.fresh_generator(sort).is_some()
     }
 

@@ -21,7 +21,7 @@ pub fn check(lowered: &Lowered<'_>, findings: &mut Findings) {
         lowered.steps.iter().filter(|step| is_written(step.rule) && step.rule.heading.attributes.has("priority"))
     {
         let actual = priority_in_runs(&lowered.symbols, step);
-        if actual != step.rule.priority && !lowered.definition.has_older_meaning {
+        if actual != step.rule.priority && !lowered.definition.age.has_older_meaning() {
             let message =
                 format!("`krun` gives this rule priority {actual}, as it does any whose `<k>` starts with a variable");
             let mend = "if another such rule can match too, tell them apart with `requires` or `[owise]`";

@@ -58,7 +58,7 @@ fn a_run_goes_on_from_a_state_in_each_form() {
     for form in ["kore", "json"] {
         folder.write("state", folder.out(&format!("run p -d shop.k -cFLOAT=5 --depth 3 -o {form}")));
         assert_eq!(folder.out("run state -d shop.k"), end, "{form}");
-        assert!(folder.out("steps state -d shop.k --all").contains("shop.k:17"));
+        assert!(folder.out("steps state -d shop.k --all").contains("shop.k:16"));
     }
     folder.write("state", folder.out("run p -d shop.k -cFLOAT=5 --depth 2"));
     assert_eq!(folder.out("run state -d shop.k --term"), end);

@@ -320,7 +320,7 @@ fn functions<'d>(symbols: &Symbols<'d>, equations: Vec<(Callee, Equation<'d>)>) 
         for &narrower in syntax.narrower(symbol).iter().filter(|_| !equation.rule.is_overload()) {
             match symbols.is_function(narrower) {
                 true => inherited.push((narrower, equation.clone())),
-                false if symbols.definition.has_older_meaning => {
+                false if symbols.definition.age.has_older_meaning() => {
                     functions[narrower.index()].equations.push(equation.clone())
                 }
                 false => {}

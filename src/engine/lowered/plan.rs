@@ -189,7 +189,7 @@ impl<'l> Planner<'l> {
         // K reads a variable of sort `K` before `~>` as a call that appends, and its LLVM backend matches no call.
         let is_open =
             |item: &Template| item.as_variable().is_some() && item.sort() == Sort::K && !item.source().is_named("HOLE");
-        if items.iter().any(is_open) && !self.symbols.definition.has_older_meaning {
+        if items.iter().any(is_open) && !self.symbols.definition.age.has_older_meaning() {
             return self.nothing(template);
         }
         let items = items.iter().map(|item| self.pattern(item, Sort::K)).collect();

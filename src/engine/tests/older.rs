@@ -1,4 +1,5 @@
 use super::{fails, gives, load, run};
+use crate::k::Age;
 
 #[test]
 fn old_keywords_and_dots_load_without_imports() {
@@ -10,9 +11,9 @@ fn old_keywords_and_dots_load_without_imports() {
           rule <k> new N => . ...</k> <m>... . => ?X:Id |-> N ...</m> when N >Int 0 [structural, latex(x)]
         endmodule"#;
     assert_eq!(run(file, "again 4"), "<T> <k> .K </k> <m> _0 |-> 4 </m> </T>");
-    assert!(load(file).unwrap().is_older);
-    assert!(load("rule 1 => ?_:Id").unwrap().is_older);
-    assert!(!load("rule 1 => 2").unwrap().is_older);
+    assert!(load(file).unwrap().age.is_older());
+    assert!(load("rule 1 => ?_:Id").unwrap().age.is_older());
+    assert!(!load("rule 1 => 2").unwrap().age.is_older());
 }
 
 #[test]
@@ -49,7 +50,7 @@ fn a_forgotten_import_is_named_and_does_not_change_programs() {
           rule M:Int - N:Int => M -Int N
         endmodule"#;
     gives(file, "5-2", "3");
-    assert_eq!(load(file).unwrap().lacks_import.unwrap(), "t.k:3");
+    assert_eq!(load(file).unwrap().age, Age::LacksImport("t.k:3".into()));
 }
 
 #[test]
@@ -60,7 +61,7 @@ fn a_rule_that_adds_terms_to_a_result_sort_is_refused() {
 
 #[test]
 fn a_module_with_cells_has_maps_without_asking() {
-    assert!(!load("module T configuration <k> $PGM:K </k> <m> .Map </m> endmodule").unwrap().is_older);
+    assert!(!load("module T configuration <k> $PGM:K </k> <m> .Map </m> endmodule").unwrap().age.is_older());
 }
 
 #[test]
@@ -101,4 +102,26 @@ fn the_end_of_a_computation_is_refused_where_older_k_matched_it() {
     let file =
         "module T imports INT imports BOOL configuration <k> $PGM:Int </k> rule <k>... 1 => . </k> when true endmodule";
     fails(file, "1", &["`...` cannot stand before it"]);
+}
+
+#[test]
+fn an_old_keyword_does_not_hide_the_cause_of_an_error() {
+    let file = r#"require "domains.md"
+        module T imports STRING imports BYTES
+          syntax String ::= digest(Bytes) [function] | hash(String) [function]
+          rule hash(S:String) => digest(S)
+        endmodule"#;
+    let in_k7 = load(&file.replace("require ", "requires ")).err().unwrap();
+    assert!(in_k7.contains("Bytes") && in_k7.contains("t.k:4:"), "{in_k7}");
+    assert_eq!(load(file).err().unwrap(), in_k7);
+}
+
+#[test]
+fn a_rule_that_only_lacks_an_import_is_not_the_cause_of_an_error() {
+    let file = r#"module T imports INT-SYNTAX syntax E ::= Int | twice(Int)
+          rule twice(N) => N +Int N
+          rule twice(0) => twice(1, 2)
+        endmodule"#;
+    let errors = load(file).err().unwrap();
+    assert!(errors.contains("t.k:3:") && !errors.contains("t.k:2:"), "{errors}");
 }

@@ -186,7 +186,7 @@ fn in_a_rule_a_call_goes_before_a_grouping() {
 
 #[test]
 fn a_private_import_hides_no_sort() {
-    assert!(!super::load("module T imports BYTES-SYNTAX syntax A ::= a(String) endmodule").unwrap().is_older);
+    assert!(!super::load("module T imports BYTES-SYNTAX syntax A ::= a(String) endmodule").unwrap().age.is_older());
 }
 
 #[test]

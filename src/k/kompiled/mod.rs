@@ -21,6 +21,7 @@ pub(super) use programs::Programs;
 use self::axioms::Axioms;
 use self::rules::Rules;
 use super::definition::{Definition, Grammar};
+use super::dialect::Age;
 use super::expr::{Expr, Kind};
 use super::input::INITIALIZER;
 use super::load::Request;
@@ -74,9 +75,7 @@ pub(super) fn load(request: &Request, mut folder: Folder<'_>) -> Result<Definiti
         aliases,
         simplifications: Vec::new(),
         claims: Vec::new(),
-        is_older: false,
-        has_older_meaning: false,
-        lacks_import: None,
+        age: Age::Current,
         kompiled_directory: folder.absolute_path(),
         written: Written::nothing()?,
         grammar: Grammar::Kompiled(Box::new(Programs::new(&mut folder)?)),

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::parser;
 use crate::engine::{Machine, without_history};
-use crate::k::{Definition, Expr, Given, Request, Sources, bundled};
+use crate::k::{Age, Definition, Expr, Given, Request, Sources, bundled};
 use crate::lint;
 use crate::source::Options;
 use crate::term::{Symbol, Term, literal};
@@ -123,9 +123,9 @@ impl Setup {
     }
 
     fn notices_on_reading(&self) -> Vec<Notice> {
-        if let Some(place) = &self.definition.lacks_import {
+        if let Age::LacksImport(place) = &self.definition.age {
             return vec![format!("{place} uses K's library without importing it, as only older K allows").into()];
-        } else if self.definition.has_older_meaning {
+        } else if self.definition.age.has_older_meaning() {
             return vec![OLDER_NOTE.into()];
         } else if self.definition.is_kompiled() {
             return Vec::new();

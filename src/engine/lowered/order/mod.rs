@@ -24,12 +24,12 @@ const COOL_LIKE: u32 = 100;
 /// Gives each step its tier, and the order in which a run tries the steps.
 pub fn of_steps(symbols: &Symbols<'_>, threads: &Threads, steps: &mut [Step<'_>]) -> Vec<usize> {
     let mut order: Vec<usize> = (0..steps.len()).collect();
-    if !symbols.definition.has_older_meaning {
+    if !symbols.definition.age.has_older_meaning() {
         let contenders: Vec<Contender<'_>> = steps.iter().map(|step| contender(symbols, step)).collect();
         order = in_order(symbols, &contenders);
     }
     // With one order for all threads, a thread that always has a step of an early rule would starve the others.
-    if threads.thread_level.is_some() || symbols.definition.has_older_meaning {
+    if threads.thread_level.is_some() || symbols.definition.age.has_older_meaning() {
         order.sort_by_key(|&index| steps[index].tier);
     } else {
         order.iter().zip(0..).for_each(|(&index, tier)| steps[index].tier = tier);
@@ -73,7 +73,10 @@ fn contender<'t>(symbols: &Symbols<'_>, step: &'t Step<'_>) -> Contender<'t> {
 pub fn of_equations<'d>(symbols: &Symbols<'_>, equations: &mut Vec<Rc<Equation<'d>>>) {
     // The library's own equations are written for the order in which they stand.
     let is_builtin = |rule: &Rule| rule.heading.span.is_builtin();
-    if equations.len() < 2 || symbols.definition.has_older_meaning || equations.iter().all(|it| is_builtin(it.rule)) {
+    if equations.len() < 2
+        || symbols.definition.age.has_older_meaning()
+        || equations.iter().all(|it| is_builtin(it.rule))
+    {
         return equations.sort_by_key(|equation| (equation.rule.priority, !equation.rule.is_overload()));
     }
     let contenders: Vec<Contender<'_>> =
