@@ -5,6 +5,7 @@ use super::call::{Call, HookError, Outcome, excerpt, refused, undefined};
 use super::value::{MAX_BYTES, check_bytes, string, text};
 use crate::kore::{Formula, Head, Labels, Language, Pattern};
 use crate::term::{CollectionKind, Form, Sort, Symbol, Term, list, map, sequence, with_stack};
+use crate::text::fault::Fault;
 
 pub fn lookup(name: &str) -> Option<Implementation> {
     Some(match name {
@@ -24,7 +25,7 @@ fn unparse(call: &Call<'_>, term: &Term) -> Outcome {
 }
 
 fn parse(call: &Call<'_>, written: &str) -> Outcome {
-    let malformed = |fault: crate::text::fault::Fault| {
+    let malformed = |fault: Fault| {
         undefined(format!("{} is not KORE: {}, at byte {}", excerpt(written), fault.message(), fault.offset()))
     };
     build(call, &Labels::new(call.signature), &Pattern::parse(written).map_err(malformed)?)

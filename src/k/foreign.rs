@@ -6,7 +6,7 @@ use super::cells::Configuration;
 use super::expr::{CellId, Expr, Kind};
 use super::syntax::Syntax;
 use crate::kore::{Head, Labels, Pattern};
-use crate::term::{Collection, CollectionKind, Sort, Symbol, with_stack};
+use crate::term::{Collection, CollectionKind, Form, Sort, Symbol, with_stack};
 use crate::text::{Diagnostic, SourceFile, Span};
 
 /// What is being read.
@@ -125,7 +125,10 @@ impl<'a> Translator<'a> {
             return self.root(args, span);
         }
         let declared: Vec<Sort> = self.syntax[symbol].argument_sorts().map(|sort| sort.unwrap_or(Sort::K)).collect();
-        let given = if self.part == Part::Value || declared.len() != sorts.len() { &sorts } else { &declared };
+        // `kompile` has checked the sorts in rules. But a damaged one must not give the engine a state of another shape.
+        let holds_cells = matches!(self.syntax.signature[symbol].form, Form::Cell { holds_cells: true, .. });
+        let is_checked = self.part == Part::Value || (holds_cells && !sorts.iter().any(|&sort| sort == Sort::K));
+        let given = if is_checked || declared.len() != sorts.len() { &sorts } else { &declared };
         if let Some(cause) = self.labels.misfit(symbol, &declared, given) {
             return Err(cause);
         }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::definition::Definition;
-use super::expr::{Expr, Kind, Variable};
+use super::expr::{Expr, Variable};
 use super::foreign::Translator;
 use super::macros;
 use crate::kore::{self, Labels, Pattern};
@@ -159,13 +159,27 @@ impl Definition {
         Ok(value)
     }
 
+    /// Rules do not write the root, and call every empty collection of cells `.Bag`.
+    fn as_in_rules(&self, state: &SourceFile) -> Arc<SourceFile> {
+        let (configuration, signature) = (&self.configuration, &self.syntax.signature);
+        let collections = configuration.ids().filter(|&id| configuration.is_repeated(id));
+        let units: Vec<String> = collections
+            .map(|id| format!(".{}", signature.sort_name(configuration.slot_sort(id, &self.syntax))))
+            .collect();
+        let root = &configuration[configuration.root()].name;
+        let word = |word: &str| match word.trim_end() {
+            bare if bare == format!("<{root}>") || bare == format!("</{root}>") => word.replace(bare, ""),
+            bare if units.iter().any(|unit| unit == bare) => word.replace(bare, ".Bag"),
+            _ => word.to_owned(),
+        };
+        SourceFile::new(&state.name, state.text.split_inclusive(char::is_whitespace).map(word).collect::<String>())
+    }
+
     /// A state as `run` prints it. That leaves the counters out, so they start at 0.
     fn parse_state(&self, source: &Arc<SourceFile>) -> Result<Expr, Diagnostic> {
         let configuration = &self.configuration;
-        let mut cells = self.parse_sentence(source)?.args()[0].clone();
-        if matches!(*cells.kind(), Kind::Cell { cell, .. } if cell == configuration.root()) {
-            cells = cells.args()[0].clone();
-        } else if !configuration.is_cells(&cells, &self.syntax) {
+        let cells = self.parse_sentence(&self.as_in_rules(source))?.args()[0].clone();
+        if !configuration.is_cells(&cells, &self.syntax) {
             return Err(Diagnostic::at(cells.span(), "`--term` needs a whole state, with all its cells"));
         }
         let [state, _] =

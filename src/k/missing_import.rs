@@ -14,7 +14,7 @@ pub fn explain(error: &mut Diagnostic, modules: &Modules, common: &Scope) {
     let sentence = error.place.as_ref().and_then(|(place, _)| modules.sentence_at(place));
     let found =
         sentence.and_then(|(id, sentence)| note(sentence.body.text(), &modules.scope(id).with(common), modules));
-    error.notes.extend(found);
+    error.notes.extend(found.or_else(|| undeclared_call(sentence?.1.body.text(), modules)));
 }
 
 /// About the first word of `text` that only modules outside `scope` declare.
@@ -28,6 +28,23 @@ fn note(text: &str, scope: &Scope, modules: &Modules) -> Option<String> {
         let (_, module) = unseen.iter().find(|(_, module)| declares(module))?;
         Some(format!("`{word}` is declared in the module {}, which is not imported here", module.name))
     })
+}
+
+/// A name with a capital that nothing declares is read as a variable, so the error lands on its arguments.
+fn undeclared_call(text: &str, modules: &Modules) -> Option<String> {
+    let words: Vec<&str> = text.split(|letter: char| !letter.is_alphanumeric() && !"_'#.:".contains(letter)).collect();
+    let is_call = |word: &str| {
+        word.len() >= SHORTEST_WORD && word.starts_with(char::is_uppercase) && text.contains(&format!("{word}("))
+    };
+    let is_once = |word: &str| words.iter().filter(|other| other.split(':').next() == Some(word)).count() == 1;
+    let is_declared = |word: &str| {
+        word.contains("Cell")
+            || modules.iter().flat_map(|(_, module)| terminals(module)).any(|it| it.trim_end_matches('(') == word)
+    };
+    let word = words.iter().find(|word| is_call(word) && is_once(word) && !is_declared(word))?;
+    let has_markdown = modules.iter().any(|(_, module)| module.span.file.name.ends_with(".md"));
+    let advice = if has_markdown { "; is it in a code block that `--md-selector` leaves out?" } else { "" };
+    Some(format!("no `syntax` declares `{word}`, so it is read as a variable{advice}"))
 }
 
 fn terminals(module: &Module) -> impl Iterator<Item = &str> {

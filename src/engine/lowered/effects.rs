@@ -61,7 +61,7 @@ fn of_head(symbols: &Symbols<'_>, template: &Template) -> Effects {
     match *template.op() {
         Op::Variable(_) => {
             let is_existential = template.source().as_variable().is_some_and(|it| it.name.starts_with('?'));
-            let leaves_unknown = is_existential && !symbols.definition.has_older_meaning;
+            let leaves_unknown = is_existential && !symbols.definition.age.has_older_meaning();
             Effects { makes_fresh: template.source().is_fresh(), leaves_unknown, ..Effects::default() }
         }
         Op::Let(ref binder) => {

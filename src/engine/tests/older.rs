@@ -125,3 +125,8 @@ fn a_rule_that_only_lacks_an_import_is_not_the_cause_of_an_error() {
     let errors = load(file).err().unwrap();
     assert!(errors.contains("t.k:3:") && !errors.contains("t.k:2:"), "{errors}");
 }
+
+#[test]
+fn a_call_that_is_read_as_a_variable_is_named() {
+    fails("syntax Int ::= f(Int) [function] rule f(N) => Digest(N, 1)", "1", &["no `syntax` declares `Digest`"]);
+}

@@ -14,7 +14,7 @@ use crate::k::files::Sources;
 use crate::k::foreign::Translator;
 use crate::k::load::Request;
 use crate::k::prelude;
-use crate::kore::{Labels, k_label};
+use crate::kore::{Labels, k_label, split_parameter};
 use crate::term::{Symbol, literal, with_stack};
 use crate::text::{Diagnostic, SourceFile};
 
@@ -170,7 +170,7 @@ fn relabel(expr: &Expr, grammar: &Definition, compiled: &mut Translator<'_>) -> 
         Kind::Apply(Symbol::TRUE | Symbol::FALSE) => Ok(expr.clone()),
         &Kind::Apply(symbol) => {
             let sort = signature.sort_name(signature[symbol].sort);
-            compiled.application(&k_label(signature, symbol).0, crate::kore::split_parameter(sort).1, args, span)
+            compiled.application(&k_label(signature, symbol).0, split_parameter(sort).1, args, span)
         }
         Kind::Token(symbol, text) => compiled
             .tokens(signature.sort_name(signature[*symbol].sort))

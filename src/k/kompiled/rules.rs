@@ -13,8 +13,8 @@ use crate::k::macros::Macro;
 use crate::k::rule::{Draft, Heading, OVERLOAD, Origin, Rule};
 use crate::k::syntax::Syntax;
 use crate::kore::{Labels, Pattern};
-use crate::term::{CollectionKind, Symbol, with_stack};
-use crate::text::{Diagnostic, Diagnostics};
+use crate::term::{CollectionKind, Form, Symbol, with_stack};
+use crate::text::{Diagnostic, Diagnostics, Span};
 
 /// The attributes of a rule that still mean something once it is compiled.
 const KEPT: [&str; 9] = ["alias", "alias-rec", "anywhere", "cool", "heat", "macro", "macro-rec", "owise", "priority"];
@@ -111,7 +111,7 @@ impl Maker<'_, '_> {
         Ok(rule)
     }
 
-    fn heading(&self, compiled: &Compiled<'_>, span: crate::text::Span, is_written: bool) -> Heading {
+    fn heading(&self, compiled: &Compiled<'_>, span: Span, is_written: bool) -> Heading {
         let has_freezer =
             |side: &Pattern<'_>| side.subpatterns().any(|it| it.label().is_some_and(|it| it.starts_with("#freezer")));
         let [thaws, freezes] = [&compiled.sides.left, &compiled.sides.right].map(has_freezer);
@@ -148,7 +148,7 @@ fn without_truths(condition: &Expr, syntax: &Syntax) -> Expr {
 
 /// `right`, in which each instance that goes on from one of `left` has its tag. So a thread stays the one that it is.
 fn with_kept_instances(left: &Expr, right: &Expr, syntax: &Syntax) -> Expr {
-    let is_cell = |symbol: Symbol| syntax.signature[symbol].form != crate::term::Form::Constructor;
+    let is_cell = |symbol: Symbol| syntax.signature[symbol].form != Form::Constructor;
     let inner = |left: &Expr, right: &Expr| with_stack(|| with_kept_instances(left, right, syntax));
     match (left.kind(), right.kind()) {
         (&Kind::Apply(cell), _) if right.symbol() == Some(cell) && is_cell(cell) => {

@@ -1,5 +1,6 @@
 //! Declares the sorts, the cells and the symbols of a `definition.kore`.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -163,7 +164,7 @@ impl Declarer<'_> {
     }
 
     fn children(&mut self, parent: &Declaration<'_>, depth: usize) -> Result<Vec<CellId>, Diagnostic> {
-        let child = |sort: &std::borrow::Cow<'_, str>| match self.slot(sort) {
+        let child = |sort: &Cow<'_, str>| match self.slot(sort) {
             Some((name, kind))
                 if depth < MAX_CELL_DEPTH && name != ROOT && self.configuration.named(&name).is_none() =>
             {
@@ -228,8 +229,7 @@ impl Declarer<'_> {
             return Ok(known.map(instance).collect());
         }
         let mut instances: Vec<Vec<String>> = vec![sorts().map(|sort| sort.to_string()).collect()];
-        let is_width =
-            |parameter: &&std::borrow::Cow<'_, str>| sorts().any(|sort| split_parameter(sort).1 == Some(parameter));
+        let is_width = |parameter: &&Cow<'_, str>| sorts().any(|sort| split_parameter(sort).1 == Some(parameter));
         for (count, parameter) in declaration.parameters.iter().filter(is_width).enumerate() {
             if count == MOST_PARAMETERS {
                 let message = format!("kstep supports {MOST_PARAMETERS} widths in a symbol at most");
