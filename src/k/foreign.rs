@@ -127,7 +127,7 @@ impl<'a> Translator<'a> {
         let declared: Vec<Sort> = self.syntax[symbol].argument_sorts().map(|sort| sort.unwrap_or(Sort::K)).collect();
         // `kompile` has checked the sorts in rules. But a damaged one must not give the engine a state of another shape.
         let holds_cells = matches!(self.syntax.signature[symbol].form, Form::Cell { holds_cells: true, .. });
-        let is_checked = self.part == Part::Value || (holds_cells && !sorts.iter().any(|&sort| sort == Sort::K));
+        let is_checked = self.part == Part::Value || (holds_cells && !sorts.contains(&Sort::K));
         let given = if is_checked || declared.len() != sorts.len() { &sorts } else { &declared };
         if let Some(cause) = self.labels.misfit(symbol, &declared, given) {
             return Err(cause);

@@ -14,6 +14,10 @@ pub fn notation<Found: IntoIterator<Item = Symbol>>(
     let (label, attributes) = (decode(declaration.name, "Lbl"), &declaration.attributes);
     let format = attributes.text("format").zip(attributes.text("terminals"));
     let given = format.and_then(|(format, terminals)| formatted(format, terminals, arguments));
+    // The label of a concatenation, such as `_Map_`, does not say how it is written.
+    let is_concat =
+        matches!(attributes.text("hook"), Some("LIST.concat" | "MAP.concat" | "RANGEMAP.concat" | "SET.concat"));
+    let given = given.or_else(|| formatted("%1%n%2", "00", arguments).filter(|_| is_concat));
     let listed = |key: &str| {
         let mut listed: Vec<Symbol> =
             attributes.values(key).unwrap_or_default().iter().flat_map(|name| find(name)).collect();
@@ -21,7 +25,7 @@ pub fn notation<Found: IntoIterator<Item = Symbol>>(
         listed
     };
     Notation {
-        associative: attributes.has("assoc"),
+        associative: is_concat || attributes.has("assoc"),
         looser: listed("priorities"),
         barred_first: listed("right"),
         barred_last: listed("left"),

@@ -107,13 +107,12 @@ fn the_end_of_a_computation_is_refused_where_older_k_matched_it() {
 #[test]
 fn an_old_keyword_does_not_hide_the_cause_of_an_error() {
     let file = r#"require "domains.md"
-        module T imports STRING imports BYTES
-          syntax String ::= digest(Bytes) [function] | hash(String) [function]
-          rule hash(S:String) => digest(S)
+        module T imports INT-SYNTAX syntax E ::= Int | E "[" E "]" | twice(E)
+          rule X [ Y ] => X
+          rule twice(X) => twice(X, X)
         endmodule"#;
-    let in_k7 = load(&file.replace("require ", "requires ")).err().unwrap();
-    assert!(in_k7.contains("Bytes") && in_k7.contains("t.k:4:"), "{in_k7}");
-    assert_eq!(load(file).err().unwrap(), in_k7);
+    let errors = load(file).err().unwrap();
+    assert!(errors.contains("t.k:4:") && !errors.contains("t.k:3:"), "{errors}");
 }
 
 #[test]
