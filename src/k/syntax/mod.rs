@@ -345,6 +345,14 @@ impl Syntax {
         self.narrower.get(&symbol).map_or(&[], Vec::as_slice)
     }
 
+    /// Takes the overloads that K has found: each symbol with each that is narrower than it.
+    pub fn set_overloads(&mut self, pairs: &[(Symbol, Symbol)]) {
+        self.narrower.clear();
+        pairs.iter().for_each(|&(wide, narrow)| self.narrower.entry(wide).or_default().push(narrow));
+        let counts: FxHashMap<Symbol, usize> = self.narrower.iter().map(|(&wide, below)| (wide, below.len())).collect();
+        self.narrower.values_mut().for_each(|below| below.sort_by_key(|symbol| counts.get(symbol)));
+    }
+
     /// The one most specific overload of a constant, or else the constant.
     pub fn narrowest_constant(&self, symbol: Symbol) -> Symbol {
         match self.narrower(symbol) {

@@ -181,14 +181,6 @@ impl Syntax {
         Ok(())
     }
 
-    /// Takes the overloads that K has found: each symbol with each that is narrower than it.
-    pub(in crate::k) fn set_overloads(&mut self, pairs: &[(Symbol, Symbol)]) {
-        self.narrower.clear();
-        pairs.iter().for_each(|&(wide, narrow)| self.narrower.entry(wide).or_default().push(narrow));
-        let counts: FxHashMap<Symbol, usize> = self.narrower.iter().map(|(&wide, below)| (wide, below.len())).collect();
-        self.narrower.values_mut().for_each(|below| below.sort_by_key(|symbol| counts.get(symbol)));
-    }
-
     fn find_overloads(&mut self, order: &SortOrder, older: bool) {
         let mut families: FxHashMap<(String, usize), Vec<&Production>> = FxHashMap::default();
         let can_overload =
