@@ -307,7 +307,8 @@ impl Left {
         };
         let cells: String = CONTENTS.iter().zip(&self.contents).zip(ends).map(cell).collect();
         let case = |(a, b): &Pair| format!("(A ==Int {a} andBool B ==Int {b}) orBool ");
-        let bounds = pairs.map_or("A ==Int A".into(), |pairs| pairs.iter().map(case).collect::<String>() + "false");
+        let bounds =
+            pairs.map_or("A ==Int A".into(), |pairs| pairs.iter().map(case).collect::<String>() + "A =/=Int A");
         let (program, frame) = (&self.program, if self.has_frame { "..." } else { "" });
         let conditions = format!("requires ({bounds}) andBool ({}) ensures {}", self.requires, self.goals[goal]);
         format!(
