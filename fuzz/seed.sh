@@ -19,7 +19,14 @@ for folder in languages/*/; do
 done
 { cat tests/samples/depot.k; printf '%%%%\nfork { put twice[2]; } take;'; } | seed definition depot
 for file in languages/*/*.k languages/*/README.md src/k/prelude/*.k; do seed modules "$file" <"$file"; done
-for file in tests/samples/*; do seed trace "$file" <"$file"; done
+for file in tests/samples/*.*; do
+    for target in trace itf quint tla spin maude kcfg hints; do seed "$target" "$file" <"$file"; done
+done
+for file in tests/samples/*.k; do seed lint "$file" <"$file"; done
+{ cat tests/samples/tick-kompiled/definition.kore; printf '%%%%\n1 + now'; } | seed kompiled tick
+printf '%s' 'Lblspawn{}(inj{SortInt{}, SortExp{}}(\dv{SortInt{}}("1")))' | seed kore program
+echo '{"node": "KApply", "label": "now", "args": []}' | seed kore kast
+printf 'definition = "lang.k"\ndepth = 9\n[extension.imp]\nvariables.N = 1\n' | seed project flags
 for file in themes/*; do seed settings "$file" <"$file"; done
 echo "help = ['H', '^x']" | seed settings keys
 for encoding in UTF-8 UTF-16 SHIFT_JIS EUC-JP; do

@@ -159,6 +159,13 @@ fn run_in_project(args: &[OsString]) -> Outcome {
     outcome
 }
 
+/// The command line as its project completes it.
+#[cfg(any(test, fuzzing))]
+pub fn with_project_flags(args: &[OsString]) -> Result<Vec<OsString>, crate::text::Diagnostic> {
+    let (cli, given) = (Cli::command(), Cli::command().get_matches_from(args));
+    Project::find(&cli, &given)?.map_or(Ok(args.to_vec()), |project| project.complete(&given, args))
+}
+
 /// A word that is near a command and names no file counts too, so that the command is suggested.
 fn is_command(word: &OsStr) -> bool {
     let Some(word) = word.to_str() else { return false };

@@ -9,7 +9,7 @@ use super::{check_shown, divide};
 use crate::engine::{Compiled, Machine, Run, Solutions};
 use crate::hooks::World;
 use crate::k::{Definition, Expr, Request, Sources, bundled, outer};
-use crate::term::Symbol;
+use crate::term::{Sort, Symbol};
 use crate::text::{Diagnostic, SourceFile};
 
 const STEPS: u64 = 60;
@@ -27,8 +27,38 @@ pub fn modules(bytes: &[u8]) {
 
 /// A definition, a divider, and a program, which is run a little.
 pub fn definition(bytes: &[u8]) {
+    load_and_run("input.k", bytes);
+}
+
+/// The same for a `definition.kore`.
+pub fn kompiled(bytes: &[u8]) {
+    load_and_run("input.kore", bytes);
+}
+
+/// A definition, with every finding about it.
+pub fn lint(bytes: &[u8]) {
+    let (request, sources) = Sources::single("input.k", &String::from_utf8_lossy(bytes));
+    let loaded = Definition::load(&request, Some(&sources));
+    for finding in crate::lint::findings(&loaded) {
+        if loaded.is_ok() { check_placed(&finding.diagnostic) } else { check_shown(&finding.diagnostic) }
+    }
+}
+
+/// A program or a state of the sample language, in KORE or in JSON.
+pub fn foreign_program(bytes: &[u8]) {
+    static LOADED: LazyLock<Definition> = LazyLock::new(|| {
+        let (request, sources) = Sources::single("tick.k", include_str!("../../tests/samples/tick.k"));
+        Definition::load(&request, Some(&sources)).unwrap()
+    });
+    let source = SourceFile::new("program", String::from_utf8_lossy(bytes));
+    for given in [LOADED.read_program(&source), LOADED.read_state(&source)] {
+        given.err().iter().for_each(check_shown);
+    }
+}
+
+fn load_and_run(name: &str, bytes: &[u8]) {
     let (text, program) = divide(bytes);
-    let (request, sources) = Sources::single("input.k", &String::from_utf8_lossy(text));
+    let (request, sources) = Sources::single(name, &String::from_utf8_lossy(text));
     match Definition::load(&request, Some(&sources)) {
         Ok(definition) => run(&definition, program.unwrap_or_default()),
         Err(faults) => faults.0.iter().for_each(check_shown),
@@ -59,7 +89,8 @@ pub fn pattern(bytes: &[u8]) {
 
 fn check_placed(fault: &Diagnostic) {
     check_shown(fault);
-    assert!(fault.place.is_some(), "{fault}");
+    // A fault in KORE or JSON has its line and column in the message.
+    assert!(fault.place.is_some() || fault.message.starts_with("program:"), "{fault}");
 }
 
 fn in_language(bytes: &[u8]) -> Option<(&'static Definition, &[u8])> {
@@ -76,6 +107,9 @@ fn run(definition: &Definition, program: &[u8]) {
     let values = definition.variables().into_iter().map(|variable| {
         let value = match &*variable.name {
             "$IO" | "$STDIN" => Expr::token(Symbol::STRING, "\"\"", definition.initial.span()),
+            name if name != "$PGM" && variable.sort == Sort::INT => {
+                Expr::token(Symbol::INT, "0", definition.initial.span())
+            }
             _ => definition.parse_value(variable, &source)?,
         };
         Ok((variable.name.clone(), value))

@@ -25,10 +25,21 @@ const TARGETS: &[Target] = &[
     Target { name: "definition", read: language::definition },
     Target { name: "program", read: language::program },
     Target { name: "pattern", read: language::pattern },
+    Target { name: "lint", read: language::lint },
+    Target { name: "kore", read: language::foreign_program },
+    Target { name: "kompiled", read: language::kompiled },
     Target { name: "trace", read: traces::any_format },
+    Target { name: "itf", read: |bytes| traces::imported("ITF", bytes) },
+    Target { name: "quint", read: |bytes| traces::imported("Quint", bytes) },
+    Target { name: "tla", read: |bytes| traces::imported("TLC", bytes) },
+    Target { name: "spin", read: |bytes| traces::imported("SPIN", bytes) },
+    Target { name: "maude", read: |bytes| traces::imported("Maude", bytes) },
+    Target { name: "kcfg", read: |bytes| traces::imported("Kontrol", bytes) },
+    Target { name: "hints", read: |bytes| traces::imported("proof hints", bytes) },
     Target { name: "forged", read: traces::forged },
     Target { name: "text", read: text },
     Target { name: "settings", read: settings },
+    Target { name: "project", read: project },
 ];
 
 impl Target {
@@ -74,6 +85,22 @@ fn settings(bytes: &[u8]) {
         let preferences = Preferences { theme: Some(theme.into()), ..Preferences::default() };
         let variable = |name: &str| (name == "XDG_CONFIG_HOME").then(|| home.path().display().to_string());
         if let Err(fault) = Settings::from_environment(&preferences, variable) {
+            check_shown(&fault);
+            assert!(fault.place.is_some() || fault.message.contains("line "), "{fault}");
+        }
+    }
+}
+
+/// A `kstep.toml`, as far as the command lines that it completes.
+fn project(bytes: &[u8]) {
+    let folder = tempfile::tempdir().unwrap();
+    let program = folder.path().join("p.imp");
+    std::fs::write(folder.path().join("kstep.toml"), bytes).unwrap();
+    std::fs::write(&program, "").unwrap();
+    let command = ["view", "run", "steps", "check", "prove"][bytes.len() % 5];
+    match crate::cli::with_project_flags(&["kstep".into(), command.into(), program.into()]) {
+        Ok(line) => assert!(!line.iter().any(|word| word == "--allow-io"), "{line:?}"),
+        Err(fault) => {
             check_shown(&fault);
             assert!(fault.place.is_some() || fault.message.contains("line "), "{fault}");
         }

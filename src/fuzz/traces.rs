@@ -1,6 +1,9 @@
 //! Traces in every format, opened as the command line opens them and then looked at.
 
+use std::path::PathBuf;
 use std::sync::LazyLock;
+
+use tempfile::TempDir;
 
 use super::{check_shown, divide};
 use crate::source::{self, Options};
@@ -17,9 +20,18 @@ const SAMPLE: &[u8] = include_bytes!("../../tests/samples/depot.k");
 
 /// A trace. Proof hints come after their `definition.kore` and a divider.
 pub fn any_format(bytes: &[u8]) {
-    match open(bytes, "definition.kore") {
-        Ok(trace) => look_at(&trace),
-        Err(faults) => faults.0.iter().for_each(check_shown),
+    look_at_outcome(Files::of(bytes, "definition.kore").open(Options::default()));
+}
+
+/// The same for one tool, which its format's name mentions. Other input is passed over, so a corpus stays with that tool.
+pub fn imported(tool: &str, bytes: &[u8]) {
+    let files = Files::of(bytes, "definition.kore");
+    if source::format_of(&files.input).is_some_and(|format| format.contains(tool)) {
+        look_at_outcome(files.open(match bytes.len() % 8 {
+            0 => Options { trace: Some(2), ..Options::default() },
+            1 => Options { thread_by: Some("id".into()), ..Options::default() },
+            _ => Options::default(),
+        }));
     }
 }
 
@@ -27,7 +39,8 @@ pub fn any_format(bytes: &[u8]) {
 pub fn forged(edits: &[u8]) {
     static SOUND: LazyLock<Vec<u8>> = LazyLock::new(|| {
         let mut bytes = Vec::new();
-        let trace = open(&[SAMPLE, b"%%\nfork { put 1; say \"a\"; } put 2 + 3; put 4; take;"].concat(), "depot.k");
+        let trace = Files::of(&[SAMPLE, b"%%\nfork { put 1; say \"a\"; } put 2 + 3; put 4; take;"].concat(), "depot.k")
+            .open(Options::default());
         trace.unwrap().write_file(&mut bytes).unwrap();
         bytes
     });
@@ -45,21 +58,40 @@ pub fn forged(edits: &[u8]) {
     any_format(&forged);
 }
 
-fn open(bytes: &[u8], definition_name: &str) -> Result<Trace, Diagnostics> {
-    let folder = tempfile::tempdir().unwrap();
-    let saved = |name: &str, bytes: &[u8]| {
-        let path = folder.path().join(name);
-        std::fs::write(&path, bytes).unwrap();
-        path
-    };
-    let (definition, input) = match divide(bytes) {
-        (definition, Some(input)) => (Some(saved(definition_name, definition)), input),
-        (input, None) => (None, input),
-    };
-    let options = Options { definition, depth: Some(STEPS), ..Options::default() };
-    let trace = source::open(&saved("input", input), &options)?;
-    trace.wait_for(u64::MAX);
-    Ok(trace)
+struct Files {
+    _folder: TempDir,
+    definition: Option<PathBuf>,
+    input: PathBuf,
+}
+
+impl Files {
+    fn of(bytes: &[u8], definition_name: &str) -> Files {
+        let folder = tempfile::tempdir().unwrap();
+        let saved = |name: &str, bytes: &[u8]| {
+            let path = folder.path().join(name);
+            std::fs::write(&path, bytes).unwrap();
+            path
+        };
+        let (definition, input) = match divide(bytes) {
+            (definition, Some(input)) => (Some(saved(definition_name, definition)), input),
+            (input, None) => (None, input),
+        };
+        Files { definition, input: saved("input", input), _folder: folder }
+    }
+
+    fn open(&self, options: Options) -> Result<Trace, Diagnostics> {
+        let trace =
+            source::open(&self.input, &Options { definition: self.definition.clone(), depth: Some(STEPS), ..options })?;
+        trace.wait_for(u64::MAX);
+        Ok(trace)
+    }
+}
+
+fn look_at_outcome(opened: Result<Trace, Diagnostics>) {
+    match opened {
+        Ok(trace) => look_at(&trace),
+        Err(faults) => faults.0.iter().for_each(check_shown),
+    }
 }
 
 fn look_at(trace: &Trace) {

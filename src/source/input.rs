@@ -80,6 +80,11 @@ impl Input {
         String::from_utf8_lossy(&text).into_owned()
     }
 
+    /// Why the start is not text, if it is not.
+    pub(super) fn head_fault(&self) -> Option<String> {
+        io::copy(&mut DecodingReader::new(self.head()), &mut io::sink()).err().map(|error| error.to_string())
+    }
+
     /// The input as a file that can be read at any offset, if it is one.
     pub fn seekable(&self) -> Option<File> {
         let whole = (&self.file).stream_position().is_ok_and(|position| position == self.head.len() as u64);

@@ -15,6 +15,8 @@ mod tests;
 mod unfinished;
 
 pub use input::Input;
+#[cfg(any(test, fuzzing))]
+pub use open::format_of;
 pub use open::{open, setup};
 pub use options::Options;
 pub use run::{Counterexample, FailedClaim, Setup, Streams, with_call_stack};

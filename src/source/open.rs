@@ -141,6 +141,14 @@ pub fn open(path: &Path, options: &Options) -> Result<Trace, Diagnostics> {
     run::open(request, input, &options)
 }
 
+/// The name of the format that a trace file is read as.
+#[cfg(any(test, fuzzing))]
+pub fn format_of(path: &Path) -> Option<&'static str> {
+    let mut input = Input::open(path).ok()?;
+    input.look_further(HEAD_BYTES).ok()?;
+    Format::of(&input, false).map(|format| format.name)
+}
+
 /// Loads a program and its definition, for a command that runs it without making a trace.
 pub fn setup(program: Option<&Path>, options: &Options) -> Result<Setup, Diagnostics> {
     let source = program.map(|path| run::parser::program(Input::open(path)?, options)).transpose()?;
@@ -161,7 +169,9 @@ fn open_trace_file(input: Input, options: &Options) -> Result<Trace, Diagnostics
 
 fn unrecognised(input: &Input) -> Diagnostic {
     let formats: Vec<&str> = IndexSet::<_>::from_iter(FORMATS.iter().map(|format| format.name)).into_iter().collect();
-    Diagnostic::new(format!("{} is neither a trace nor a program in a known language", input.name))
+    let mut fault = Diagnostic::new(format!("{} is neither a trace nor a program in a known language", input.name));
+    fault.notes.extend(input.head_fault().map(|cause| format!("it can be read only up to {cause}")));
+    fault
         .note(format!("kstep reads these traces: {}", formats.join(", ")))
         .note("for a program, name its K definition with `-d`")
 }
