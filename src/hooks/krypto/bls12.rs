@@ -4,10 +4,11 @@ use c_kzg::{Bytes32, Bytes48, KzgProof, ethereum_kzg_settings};
 use num_bigint::BigInt;
 
 use super::blst::{self, Element, G1, G2, Point, Scalar};
+use super::octets::octets;
 use super::points::{coordinate, coordinates, magnitude, zipped};
 use crate::hooks::Implementation;
 use crate::hooks::call::{Call, Outcome, undefined};
-use crate::hooks::value::{integer, raw};
+use crate::hooks::value::integer;
 use crate::term::Term;
 
 pub fn lookup(name: &str) -> Option<Implementation> {
@@ -21,7 +22,7 @@ pub fn lookup(name: &str) -> Option<Implementation> {
             Ok(Term::bool(blst::pairing_is_one(&pairs.collect::<Outcome<Vec<_>>>()?)))
         }),
         "verifyKZGProof" => hook!(|_, commitment, z, y, proof| {
-            Ok(Term::bool(verify_kzg(raw(commitment)?, raw(z)?, raw(y)?, raw(proof)?).unwrap_or(false)))
+            Ok(Term::bool(verify_kzg(&octets(commitment)?, &octets(z)?, &octets(y)?, &octets(proof)?).unwrap_or(false)))
         }),
         _ => match name.split_at_checked("bls12G1".len())? {
             ("bls12G1", operation) => group_operation::<G1>(operation)?,

@@ -5,9 +5,9 @@ use ripemd::Ripemd160;
 use sha2::{Digest, Sha256, Sha512, Sha512_256};
 use sha3::{Keccak256, Sha3_256};
 
+use super::octets::{binary, octets};
 use crate::hooks::Implementation;
-use crate::hooks::value::{blob, hexadecimal, raw};
-use crate::term::Symbol;
+use crate::hooks::value::hexadecimal;
 
 pub fn lookup(name: &str) -> Option<Implementation> {
     let (name, is_raw) = name.strip_suffix("raw").map_or((name, false), |name| (name, true));
@@ -25,8 +25,8 @@ pub fn lookup(name: &str) -> Option<Implementation> {
 
 fn hash<Hash: Digest>(is_raw: bool) -> Implementation {
     if is_raw {
-        hook!(|_, input| blob(Symbol::BYTES, &Hash::digest(raw(input)?)))
+        hook!(|call, input| binary(call, &Hash::digest(octets(input)?)))
     } else {
-        hook!(|_, input| hexadecimal(&Hash::digest(raw(input)?)))
+        hook!(|_, input| hexadecimal(&Hash::digest(octets(input)?)))
     }
 }

@@ -5,6 +5,7 @@ mod bls12;
 mod blst;
 mod bn128;
 mod hashes;
+mod octets;
 mod points;
 mod signatures;
 #[cfg(test)]

@@ -3,23 +3,24 @@
 use secp256k1::ecdsa::{RecoverableSignature, RecoveryId};
 use secp256k1::{Message, PublicKey, SecretKey};
 
+use super::octets::{binary, octets};
 use crate::hooks::Implementation;
-use crate::hooks::value::{blob, clamped, hexadecimal, raw};
-use crate::term::{Symbol, Term};
+use crate::hooks::value::{clamped, hexadecimal};
+use crate::term::Term;
 
 pub fn lookup(name: &str) -> Option<Implementation> {
     Some(match name {
-        "ecdsaRecover" => hook!(|_, hash, v, r, s| {
-            blob(Symbol::BYTES, &recover(raw(hash)?, clamped(v)?, raw(r)?, raw(s)?).unwrap_or_default())
+        "ecdsaRecover" => hook!(|call, hash, v, r, s| {
+            binary(call, &recover(&octets(hash)?, clamped(v)?, &octets(r)?, &octets(s)?).unwrap_or_default())
         }),
-        "ecdsaSign" => hook!(|_, hash, key| hexadecimal(&sign(raw(hash)?, raw(key)?).unwrap_or_default())),
+        "ecdsaSign" => hook!(|_, hash, key| hexadecimal(&sign(&octets(hash)?, &octets(key)?).unwrap_or_default())),
         "ecdsaPubKey" => hook!(|_, key| {
-            let public = secret_key(raw(key)?).map(|key| coordinates(&PublicKey::from_secret_key(&key)));
+            let public = secret_key(&octets(key)?).map(|key| coordinates(&PublicKey::from_secret_key(&key)));
             hexadecimal(&public.unwrap_or_default())
         }),
         "ed25519verify" => {
             hook!(|_, key, message, signature| Ok(Term::bool(
-                verify_ed25519(raw(key)?, raw(message)?, raw(signature)?).is_ok()
+                verify_ed25519(&octets(key)?, &octets(message)?, &octets(signature)?).is_ok()
             )))
         }
         _ => return None,
