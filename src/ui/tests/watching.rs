@@ -56,7 +56,7 @@ fn pins_follow_cells_by_name_from_row_to_row() {
     let cells = CellChoices { pin: names("fuel stack storage"), hex: names("stack storage"), ..CellChoices::default() };
     let screen = watch(Some("fetch"), cells).screen();
     assert_eq!(row(&screen, "5")[1..5], ["94*", "[0xff,", "0x11]*", "·"], "{screen}");
-    assert_eq!(row(&screen, "7")[1..6], ["94", "[0x11]*", "{0x10", "|->", "0xff}*"], "{screen}");
+    assert_eq!(row(&screen, "7")[1..6], ["94", "[0x11]*", "0x10", "|->", "0xff*"], "{screen}");
 }
 
 #[test]
