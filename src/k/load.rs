@@ -325,7 +325,7 @@ impl Loader {
         let derived = derived::declare(&self.modules, &self.configuration, &mut self.syntax);
         derived::declare_parse_kore(&self.modules, &mut self.syntax);
         locations::declare(&self.modules, &mut self.syntax);
-        self.syntax.settle(self.dialect == Dialect::Older)?;
+        self.syntax.settle(self.dialect == Dialect::Older, files.older)?;
         let mut drafts = self.parse_sentences();
         let sentences = self.own_sentences(&drafts);
         drafts.rules.extend(derived);
@@ -408,7 +408,7 @@ impl Loader {
     /// Adds to each of the first few rules that do not parse a small change with which it does.
     fn advise(mut self, mut errors: Diagnostics) -> Diagnostics {
         derived::declare(&self.modules, &self.configuration, &mut self.syntax);
-        if self.syntax.settle(self.dialect == Dialect::Older).is_err() {
+        if self.syntax.settle(self.dialect == Dialect::Older, false).is_err() {
             return errors;
         }
         for error in errors.0.iter_mut().take(MOST_ADVISED) {

@@ -54,3 +54,11 @@ fn older_rules_turn_an_element_into_a_list_only_where_it_must_be_one() {
         format!("module T {TRAINS} rule go(N) => split requires N >Int 0  rule split => coach - diner endmodule");
     gives(&file, "go(1)", "coach - diner - .Train");
 }
+
+#[test]
+fn a_second_cast_keeps_a_variable_from_becoming_a_list() {
+    let sentences = r#"syntax D ::= "d" | "done" syntax Ds ::= List{D, ""} configuration <k> $PGM:Ds </k>
+        rule Last::D .Ds => (Last::D :KItem)
+        rule d => done"#;
+    gives(sentences, "d", "done");
+}

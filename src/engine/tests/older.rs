@@ -129,3 +129,27 @@ fn a_rule_that_only_lacks_an_import_is_not_the_cause_of_an_error() {
 fn a_call_that_is_read_as_a_variable_is_named() {
     fails("syntax Int ::= f(Int) [function] rule f(N) => Digest(N, 1)", "1", &["no `syntax` declares `Digest`"]);
 }
+
+#[test]
+fn an_older_plugin_keeps_bytes_in_strings() {
+    let sentences = r#"
+        syntax String ::= hex(String) [function, hook(KRYPTO.sha256)] | raw(String) [function, hook(KRYPTO.sha256raw)]
+        syntax KItem ::= "go"
+        rule go => substrString(hex("\xbd"), 0, 8) ~> ordChar(substrString(raw("abc"), 0, 1))"#;
+    gives(sentences, "go", r#""68325720" ~> 186"#);
+}
+
+#[test]
+fn functions_of_one_name_overload_each_other() {
+    let file = r#"
+        require "domains.k"
+        module T
+          syntax Ints ::= Int | Int ";" Ints
+          syntax Int ::= twice(Int) [function]
+          syntax Ints ::= twice(Ints) [function]
+          rule twice(N:Int) => 2 *Int N
+          rule twice(N ; Ns) => twice(N) ; twice(Ns)
+          configuration <k> twice($PGM:Ints) </k>
+        endmodule"#;
+    gives(file, "1; 2", "2 ; 4");
+}

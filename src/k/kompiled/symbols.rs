@@ -90,7 +90,7 @@ pub fn declare<'a>(
     declarer.builtins();
     let Declarer { mut syntax, configuration, .. } = declarer;
     syntax.add_values();
-    syntax.settle(false)?;
+    syntax.settle(false, false)?;
     write_notations(&declared, &mut syntax);
     let overload =
         |pair: [&Pattern<'_>; 2]| Some((syntax.labelled(pair[0].label()?)?, syntax.labelled(pair[1].label()?)?));

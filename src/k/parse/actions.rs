@@ -41,10 +41,12 @@ impl<'a> Inference<'a> {
                 let expect = if exact { Expect::Exactly(sort) } else { Expect::Within(sort) };
                 // A cast to `K` or `KItem` is how a rule keeps an element from becoming a list.
                 let is_kept = self.parser.order.within(Sort::ITEM, sort) && !self.parser.has_older_lists;
+                // On a bare variable it only declares the sort, unlike the outer cast of `X::Exp :KItem`.
+                let is_on_one_token = self.forest.tokens(slots[0][0]).len() == 1;
                 return self.combine(&[(&slots[0], expect)], tokens, |mut args| {
                     let term = args.remove(0);
                     let kept = || Expr::new(Kind::Coerce(sort), vec![term.clone()], term.span());
-                    if is_kept && term.as_variable().is_none() { kept() } else { term }
+                    if is_kept && !(is_on_one_token && term.as_variable().is_some()) { kept() } else { term }
                 });
             }
             Action::Labelled => {

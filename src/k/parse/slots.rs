@@ -131,6 +131,10 @@ impl Builder<'_> {
             && self.syntax[edge.parent].role != Role::Bracket
         {
             barred.extend(loosest.iter().take_while(|&&symbol| symbol != edge.parent).map(|symbol| symbol.index()));
+            // A production without terminals would hide a connective from its priorities. It can go around the operands instead.
+            if edge.first && edge.last {
+                barred.extend(["#And", "#Or", "#Implies"].map(|label| self.syntax.builtin(label).index()));
+            }
         }
         barred
     }

@@ -3,7 +3,7 @@
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use super::{Group, Production, Role, Syntax};
+use super::{Group, Item, Production, Role, Syntax};
 use crate::k::modules::Home;
 use crate::k::outer::Associativity;
 use crate::term::{Sort, Symbol};
@@ -36,6 +36,14 @@ pub struct Precedence {
 }
 
 impl Production {
+    fn is_unlabelled_call(&self) -> bool {
+        let is_unlabelled = !self.attributes.has("symbol") && !self.attributes.has("klabel");
+        is_unlabelled
+            && self.is_function()
+            && self.hook().is_none()
+            && self.items.get(1).and_then(Item::text) == Some("(")
+    }
+
     /// Whether each of its sorts is at or below the same of `other`, and some is below.
     pub fn is_narrower(&self, other: &Production, order: &SortOrder) -> bool {
         let [own, others]: [Vec<Sort>; 2] = [self, other].map(|production| {
@@ -144,8 +152,9 @@ impl Syntax {
     }
 
     /// Writes the subsorts, priorities and brackets into the signature, and finds the overloads.
-    /// In `older` K, productions that look alike overload each other without saying so.
-    pub fn settle(&mut self, older: bool) -> Result<(), Diagnostic> {
+    /// In `older` K, productions that look alike overload each other without saying so. With `has_older_words`, so do
+    /// functions of one name, which K labelled by that name until version 7.
+    pub fn settle(&mut self, older: bool, has_older_words: bool) -> Result<(), Diagnostic> {
         let order = self.sort_order(|_| true);
         for sort in self.signature.sorts() {
             let above = self.signature.sorts().filter(|&upper| upper != sort && order.within(sort, upper));
@@ -177,11 +186,11 @@ impl Syntax {
         let brackets =
             self.productions.iter().filter(|production| production.role == Role::Bracket && production.sort.is_some());
         self.signature.brackets = brackets.map(|production| production.symbol).collect();
-        self.find_overloads(&order, older);
+        self.find_overloads(&order, older, has_older_words);
         Ok(())
     }
 
-    fn find_overloads(&mut self, order: &SortOrder, older: bool) {
+    fn find_overloads(&mut self, order: &SortOrder, older: bool, has_older_words: bool) {
         let mut families: FxHashMap<(String, usize), Vec<&Production>> = FxHashMap::default();
         let can_overload =
             |production: &&Production| production.sort.is_some() || production.attributes.has("overload");
@@ -197,6 +206,7 @@ impl Syntax {
                     .map(Production::shape),
                 (Some(key), _) => Some(key.into()),
                 (None, Role::Plain) if older && !production.is_function() => Some(production.shape()),
+                (None, Role::Plain) if has_older_words && production.is_unlabelled_call() => Some(production.shape()),
                 _ => None,
             };
             if let Some(key) = key {
