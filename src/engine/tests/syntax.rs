@@ -201,5 +201,5 @@ fn a_place_narrows_a_variable_unless_its_cast_is_exact() {
 fn a_production_without_terminals_does_not_undo_the_associativity_of_and() {
     let sentences = r#"syntax Digits syntax Number ::= Digits [symbol(number), avoid] syntax Int ::= f(Int) [function]
         rule #Ceil(f(@X)) => #Ceil(@X) #And #Ceil(1) #And #Ceil(2) #And {@X #Equals 3} [simplification]"#;
-    assert!(!super::load(sentences).unwrap().is_older);
+    assert!(!super::load(sentences).unwrap().age.has_older_meaning());
 }
