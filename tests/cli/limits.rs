@@ -177,8 +177,10 @@ const GROWING_CELL: &str = r#"configuration <k> $PGM:K </k> <log> .List </log>
 fn the_memory_limit_names_what_grows() {
     let doubling =
         r#"syntax Int ::= twice(String) [function] rule twice(S) => twice(S +String S) rule go => twice("ab")"#;
+    // Calls that hold nothing reach the limit on their depth first.
+    let nesting = "rule go => f(0) rule f(N) => #let B = padRightBytes(.Bytes, 1000, N) #in f(N) +Int lengthBytes(B)";
     for (sentences, culprit) in [
-        ("rule go => f(0) rule f(N) => 1 +Int f(N)", "while evaluating `f(_)`"),
+        (nesting, "while evaluating `f(_)`"),
         (doubling, "while evaluating `twice(_)`"),
         (r#"rule go => "ab" rule <k> S:String => S +String S </k>"#, "<k> has grown"),
         ("rule go => padRightBytes(.Bytes, 200000000, 0)", "padRightBytes"),
