@@ -12,7 +12,7 @@ use crate::term::{Form, Sort, Symbol, Term, print, with_stack};
 use crate::text::Diagnostic;
 
 /// Calls that wait for another's value. A call that is a rule's whole result does not count.
-pub(super) const MAX_CALL_DEPTH: usize = 1_000_000;
+const MAX_CALL_DEPTH: usize = 1_000_000;
 /// Calls nested deeper than this may be what takes the memory.
 const DEEP: usize = 1000;
 

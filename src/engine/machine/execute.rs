@@ -6,14 +6,12 @@ use super::code::{Address, Arithmetic, Entry, Instance, Instruction, Operation, 
 use super::focus::{COMPUTATION, FIRST, REST};
 use super::operand::{Operand, Register};
 use crate::engine::lowered::Hooked;
-use crate::engine::runtime::{MAX_CALL_DEPTH, Runtime};
+use crate::engine::runtime::Runtime;
 use crate::engine::update::{self, Instances};
 use crate::host::memory;
 use crate::term::{Symbol, Term, list, map, sequence};
 use crate::text::Diagnostic;
 
-/// So many calls are made between two looks at whether the run must give up.
-const CALLS_BETWEEN_CHECKS: u32 = 32;
 /// A memo that grows past this starts again.
 const MEMO_ENTRIES: usize = 1 << 18;
 
@@ -64,7 +62,7 @@ impl Processor {
     pub fn execute(&mut self, code: &[Instruction], room: usize, runtime: &mut Runtime<'_>) -> Exit {
         let (mut next, mut base) = (code[self.position.address.index()..].iter(), self.position.base as usize);
         let address_of = |next: &std::slice::Iter<'_, Instruction>| Address((code.len() - next.len()) as u32);
-        let (mut frame, mut calls_left) = (&mut self.registers[base..], 1_u32);
+        let mut frame = &mut self.registers[base..];
         let exit = loop {
             let instruction = next.next().expect("all code ends in a jump");
             macro_rules! go_to {
@@ -107,17 +105,10 @@ impl Processor {
                 };
             }
             macro_rules! enter {
-                ($entry:expr, $is_too_deep:expr) => {{
+                ($entry:expr) => {{
                     let address = self.entries[$entry.slot as usize];
-                    calls_left -= 1;
-                    if calls_left == 0 || address == Address::UNLINKED || frame.len() < room || $is_too_deep {
-                        calls_left = CALLS_BETWEEN_CHECKS;
-                        if address == Address::UNLINKED
-                            || frame.len() < room
-                            || runtime.must_give_up(self.callers.len())
-                        {
-                            break Exit::Entering(*$entry);
-                        }
+                    if address == Address::UNLINKED || frame.len() < room || runtime.must_give_up(self.callers.len()) {
+                        break Exit::Entering(*$entry);
                     }
                     go_to!(address);
                 }};
@@ -205,7 +196,7 @@ impl Processor {
                     self.callers.push(Position { address: address_of(&next), base: base as u32 });
                     base += to.index();
                     frame = &mut frame[to.index()..];
-                    enter!(entry, self.callers.len() > MAX_CALL_DEPTH);
+                    enter!(entry);
                 }
                 Instruction::TailCall { spare, used, entry, args } => {
                     match &**args {
@@ -216,7 +207,7 @@ impl Processor {
                     if args.len() < used.index() {
                         clear(&mut frame[args.len()..used.index()]);
                     }
-                    enter!(entry, false);
+                    enter!(entry);
                 }
                 Instruction::Return { of, used } => {
                     frame[0] = of.value(frame);
