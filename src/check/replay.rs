@@ -13,6 +13,9 @@ use crate::text::Diagnostic;
 
 type Steps = Vec<(Fired, Term)>;
 
+/// The steps of one transition, and the site of the first. Two threads of one name may make the very same step.
+type Passage = (Option<usize>, Steps);
+
 /// How a counterexample ends.
 pub enum Ending {
     /// The pattern with this index matches the term, which is the last state with any departed threads that it sees.
@@ -55,9 +58,9 @@ impl<'p> Checker<'p> {
             }
         }
         let Flaw::Cycle(cycle) = flaw else { return Ok(self.confirm_end(flaw, end)?) };
-        let steps = self.steps_round(end, cycle)?;
-        let idle = self.confirm_cycle(&state, &steps)?;
-        for (fired, next) in steps {
+        let passages = self.steps_round(end, cycle)?;
+        let idle = self.confirm_cycle(&state, &passages)?;
+        for (fired, next) in passages.into_iter().flat_map(|(_, steps)| steps) {
             each(&self.machine, fired, &next)?;
             state = next;
         }
@@ -78,19 +81,20 @@ impl<'p> Checker<'p> {
     }
 
     /// The states on the way may be numbered otherwise than the stored ones, so each transition is looked for anew.
-    fn steps_round(&mut self, entry: usize, cycle: &[usize]) -> Result<Steps, Diagnostic> {
-        let (mut node, mut steps) = (self.nodes[entry].clone(), Vec::new());
+    fn steps_round(&mut self, entry: usize, cycle: &[usize]) -> Result<Vec<Passage>, Diagnostic> {
+        let (mut node, mut passages) = (self.nodes[entry].clone(), Vec::new());
         for &index in cycle {
             let (transition, successors) = (self.transitions[index], self.machine.successors(&node.state)?);
+            let sites: Vec<Option<usize>> = successors.iter().map(|successor| successor.site).collect();
             let goal = self.key(&self.nodes[transition.to as usize].state);
             let mut choices = self.expand(transition.from as usize, &node, successors)?.into_iter();
             let (next, _) = choices
                 .find(|(next, turn)| *turn == transition.turn && self.key(&next.state) == goal)
                 .ok_or_else(unconfirmed)?;
-            steps.extend(self.steps_between(&node, &next)?);
+            passages.push((sites[next.choice as usize], self.steps_between(&node, &next)?));
             node = next;
         }
-        Ok(steps)
+        Ok(passages)
     }
 
     /// The rule gives that state, and none that outranks it matches.
@@ -133,15 +137,19 @@ impl<'p> Checker<'p> {
     }
 
     /// The steps lead back to `start` and are fair. Gives the threads that do not get on, of which there is one at least.
-    fn confirm_cycle(&mut self, start: &Term, steps: &Steps) -> Result<Vec<(Site, Idleness)>, Diagnostic> {
+    fn confirm_cycle(&mut self, start: &Term, passages: &[Passage]) -> Result<Vec<(Site, Idleness)>, Diagnostic> {
         let (mut standings, mut whole, mut state) = (Vec::<Standing>::new(), Turn::default(), start);
-        let is_closed = steps.last().is_some_and(|(_, last)| self.key(last) == self.key(start));
+        let last = passages.last().and_then(|(_, steps)| steps.last());
+        let is_closed = last.is_some_and(|(_, last)| self.key(last) == self.key(start));
         let agents = self.agents.as_mut().ok_or_else(unconfirmed)?;
-        for (fired, next) in steps {
+        let steps = passages.iter().flat_map(|(site, steps)| steps.iter().enumerate().map(move |step| (*site, step)));
+        for (site, (nth, (fired, next))) in steps {
             let possible =
                 Interpreter::new(&mut self.machine.runtime).successors(state, |_| true).map_err(|(_, fault)| fault)?;
             let (standing, turns) = agents.judge(&mut self.machine.runtime, state, &possible)?;
-            let is_taken = |(step, _): &(&Successor, Turn)| step.fired == *fired && step.state == *next;
+            let is_taken = |(step, _): &(&Successor, Turn)| {
+                step.fired == *fired && step.state == *next && (nth > 0 || step.site == site)
+            };
             let (_, turn) = possible.iter().zip(turns).find(is_taken).ok_or_else(unconfirmed)?;
             whole.movers.extend(turn.movers);
             whole.getting_on.extend(turn.getting_on);

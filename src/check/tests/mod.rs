@@ -98,6 +98,14 @@ fn each_kind_of_interference_is_judged_as_by_brute_force() {
 }
 
 #[test]
+fn a_cycle_is_fair_where_two_threads_of_one_name_make_the_same_step() {
+    let toggling = "rule <k> this => this ...</k> <busy> B => notBool B </busy>";
+    let (programs, mut answers) = (["this end | this skip end | .".to_string()], Answers::default());
+    compare(&Model::new(toggling, "Set", true), &programs, &mut answers);
+    assert_eq!((answers.too_large, answers.liveness), (0, [2, 2]));
+}
+
+#[test]
 fn generated_models_are_judged_as_by_brute_force() {
     let setting = |name: &str, default: u64| std::env::var(name).map_or(default, |number| number.parse().unwrap());
     let (first, count, mut answers) = (setting("KSTEP_SEED", 0), setting("KSTEP_MODELS", MODELS), Answers::default());
